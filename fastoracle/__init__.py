@@ -1,0 +1,47 @@
+"""Exact shortest-path distances under one failed edge or vertex, at memory speed."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ._errors import FastOracleError, FastOracleWarning
+
+__version__ = "0.1.0"
+__all__ = [
+    "FastOracleError",
+    "FastOracleWarning",
+    "Graph",
+    "Oracle",
+    "as_graph",
+    "build",
+    "build_to",
+    "load",
+    "read_graph",
+]
+
+if TYPE_CHECKING:
+    from ._build import build
+    from ._build_to import build_to
+    from ._convert import as_graph
+    from ._graph import Graph
+    from ._oracle import Oracle, load
+    from ._readers import read_graph
+else:
+    # Imported on use, so that `fastoracle --help` does not wait for numba.
+    _HOMES = {
+        "Graph": "._graph",
+        "Oracle": "._oracle",
+        "as_graph": "._convert",
+        "build": "._build",
+        "build_to": "._build_to",
+        "load": "._oracle",
+        "read_graph": "._readers",
+    }
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = getattr(import_module(_HOMES[name], __name__), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,109 @@
+"""Errors and warnings. Each error is also the built-in that a caller would expect."""
+
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from inspect import currentframe
+from typing import Any
+
+_LONGEST_SHOWN = 80
+
+
+class FastOracleError(Exception):
+    """The base of every error about a graph, a query, a file or an option."""
+
+
+class FastOracleWarning(UserWarning):
+    """Something in the input was ignored or merged, and an option would keep it."""
+
+
+class InputError(FastOracleError, ValueError):
+    pass
+
+
+class InputTypeError(FastOracleError, TypeError):
+    pass
+
+
+class NotFoundError(InputError, KeyError):
+    """A vertex, source or edge that does not exist."""
+
+    __str__ = Exception.__str__  # KeyError would quote the message
+
+
+class StoreError(InputError):
+    """A saved oracle that cannot be trusted."""
+
+
+class FileError(FastOracleError, OSError):
+    pass
+
+
+class MissingFileError(FileError, FileNotFoundError):
+    pass
+
+
+class ExistingFileError(FileError, FileExistsError):
+    pass
+
+
+class ForbiddenFileError(FileError, PermissionError):
+    pass
+
+
+class TooLargeError(FastOracleError, MemoryError):
+    pass
+
+
+class MissingPackageError(FastOracleError, ImportError):
+    pass
+
+
+def show(value: object) -> str:
+    """Quote a user's value for a message: short, on one line, without control characters."""
+    if type(value).__module__ == "numpy" and getattr(value, "ndim", None) == 0:
+        value = value.item()  # type: ignore[attr-defined]
+    try:
+        text = printable(repr(value))
+    except ValueError:  # Python refuses to print integers of thousands of digits
+        text = f"<a huge {type(value).__name__}>"
+    return text if len(text) <= _LONGEST_SHOWN else text[: _LONGEST_SHOWN - 3] + "..."
+
+
+def printable(text: str) -> str:
+    """Escape whatever a terminal would act on instead of showing."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def warn(message: str) -> None:
+    """Warn at the first caller outside this package."""
+    frame, level = currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "fastoracle":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, FastOracleWarning, stacklevel=level)
+
+
+@contextmanager
+def file_errors(action: str, path: str | os.PathLike[str]) -> Iterator[None]:
+    """Report the system's errors as "cannot <action> <path>: <cause>"."""
+    try:
+        yield
+    except (FastOracleError, BrokenPipeError):
+        raise
+    except OSError as error:
+        kinds = {FileNotFoundError: MissingFileError, PermissionError: ForbiddenFileError}
+        cause = os.strerror(error.errno) if error.errno else str(error)
+        ours = kinds.get(type(error), FileError)(f"cannot {action} {os.fspath(path)}: {cause}")
+        ours.errno = error.errno
+        raise ours from error
+
+
+def require(module: str, purpose: str) -> Any:
+    """Import an optional dependency."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        package = module.partition(".")[0]
+        raise MissingPackageError(f"{purpose} needs {package}: pip install {package}") from error

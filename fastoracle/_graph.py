@@ -1,0 +1,152 @@
+"""The graph: CSR arrays and the user's labels."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fastoracle_kernels.arrays import Array, frozen
+from fastoracle_kernels.csr import Csr, arc_tails, build_csr
+
+from ._edges import EdgeList, Parallel, to_csr
+from ._errors import InputError, require
+from ._labels import Column, Labels, as_column, encode, row_of
+from ._limits import MAX_EXACT_LENGTH
+
+
+class Graph:
+    """An immutable graph. Make one with `Graph.from_edges`, `read_graph` or `as_graph`."""
+
+    def __init__(
+        self, labels: Labels, csr: Csr, directed: bool, coordinates: Array | None = None
+    ) -> None:
+        self._labels = labels
+        self._csr = Csr(*map(frozen, csr))
+        self._directed = bool(directed)
+        self._coordinates = coordinates
+
+    @classmethod
+    def from_edges(
+        cls,
+        u: Any,
+        v: Any,
+        *,
+        vertices: Any = None,
+        weights: Any = None,
+        directed: bool = False,
+        parallel: Parallel = "merge",
+    ) -> "Graph":
+        """Make a graph with an edge from `u[i]` to `v[i]` for every i.
+
+        `vertices` adds labels that need not have an edge. Self-loops are dropped. Repeated edges
+        merge into the shortest, unless `parallel="keep"` makes them spare links.
+
+        >>> Graph.from_edges(["a", "b"], ["b", "c"], vertices=["d"])
+        <Graph: 4 vertices, 2 edges>
+        """
+        u, v = _flat(u, "u"), _flat(v, "v")
+        if len(u) != len(v):
+            raise InputError(f"u has {len(u):,} vertices but v has {len(v):,}")
+        extra = _flat([] if vertices is None else vertices, "vertices")
+        labels, (_, tails, heads) = encode(extra, u, v)
+        edges = EdgeList(labels, tails, heads, "row {}".format, weights)
+        return cls._from_edge_list(edges, directed, parallel)
+
+    @classmethod
+    def _from_edge_list(cls, edges: EdgeList, directed: bool, parallel: Parallel) -> "Graph":
+        return cls(edges.labels, to_csr(edges, directed, parallel), directed, edges.coordinates)
+
+    @property
+    def n_vertices(self) -> int:
+        return len(self._labels)
+
+    @property
+    def n_edges(self) -> int:
+        """The number of edges, spare links included."""
+        return len(self._csr.head) // (1 if self._directed else 2)
+
+    @property
+    def labels(self) -> Array:
+        """Every vertex, as int64 or as objects. Integers and strings are sorted."""
+        return self._labels.array
+
+    @property
+    def directed(self) -> bool:
+        return self._directed
+
+    @property
+    def weights(self) -> Array | None:
+        """The weight of each edge of `edges()`, or None if distances count edges."""
+        return self._numbered_edges()[2]
+
+    def edges(self) -> tuple[Array, Array]:
+        """Return the two ends of every edge, as labels."""
+        tails, heads, _ = self._numbered_edges()
+        return self._labels.take(tails), self._labels.take(heads)
+
+    def to_scipy(self) -> Any:
+        """Return the adjacency matrix, in the order of `labels`, as a `scipy.sparse.csr_array`.
+
+        Of parallel edges it holds the shortest. A zero weight is a stored zero.
+        """
+        sparse = require("scipy.sparse", "to_scipy")
+        n, edges = self.n_vertices, self._numbered_edges()
+        (first, head, weight), _ = build_csr(n, *edges, directed=self._directed, merge=True)
+        index = np.int32 if len(head) < 2**31 else np.int64
+        data = weight.copy() if len(weight) else np.ones(len(head))
+        return sparse.csr_array((data, head.astype(index), first.astype(index)), shape=(n, n))
+
+    def to_networkx(self) -> Any:
+        """Return a networkx graph, with `weight` attributes; a multigraph if edges repeat."""
+        networkx = require("networkx", "to_networkx")
+        tails, heads, weights = self._numbered_edges()
+        repeats = np.any((tails[1:] == tails[:-1]) & (heads[1:] == heads[:-1]))
+        kind = ("Multi" if repeats else "") + ("Di" if self._directed else "") + "Graph"
+        result = getattr(networkx, kind)()
+        result.add_nodes_from(self.labels.tolist())
+        ends = [self._labels.take(end).tolist() for end in (tails, heads)]
+        if weights is None:
+            result.add_edges_from(zip(*ends, strict=True))
+        else:
+            result.add_weighted_edges_from(zip(*ends, weights.tolist(), strict=True))
+        return result
+
+    def __repr__(self) -> str:
+        traits = ", directed" * self._directed + ", weighted" * self._weighted
+        return f"<Graph: {self.n_vertices:,} vertices, {self.n_edges:,} edges{traits}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Graph, (self._labels, self._csr, self._directed, self._coordinates)
+
+    @property
+    def _weighted(self) -> bool:
+        return len(self._csr.weight) > 0
+
+    @cached_property
+    def _integral(self) -> bool:
+        """Whether every distance is a whole number that float64 holds exactly."""
+        weights = np.sort(self._csr.weight)[:: 1 if self._directed else 2]
+        longest_path = weights[-self.n_vertices + 1 :].sum()
+        return bool(longest_path < MAX_EXACT_LENGTH and np.all(weights == np.rint(weights)))
+
+    @cached_property
+    def _reversed_csr(self) -> Csr:
+        """The arcs into each vertex."""
+        if not self._directed:
+            return self._csr
+        tails, heads, weights = self._numbered_edges()
+        return build_csr(self.n_vertices, heads, tails, weights, directed=True, merge=False)[0]
+
+    def _numbered_edges(self) -> tuple[Array, Array, Array | None]:
+        """Return tails, heads and weights, sorted, with each undirected edge once."""
+        tails, (_, heads, weights) = arc_tails(self._csr), self._csr
+        once = slice(None) if self._directed else tails < heads
+        return tails[once], heads[once], weights[once] if self._weighted else None
+
+
+def _flat(labels: Any, name: str) -> Column:
+    labels = list(labels) if isinstance(labels, tuple) else labels
+    column, shape = as_column(labels, row_of(name), tuples=True)
+    if len(shape) != 1:
+        raise InputError(f"{name} must be a flat sequence of vertices, but has the shape {shape}")
+    return column

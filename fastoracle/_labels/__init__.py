@@ -1,0 +1,17 @@
+"""The user's names for vertices, and the numbers 0 to n - 1 that stand for them inside."""
+
+from .columns import Column, Place, as_column, item, row_of
+from .encode import encode, labels_from_arrow
+from .kinds import Labels, RangeLabels
+
+__all__ = [
+    "Column",
+    "Labels",
+    "Place",
+    "RangeLabels",
+    "as_column",
+    "encode",
+    "item",
+    "labels_from_arrow",
+    "row_of",
+]

@@ -1,0 +1,64 @@
+"""Collect the distinct labels of some columns and number them."""
+
+import json
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from fastoracle_kernels.arrays import Array, frozen
+
+from .._arrow import to_numpy
+from .columns import Column, to_list, to_objects
+from .kinds import IntegerLabels, Labels, ObjectLabels, RangeLabels, TextLabels
+
+
+def encode(*columns: Column) -> tuple[Labels, list[Array]]:
+    """Return the labels that occur in the columns, and each column as vertex numbers."""
+    filled = [column for column in columns if len(column)]
+    labels: Labels
+    if all(isinstance(column, np.ndarray) and column.dtype == np.int64 for column in filled):
+        labels = _integer_labels(_distinct_integers(filled))
+    elif all(isinstance(column, pa.Array) for column in filled):
+        labels = TextLabels(pa.chunked_array(filled).unique().sort())
+    else:
+        labels = ObjectLabels(to_objects(dict.fromkeys(chain(*map(to_list, filled)))))
+    return labels, [labels.find(column) for column in columns]
+
+
+def labels_from_arrow(kind: str, stored: pa.Array) -> Labels:
+    """Undo `Labels.to_arrow`."""
+    if kind == IntegerLabels.kind:
+        return _integer_labels(to_numpy(stored, np.int64))
+    if kind == TextLabels.kind and stored.type == pa.large_string():
+        return TextLabels(stored)
+    if kind == ObjectLabels.kind:
+        return ObjectLabels(to_objects(_tuples(json.loads(text)) for text in stored.to_pylist()))
+    raise ValueError(f"labels of kind {kind!r} cannot have the type {stored.type}")
+
+
+def _tuples(value: Any) -> Any:
+    return tuple(map(_tuples, value)) if isinstance(value, list) else value
+
+
+def _distinct_integers(columns: list[Array]) -> Array:
+    if not columns:
+        return np.empty(0, np.int64)
+    least = min(int(column.min()) for column in columns)
+    span = max(int(column.max()) for column in columns) - least + 1
+    if span <= 8 * sum(map(len, columns)):  # the marks take no more room than the columns
+        present = np.zeros(span, bool)
+        for column in columns:
+            present[column - least] = True
+        return np.flatnonzero(present) + least
+    values = np.concatenate(columns)
+    values.sort()
+    return np.asarray(values[np.append(True, values[1:] != values[:-1])])
+
+
+def _integer_labels(values: Array) -> Labels:
+    start, stop = (int(values[0]), int(values[-1]) + 1) if len(values) else (0, 0)
+    if stop - start == len(values):
+        return RangeLabels(range(start, stop))
+    return IntegerLabels(frozen(values))

@@ -1,0 +1,61 @@
+"""The one home of compiler options.
+
+Kernels never allocate: their callers hand them numpy arrays. That lets numba drop reference
+counting, which otherwise costs two atomic operations per array on every call between steps.
+"""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import overload, register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def _cache_key() -> str:
+    digest = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
+    for source in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()[:10]
+
+
+_CACHE_KEY = _cache_key()
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls: on first use, cached, and without the GIL."""
+    # numba names cache files after the function and watches only that function's own file, so it
+    # would keep stale code when a step in another file changes.
+    function.__qualname__ += f"_{_CACHE_KEY}"
+    try:
+        return cast(Function, numba.njit(nogil=True, cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # no cache folder is writable
+        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+
+
+def step(function: Function) -> Function:
+    """Mark a function that kernels call; it is inlined into them."""
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def by_type(choices: dict[type, Callable[..., Any]]) -> Callable[..., Any]:
+    """Return a step that is `choices[C]` wherever its first argument is the named tuple `C`.
+
+    The choice is made at compile time, so it costs nothing.
+    """
+
+    def chosen(*arguments: Any) -> Any:
+        return choices[type(arguments[0])](*arguments)
+
+    def choose(*arguments: Any) -> Callable[..., Any]:
+        choice = choices[arguments[0].instance_class]
+        return lambda *arguments: choice(*arguments)
+
+    chosen.__qualname__ = "_or_".join(choice.__name__ for choice in choices.values())
+    overload(chosen, jit_options={"forceinline": True, **_OPTIONS})(choose)
+    return chosen

@@ -1,0 +1,118 @@
+"""Turn integer or text keys into vertex numbers, with NONE for an unknown key.
+
+The hash tables use open addressing, are at most half full, and are read in blocks: one pass
+starts the loads and the next uses them, so that cache misses overlap.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import NONE, Array, Index, Scalar, record
+from .jit import kernel, step
+from .machine import prefetch
+
+_BLOCK = 64
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_SLOT = record(key=np.int64, vertex=Index)
+
+
+class Texts(NamedTuple):
+    """Strings as Arrow lays them out."""
+
+    offsets: Array
+    data: Array
+
+
+def empty_table(n_keys: int) -> Array:
+    table = np.empty(1 << (2 * n_keys).bit_length(), _SLOT)
+    table["vertex"] = NONE
+    return table
+
+
+@kernel
+def find_in_range(start: int, n: int, keys: Array, found: Array) -> None:
+    for i in range(len(keys)):
+        vertex = np.uint64(keys[i]) - np.uint64(start)
+        found[i] = Index(vertex) if vertex < np.uint64(n) else NONE
+
+
+@step
+def _home(table: Array, key: Scalar) -> Scalar:
+    mixed = np.uint64(key) * _GOLDEN
+    mixed = (mixed ^ (mixed >> np.uint64(32))) * _GOLDEN
+    return Index((mixed >> np.uint64(32)) & np.uint64(len(table) - 1))
+
+
+@step
+def _next(table: Array, slot: Scalar) -> Scalar:
+    return Index((slot + 1) & (len(table) - 1))
+
+
+@step
+def _probe(table: Array, slot: Scalar, key: Scalar) -> Scalar:
+    """Return the first slot from `slot` on that is empty or holds `key`."""
+    while table[slot].vertex != NONE and table[slot].key != key:
+        slot = _next(table, slot)
+    return slot
+
+
+@kernel
+def insert_keys(table: Array, keys: Array) -> None:
+    for vertex in range(len(keys)):
+        slot = _home(table, keys[vertex])
+        while table[slot].vertex != NONE:
+            slot = _next(table, slot)
+        table[slot].key = keys[vertex]
+        table[slot].vertex = vertex
+
+
+@kernel
+def find_keys(table: Array, keys: Array, found: Array) -> None:
+    for start in range(0, len(keys), _BLOCK):
+        stop = min(start + _BLOCK, len(keys))
+        for i in range(start, stop):
+            found[i] = _home(table, keys[i])
+            prefetch(table, found[i])
+        for i in range(start, stop):
+            found[i] = table[_probe(table, found[i], keys[i])].vertex
+
+
+@kernel
+def hash_texts(texts: Texts, keys: Array) -> None:
+    """Give each string an integer key (FNV-1a)."""
+    for i in range(len(keys)):
+        key = np.uint64(0xCBF29CE484222325)
+        for at in range(texts.offsets[i], texts.offsets[i + 1]):
+            key = (key ^ np.uint64(texts.data[np.uint64(at)])) * np.uint64(0x100000001B3)
+        keys[i] = key
+
+
+@step
+def _same_text(left: Texts, i: Scalar, right: Texts, j: Scalar) -> bool:
+    here, there = left.offsets[i], right.offsets[j]
+    length = left.offsets[i + 1] - here
+    if length != right.offsets[j + 1] - there:
+        return False
+    difference = 0
+    for at in range(length):
+        difference |= left.data[here + at] ^ right.data[there + at]
+    return difference == 0
+
+
+@kernel
+def confirm_texts(table: Array, known: Texts, texts: Texts, keys: Array, found: Array) -> None:
+    """Correct `find_keys` wherever two different strings share a key."""
+    for start in range(0, len(keys), _BLOCK):
+        stop = min(start + _BLOCK, len(keys))
+        for i in range(start, stop):
+            prefetch(known.offsets, found[i])
+        for i in range(start, stop):
+            if found[i] != NONE:
+                prefetch(known.data, known.offsets[found[i]])
+        for i in range(start, stop):
+            slot = _home(table, keys[i])
+            while found[i] != NONE and not _same_text(known, found[i], texts, i):
+                slot = _probe(table, slot, keys[i])
+                found[i] = table[slot].vertex
+                slot = _next(table, slot)
