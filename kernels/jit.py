@@ -19,7 +19,7 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 def _cache_key() -> str:
     digest = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
-    for source in sorted(Path(__file__).parent.glob("*.py")):
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
     return digest.hexdigest()[:10]
 
@@ -57,5 +57,5 @@ def by_type(choices: dict[type, Callable[..., Any]]) -> Callable[..., Any]:
         return lambda *arguments: choice(*arguments)
 
     chosen.__qualname__ = "_or_".join(choice.__name__ for choice in choices.values())
-    overload(chosen, jit_options={"forceinline": True, **_OPTIONS})(choose)
+    overload(chosen, jit_options={"forceinline": True, **_OPTIONS}, strict=False)(choose)
     return chosen

@@ -1,0 +1,1 @@
+"""From one source to every replacement distance: search, tree, then the detour sweep."""

@@ -1,0 +1,56 @@
+"""Heavy-light decomposition, as a preorder in which the largest child comes first.
+
+A node's place in that order is its position. Subtrees and heavy paths are both ranges of
+positions, and the way to the root crosses O(log n) heavy paths.
+"""
+
+from typing import NamedTuple
+
+from .arrays import Array, Index, Scalar, indices
+from .jit import kernel, step
+
+
+class Paths(NamedTuple):
+    """A tree, indexed by position. The root is at 0 and is its own parent."""
+
+    parent: Array
+    size: Array
+    head: Array  # the highest node of the heavy path
+
+
+def decompose(parent: Array) -> tuple[Paths, Array]:
+    """Return the tree and each node's position. Node 0 is the root; parents precede children."""
+    n = len(parent)
+    paths, position = Paths(indices(n), indices(n), indices(n)), indices(n)
+    _decompose(parent, indices(n, 1), indices(n, 0), position, paths)
+    return paths, position
+
+
+@kernel
+def _decompose(parent: Array, size: Array, heaviest: Array, position: Array, paths: Paths) -> None:
+    for node in range(len(parent) - 1, 0, -1):
+        above, weight = parent[Index(node)], size[Index(node)]
+        size[above] += weight
+        heaviest[above] = max(heaviest[above], weight)
+    paths.parent[0] = paths.head[0] = position[0] = 0
+    paths.size[0] = size[0]
+    end = size  # from here on: where the children placed so far begin, counting from the back
+    for node in range(1, len(parent)):
+        above, weight = parent[Index(node)], size[Index(node)]
+        heavy = heaviest[above] == weight
+        heaviest[above] = 0 if heavy else heaviest[above]
+        end[above] -= 0 if heavy else weight
+        up = position[above]
+        here = Index(up + 1) if heavy else end[above]
+        position[Index(node)], end[Index(node)] = here, here + weight
+        paths.parent[here], paths.size[here] = up, weight
+        head = paths.head[up]
+        paths.head[here] = head if heavy else here
+
+
+@step
+def common_ancestor(paths: Paths, x: Scalar, y: Scalar) -> Scalar:
+    earlier, later = min(x, y), max(x, y)
+    while paths.head[later] > earlier:
+        later = paths.parent[paths.head[later]]
+    return min(earlier, later)

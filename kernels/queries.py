@@ -1,0 +1,34 @@
+"""What both layouts know of a batch of queries."""
+
+from typing import NamedTuple
+
+from .arrays import NONE, Array, Scalar
+from .csr import Csr, find_arc
+from .jit import step
+
+# What fails in a batch.
+NOTHING, EDGE, VERTEX = range(3)
+
+
+class Queries(NamedTuple):
+    """All numbers are in range. A failed vertex is in `u`; unused columns repeat `target`."""
+
+    failure: int
+    source: Array  # counts sources, not vertices
+    target: Array
+    u: Array
+    v: Array
+
+
+@step
+def is_edge(graph: Csr, u: Scalar, v: Scalar) -> Scalar:
+    """Self-loops are never stored, and failing one changes nothing."""
+    return u == v or find_arc(graph, u, v) != NONE
+
+
+@step
+def is_below(target: Scalar, ancestor: Scalar) -> Scalar:
+    """Compare two records by preorder. One that the source does not reach has size 0."""
+    return (target.position >= ancestor.position) & (
+        target.position < ancestor.position + ancestor.size
+    )

@@ -1,0 +1,138 @@
+"""Lay the columns of some sources out for queries: one record per source and vertex.
+
+The columns may come from a file, and queries check no bounds, so every column is checked here.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from ..arrays import NONE, Array, Index, Scalar, aligned, frozen, indices, record
+from ..jit import kernel
+from .rows import SourceColumns
+
+
+def _vertex(distance: DTypeLike, rank: DTypeLike) -> np.dtype[np.void]:
+    return record(
+        position=Index,  # NONE if the source does not reach the vertex
+        size=Index,
+        parent=Index,  # the vertex across the critical edge, or NONE
+        terminal=Index,  # or NONE
+        row=Index,
+        length=rank,
+        first_rank=rank,  # of the row, so that most queries need not load it
+        rank=rank,
+        distance=distance,
+    )
+
+
+# Where ranks and excesses fit 16 bits, a vertex takes half a cache line and an interval 4 bytes.
+_SHORT = np.uint16
+_SHORT_MAX = np.iinfo(_SHORT).max
+_NARROW = _vertex(Index, _SHORT), record(first_rank=_SHORT, excess=_SHORT)
+_WIDE = _vertex(np.float64, Index), np.dtype([("first_rank", Index), ("excess", np.float64)])
+_TERMINAL = record(row=Index, length=Index, next=Index, level=Index)
+
+
+class Tables(NamedTuple):
+    vertices: Array  # by source and vertex
+    vertex_at: Array  # by source and position
+    terminals: Array
+    intervals: Array
+    # Where each source starts in the two arrays above. Its own numbers count from there.
+    first_terminal: Array
+    first_interval: Array
+    infinite: Scalar  # the excess that stands for it
+    symmetric: bool
+    per_vertex: Scalar  # 1 if vertices are ranked too, else 0
+
+
+def allocate(sources: Sequence[SourceColumns], n: int, symmetric: bool, per_vertex: bool) -> Tables:
+    narrow = all(map(_fits_narrow, sources))
+    vertex, interval = _NARROW if narrow else _WIDE
+    first_terminal = np.cumsum([0, *(np.count_nonzero(columns.level) for columns in sources)])
+    first_interval = np.cumsum([0, *(len(columns.excess) for columns in sources)])
+    return Tables(
+        aligned(len(sources) * n, vertex).reshape(-1, n),
+        np.zeros((len(sources), n), Index),
+        np.empty(first_terminal[-1], _TERMINAL),
+        np.zeros(first_interval[-1] + 1, interval),  # a search may read the start of an empty row
+        first_terminal,
+        first_interval,
+        _SHORT(_SHORT_MAX) if narrow else np.inf,
+        symmetric,
+        Index(per_vertex),
+    )
+
+
+def _fits_narrow(columns: SourceColumns) -> bool:
+    if columns.excess.dtype != Index:
+        return False
+    finite_plus_one = columns.excess + Index(1)  # NONE wraps to 0
+    return bool(max(columns.rank.max(initial=0), finite_plus_one.max(initial=0)) < _SHORT_MAX - 1)
+
+
+def fill(tables: Tables, source: int, columns: SourceColumns) -> None:
+    """Enter one source, or raise ValueError."""
+    if tables.infinite == np.inf and columns.excess.dtype == Index:
+        excess = np.where(columns.excess == NONE, np.inf, columns.excess)
+        columns = columns._replace(distance=columns.distance.astype(np.float64), excess=excess)
+    reached = len(columns.vertex)
+    if not 0 < reached <= tables.vertices.shape[1]:
+        raise ValueError(f"a tree has {reached} vertices")
+    columns = SourceColumns(*map(frozen, columns))
+    bad = _fill(tables, source, columns, indices(reached))
+    if bad >= 0:
+        raise ValueError(f"a tree is inconsistent at position {bad}")
+
+
+@kernel
+def _fill(tables: Tables, source: int, columns: SourceColumns, chain: Array) -> int:
+    """Return -1, or the first position that breaks a rule of the format."""
+    vertices, reached = tables.vertices[source], len(columns.vertex)
+    terminals = tables.terminals[tables.first_terminal[source] :]
+    intervals = tables.intervals[tables.first_interval[source] :]
+    for i in range(len(columns.excess)):
+        intervals[i].first_rank, intervals[i].excess = columns.first_rank[i], columns.excess[i]
+    for entry in vertices:
+        entry.position = entry.parent = entry.terminal = NONE
+    if columns.size[0] != reached or columns.rank[0] or columns.level[0] or columns.row_length[0]:
+        return 0
+    depth = n_terminals = row = 0
+    for u in range(reached):
+        vertex, size, length = columns.vertex[u], columns.size[u], columns.row_length[u]
+        if vertex >= len(vertices) or vertices[vertex].position != NONE or size == 0:
+            return u
+        if row + length > len(columns.excess) or length > columns.rank[u] + 1:
+            return u
+        entry, tables.vertex_at[source, u] = vertices[vertex], vertex
+        entry.position, entry.size = u, size
+        entry.distance, entry.rank = columns.distance[u], columns.rank[u]
+        if u:
+            while chain[depth] + columns.size[chain[depth]] <= u:
+                depth -= 1
+            above = vertices[columns.vertex[chain[depth]]]
+            if u + size > above.position + above.size:
+                return u
+            if columns.rank[u] != above.rank + columns.critical[u] + tables.per_vertex:
+                return u
+            entry.parent = columns.vertex[chain[depth]] if columns.critical[u] else NONE
+            entry.terminal, entry.row = above.terminal, above.row
+            entry.length, entry.first_rank = above.length, above.first_rank
+            depth += 1
+        chain[depth] = u
+        if columns.level[u]:
+            higher = entry.terminal
+            while higher != NONE and terminals[higher].level <= columns.level[u]:
+                higher = terminals[higher].next
+            terminal = terminals[n_terminals]
+            terminal.row, terminal.length = row, length
+            terminal.next, terminal.level = higher, columns.level[u]
+            entry.terminal, entry.length = n_terminals, 0
+            n_terminals += 1
+        elif length:
+            entry.row, entry.length, entry.first_rank = row, length, columns.first_rank[row]
+        row += length
+    return -1 if row == len(columns.excess) else reached - 1
