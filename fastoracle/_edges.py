@@ -1,7 +1,8 @@
 """The edge list that every reader and converter produces, and its checks on the way to CSR."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import partial
 from numbers import Real
 from typing import Any, Literal, TypeAlias
 
@@ -11,9 +12,11 @@ import pyarrow as pa
 from fastoracle_kernels.arrays import Array, frozen
 from fastoracle_kernels.csr import Csr, Repeats, build_csr
 
+from ._arrow import is_text, plain
 from ._errors import InputError, InputTypeError, show, warn
 from ._labels import Labels, Place
 from ._limits import MAX_EXACT_LENGTH, check_size
+from ._tables.numbers import parse_numbers
 
 Parallel: TypeAlias = Literal["merge", "keep"]
 
@@ -25,8 +28,8 @@ class EdgeList:
     heads: Array
     place: Place  # where an edge came from
     weights: Any = None  # one number per edge, in any container; not yet checked
-    # Whether the input says that its edges are one-way; None if it does not say.
-    arcs: bool | None = None
+    # Whether the input says that its edges are one-way, for all or for each; None if it does not.
+    arcs: bool | Array | None = None
     # The weights that the input has but nobody asked for, as a value for `weight=`.
     unused_weight: str | bool | None = None
     coordinates: Array | None = None  # (n, 2), NaN where unknown
@@ -38,15 +41,31 @@ def to_csr(edges: EdgeList, directed: bool, parallel: Parallel) -> Csr:
         raise InputError(f"parallel is 'merge' or 'keep', not {show(parallel)}")
     if not isinstance(directed, bool | np.bool_):
         raise InputTypeError(f"directed is True or False, not {show(directed)}")
-    n = len(edges.labels)
-    check_size(n, len(edges.tails), "the graph")
-    tails, heads, weights = edges.tails, edges.heads, _checked_weights(edges)
+    edges = _of_one_kind(replace(edges, weights=_checked_weights(edges)), bool(directed))
+    n, tails, heads, weights = len(edges.labels), edges.tails, edges.heads, edges.weights
+    check_size(n, len(tails), "the graph")
     # Edges that the input calls undirected are arcs both ways in a directed graph.
     one_way = bool(directed) and edges.arcs is not False
     csr, repeats = build_csr(n, tails, heads, weights, directed=one_way, merge=parallel == "merge")
     if losses := _losses(edges, repeats, directed, parallel):
         warn("; ".join(losses))
     return csr
+
+
+def _of_one_kind(edges: EdgeList, directed: bool) -> EdgeList:
+    """Resolve a mix of one-way and two-way edges."""
+    if not isinstance(edges.arcs, np.ndarray):
+        return edges
+    if not directed or edges.arcs.all() or not edges.arcs.any():
+        return replace(edges, arcs=bool(edges.arcs.any()))
+    tails, heads, weights, two_way = edges.tails, edges.heads, edges.weights, ~edges.arcs
+    return replace(
+        edges,
+        tails=np.append(tails, heads[two_way]),
+        heads=np.append(heads, tails[two_way]),
+        weights=None if weights is None else np.append(weights, weights[two_way]),
+        arcs=True,
+    )
 
 
 def _losses(edges: EdgeList, repeats: Repeats, directed: bool, parallel: Parallel) -> list[str]:
@@ -73,7 +92,7 @@ def _losses(edges: EdgeList, repeats: Repeats, directed: bool, parallel: Paralle
 def _checked_weights(edges: EdgeList) -> Array | None:
     if edges.weights is None:
         return None
-    given = _as_numbers(edges.weights)
+    given = _as_numbers(edges)
     if given.shape != edges.tails.shape:
         raise InputError(f"there are {len(edges.tails):,} edges but weights of shape {given.shape}")
     if given.dtype.kind not in "iufb":
@@ -88,9 +107,12 @@ def _checked_weights(edges: EdgeList) -> Array | None:
     return frozen(weights + 0.0)  # turns -0.0 into 0.0
 
 
-def _as_numbers(weights: Any) -> Array:
-    if isinstance(weights, pa.Array | pa.ChunkedArray) and pa.types.is_dictionary(weights.type):
-        weights = weights.cast(weights.type.value_type)
+def _as_numbers(edges: EdgeList) -> Array:
+    weights = edges.weights
+    if isinstance(weights, pa.Array | pa.ChunkedArray):
+        weights = plain(weights)
+    if is_text(weights) and len(weights) == len(edges.tails):
+        return parse_numbers(weights, partial(_bad_weight, edges))
     if isinstance(weights, np.ma.MaskedArray):
         return np.asarray(weights.astype(object).filled(np.nan))
     if hasattr(weights, "__array__"):

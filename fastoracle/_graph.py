@@ -10,7 +10,7 @@ from fastoracle_kernels.csr import Csr, arc_tails, build_csr
 
 from ._edges import EdgeList, Parallel, to_csr
 from ._errors import InputError, require
-from ._labels import Column, Labels, as_column, encode, row_of
+from ._labels import Labels, encode, flat_column, row_of
 from ._limits import MAX_EXACT_LENGTH
 
 
@@ -44,10 +44,10 @@ class Graph:
         >>> Graph.from_edges(["a", "b"], ["b", "c"], vertices=["d"])
         <Graph: 4 vertices, 2 edges>
         """
-        u, v = _flat(u, "u"), _flat(v, "v")
+        u, v = flat_column(u, row_of("u")), flat_column(v, row_of("v"))
         if len(u) != len(v):
             raise InputError(f"u has {len(u):,} vertices but v has {len(v):,}")
-        extra = _flat([] if vertices is None else vertices, "vertices")
+        extra = flat_column([] if vertices is None else vertices, row_of("vertices"))
         labels, (_, tails, heads) = encode(extra, u, v)
         edges = EdgeList(labels, tails, heads, "row {}".format, weights)
         return cls._from_edge_list(edges, directed, parallel)
@@ -142,11 +142,3 @@ class Graph:
         tails, (_, heads, weights) = arc_tails(self._csr), self._csr
         once = slice(None) if self._directed else tails < heads
         return tails[once], heads[once], weights[once] if self._weighted else None
-
-
-def _flat(labels: Any, name: str) -> Column:
-    labels = list(labels) if isinstance(labels, tuple) else labels
-    column, shape = as_column(labels, row_of(name), tuples=True)
-    if len(shape) != 1:
-        raise InputError(f"{name} must be a flat sequence of vertices, but has the shape {shape}")
-    return column

@@ -7,6 +7,12 @@ MAX_VERTICES = 500_000_000
 MAX_EDGES = 2_000_000_000
 # float64, the type of every answer, holds each integer up to here.
 MAX_EXACT_LENGTH = 2**53
+MAX_NESTING = 100  # of XML elements, GML lists and tuple labels
+MAX_LINE_BYTES = 2**28
+# Real graphs shrink to between a half and a twentieth of their size.
+MAX_UNPACKED_BYTES = 2**37
+MAX_EXPANSION = 500
+FREELY_UNPACKED_BYTES = 2**26  # up to here, any expansion is accepted
 
 
 def check_size(n_vertices: int, n_edges: int, place: str) -> None:

@@ -1,6 +1,6 @@
 """The user's names for vertices, and the numbers 0 to n - 1 that stand for them inside."""
 
-from .columns import Column, Place, as_column, item, row_of
+from .columns import Column, Place, as_column, flat_column, item, row_of
 from .encode import encode, labels_from_arrow
 from .kinds import Labels, RangeLabels
 
@@ -11,6 +11,7 @@ __all__ = [
     "RangeLabels",
     "as_column",
     "encode",
+    "flat_column",
     "item",
     "labels_from_arrow",
     "row_of",

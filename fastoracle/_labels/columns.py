@@ -10,7 +10,9 @@ import pyarrow as pa
 
 from fastoracle_kernels.arrays import Array, frozen
 
+from .._arrow import is_text, plain, text_array, to_numpy
 from .._errors import InputError, InputTypeError, show
+from .._limits import MAX_NESTING
 
 # Flat and without gaps: int64, or Arrow large_string, or Python objects for anything else.
 Column: TypeAlias = Any
@@ -35,6 +37,15 @@ def as_column(values: Any, place: Place, *, tuples: bool = False) -> tuple[Colum
         raise _missing(place, np.ma.getmaskarray(values))
     array = _as_array(values, place, tuples)
     return _from_numpy(array.reshape(-1), place), array.shape
+
+
+def flat_column(values: Any, place: Place) -> Column:
+    """Return a column for a flat sequence of labels, in which a tuple is one label."""
+    values = list(values) if isinstance(values, tuple) else values
+    column, shape = as_column(values, place, tuples=True)
+    if len(shape) != 1:
+        raise InputError(f"{place(0)}: expected a flat sequence of vertices, not the shape {shape}")
+    return column
 
 
 def item(column: Column, index: int) -> Any:
@@ -80,15 +91,13 @@ def _as_array(values: Any, place: Place, tuples: bool) -> Array:
 
 
 def _from_arrow(array: Any, place: Place) -> Column:
-    if pa.types.is_dictionary(array.type):
-        array = array.cast(array.type.value_type)
+    array = plain(array)
     if array.null_count:
-        raise _missing(place, np.asarray(array.is_null()))
-    if array.type in (pa.string(), pa.large_string(), pa.string_view()):
-        array = array if array.type == pa.large_string() else array.cast(pa.large_string())
-        return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
+        raise _missing(place, to_numpy(array.is_null(), bool))
+    if is_text(array):
+        return array
     if pa.types.is_integer(array.type) or pa.types.is_floating(array.type):
-        return _from_numpy(np.asarray(array), place)
+        return _from_numpy(to_numpy(array, array.type.to_pandas_dtype()), place)
     return _from_objects(array.to_pylist(), place)
 
 
@@ -115,7 +124,7 @@ def _from_objects(values: list[Any], place: Place) -> Column:
         kinds = set(map(type, values))
     if kinds == {str}:
         try:
-            return pa.array(values, pa.large_string())
+            return text_array(values)
         except UnicodeError as error:
             row = values.index(getattr(error, "object", values[0]))
             raise InputError(f"{place(row)}: {show(values[row])} is not valid text") from error
@@ -124,14 +133,16 @@ def _from_objects(values: list[Any], place: Place) -> Column:
     return to_objects(values)
 
 
-def _plain(value: Any, place: Place, row: int, *, nested: bool = False) -> Any:
+def _plain(value: Any, place: Place, row: int, depth: int = 0) -> Any:
     """Return a label as a built-in int, str or tuple; a tuple may also hold fractions."""
     if isinstance(value, str):
         return str.__str__(value)
     if isinstance(value, int | np.integer) and not isinstance(value, bool):
         return int(value)
     if isinstance(value, tuple):
-        return tuple(_plain(part, place, row, nested=True) for part in value)
+        if depth == MAX_NESTING:
+            raise InputError(f"{place(row)}: the vertex nests more than {MAX_NESTING} tuples")
+        return tuple(_plain(part, place, row, depth + 1) for part in value)
     if value is None or (isinstance(value, float | np.floating) and math.isnan(value)):
         raise InputError(f"{place(row)}: the vertex is missing")
     if isinstance(value, Decimal) and value.is_finite() and value == int(value):
@@ -141,7 +152,7 @@ def _plain(value: Any, place: Place, row: int, *, nested: bool = False) -> Any:
             f"{place(row)}: {show(value)} is a {type(value).__name__}; "
             "vertices are integers, strings or tuples of them"
         )
-    if nested and math.isfinite(value):
+    if depth and math.isfinite(value):
         return float(value)
     if not value.is_integer():
         raise InputError(f"{place(row)}: the vertex {show(value)} is not a whole number")

@@ -12,7 +12,7 @@ import pyarrow as pa
 from fastoracle_kernels import lookup
 from fastoracle_kernels.arrays import NONE, Array, Index, frozen, indices
 
-from .._arrow import to_arrow
+from .._arrow import matches, text_array, to_arrow, to_numpy
 from .columns import Column, to_list, to_objects
 
 _INTEGER_TEXT = r"^(0|-?[1-9][0-9]{0,17})$"
@@ -104,10 +104,8 @@ class IntegerLabels(Labels):
         return to_arrow(self.take(vertices))
 
     def parse(self, texts: pa.Array) -> Column:
-        import pyarrow.compute as pc
-
-        if pc.all(pc.match_substring_regex(texts, _INTEGER_TEXT), min_count=0).as_py():
-            return frozen(np.from_dlpack(texts.cast(pa.int64())))
+        if matches(texts, _INTEGER_TEXT).all():
+            return to_numpy(texts.cast(pa.int64()), np.int64)
         return super().parse(texts)
 
     def _find_integers(self, keys: Array, found: Array) -> None:
@@ -176,10 +174,10 @@ class ObjectLabels(Labels):
         return np.asarray(self._column[vertices])
 
     def take_arrow(self, vertices: Array) -> pa.Array:
-        return pa.array(map(str, self.take(vertices)), pa.large_string())
+        return text_array(map(str, self.take(vertices)))
 
     def to_arrow(self) -> pa.Array:
-        return pa.array(map(json.dumps, self._column), pa.large_string())
+        return text_array(map(json.dumps, self._column))
 
 
 def _hash_table(keys: Array) -> Array:

@@ -1,0 +1,74 @@
+"""Graph files: one module per format, each of which turns a file into an `EdgeList`."""
+
+from collections.abc import Sequence
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from .._errors import InputError, show
+
+if TYPE_CHECKING:
+    from .._edges import Parallel
+    from .._graph import Graph
+    from .._tables.unpack import FilePath
+
+__all__ = ["FORMATS", "read_graph"]
+
+_MODULES = {
+    "edgelist": "edge_list",
+    "snap": "edge_list",
+    "konect": "edge_list",
+    "csv": "edge_list",
+    "tsv": "edge_list",
+    "parquet": "frame",
+    "dimacs": "dimacs",
+    "pace": "dimacs",
+    "metis": "metis",
+    "mtx": "matrix_market",
+    "tntp": "tntp",
+    "graphml": "graphml",
+    "gml": "gml",
+    "pajek": "pajek",
+}
+FORMATS = tuple(_MODULES)
+
+
+def read_graph(
+    path: "FilePath",
+    *,
+    format: str | None = None,
+    columns: Sequence[str | int] | None = None,
+    weight: str | int | bool | None = None,
+    directed: bool = False,
+    parallel: "Parallel" = "merge",
+    encoding: str | None = None,
+) -> "Graph":
+    """Read a graph from a file, plain or compressed, or from standard input for "-".
+
+    format: "edgelist", "snap", "konect", "csv", "tsv", "parquet", "dimacs", "pace", "metis",
+        "mtx", "tntp", "graphml", "gml" or "pajek". By default the content and the name tell.
+    columns: in a table, the two columns that hold the ends of an edge, by name or by position
+        from 0. In GraphML, GML and Pajek, the one attribute that names vertices, such as "id".
+    weight: the column or attribute that holds lengths, or True for the format's own. By default
+        distances count edges; False says so, and silences the warning about unused weights.
+    directed: whether an edge leads only from its first vertex to its second.
+    parallel: "merge" makes repeated edges one; "keep" makes them spare links.
+    encoding: the code page of a file that is neither UTF-8 nor marked as something else.
+    """
+    from .._graph import Graph
+    from .._tables.text import TextFile
+    from .._tables.unpack import open_input
+    from .detect import detect_format
+    from .frame import read_parquet
+    from .options import Options
+
+    if format is not None and format not in FORMATS:
+        raise InputError(f"format={show(format)} is not one of {', '.join(FORMATS)}")
+    options = Options.checked(columns, weight, format)
+    with open_input(path) as source:
+        if format == "parquet" or (format is None and source.is_parquet):
+            edges = read_parquet(source, options)
+        else:
+            file = TextFile(source, encoding)
+            module = import_module(f".{_MODULES[format or detect_format(file)]}", __name__)
+            edges = module.read(file, options)
+    return Graph._from_edge_list(edges, directed, parallel)

@@ -1,0 +1,197 @@
+"""Graphs from the objects of other libraries, none of which is imported here."""
+
+import os
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ._edges import EdgeList, Parallel
+from ._errors import InputError, InputTypeError, show
+from ._graph import Graph
+from ._labels import RangeLabels, as_column, encode, row_of
+from ._labels.columns import to_objects
+from ._limits import check_size
+from ._readers.attributes import with_coordinates, with_weights
+from ._readers.columns import named_ends
+from ._readers.frame import from_columns
+from ._readers.options import Options
+
+_ROW = "row {}".format
+
+
+def as_graph(
+    obj: Any,
+    *,
+    columns: Sequence[str | int] | None = None,
+    weight: str | int | bool | None = None,
+    directed: bool | None = None,
+    parallel: Parallel = "merge",
+) -> Graph:
+    """Convert a networkx or igraph graph, a sparse matrix, a table, or rows of pairs.
+
+    A table is an Arrow table, a pandas or polars frame, or a dict of columns. The options are
+    those of `read_graph`, but a networkx or igraph graph keeps its direction unless `directed`
+    is given. A `Graph` is returned as it is.
+
+    >>> as_graph([("a", "b", 2.5), ("b", "c", 1.0)], weight=True)
+    <Graph: 3 vertices, 2 edges, weighted>
+    """
+    options = Options.checked(columns, weight)
+    if isinstance(obj, Graph):
+        _refuse_changes(obj, options, directed)
+        return obj
+    own_direction = False
+    if _is_instance(obj, "networkx", "Graph"):
+        edges, own_direction = _from_networkx(obj, options), obj.is_directed()
+    elif _is_instance(obj, "igraph", "Graph"):
+        edges, own_direction = _from_igraph(obj, options), obj.is_directed()
+    elif _is_instance(obj, "scipy.sparse", "sparray", "spmatrix"):
+        edges = _from_sparse(obj, options)
+    else:
+        edges = _from_table(obj, options) or _from_rows(obj, options)
+    return Graph._from_edge_list(edges, own_direction if directed is None else directed, parallel)
+
+
+def _is_instance(obj: Any, module: str, *classes: str) -> bool:
+    """An object can only come from a library that somebody has imported."""
+    return isinstance(obj, tuple(getattr(sys.modules.get(module), name, ()) for name in classes))
+
+
+def _refuse_changes(graph: Graph, options: Options, directed: bool | None) -> None:
+    reweighted = options.weight is not None and options.weighted != graph._weighted
+    if options.columns or reweighted or directed not in (None, graph.directed):
+        raise InputError(f"{graph!r} is already made; give the options where it is read or made")
+
+
+def _from_networkx(graph: Any, options: Options) -> EdgeList:
+    name = "the networkx graph"
+    options.refuse_columns(name)
+    nodes = as_column(to_objects(graph), lambda at: f"{name}, node {at}")[0]
+    labels, (numbers,) = encode(nodes)
+    number = dict(zip(graph, numbers.tolist(), strict=True))
+    links = list(graph.edges(data=True))
+    tails, heads = (np.array([number[link[end]] for link in links], np.int64) for end in (0, 1))
+    edges = EdgeList(labels, tails, heads, lambda _: name, arcs=graph.is_directed())
+    edges = with_coordinates(edges, list(graph.nodes.values()), numbers)
+    return with_weights(edges, [link[2] for link in links], options, name)
+
+
+def _from_igraph(graph: Any, options: Options) -> EdgeList:
+    name = "the igraph graph"
+    known = graph.vs.attributes()
+    key = options.vertex_attribute(name) or ("name" if "name" in known else "id")
+    if key not in known and key != "id":
+        raise InputError(f"{name} has no vertex attribute {show(key)}")
+    by_index = key == "id"
+    nodes = np.arange(graph.vcount()) if by_index else to_objects(graph.vs[key])
+    labels, (numbers,) = encode(as_column(nodes, lambda at: f"{name}, vertex {at}")[0])
+    if len(labels) < len(numbers):
+        twin = show(labels.label(int(np.bincount(numbers).argmax())))
+        raise InputError(f"{name} has two vertices named {twin}; columns='id' uses their indices")
+    tails, heads = numbers[np.array(graph.get_edgelist(), np.int64).reshape(-1, 2).T]
+    edges = EdgeList(labels, tails, heads, lambda at: f"edge {at}", arcs=graph.is_directed())
+    if known:
+        edges = with_coordinates(edges, [vertex.attributes() for vertex in graph.vs], numbers)
+    keys = graph.es.attributes()
+    found = options.weight_among(keys, name) if len(tails) else None
+    return edges if found is None else options.attach(edges, graph.es[keys[found]], keys[found])
+
+
+def _from_sparse(matrix: Any, options: Options) -> EdgeList:
+    name = "the matrix"
+    options.refuse_columns(name)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"an adjacency matrix is square, but this has the shape {matrix.shape}")
+    check_size(matrix.shape[0], matrix.nnz, name)
+    entries = matrix.tocoo(copy=True)
+    entries.sum_duplicates()  # as scipy reads them
+    # A stored zero is an edge of length 0, as in csgraph; but these formats pad with zeros.
+    if matrix.format in ("bsr", "dia") or matrix.dtype == bool:
+        entries.eliminate_zeros()
+    tails, heads, weights = entries.row, entries.col, entries.data
+    by_row, by_column = np.lexsort((heads, tails)), np.lexsort((tails, heads))
+    mirrors = (tails, heads), (heads, tails), (weights, weights)
+    symmetric = all(np.array_equal(a[by_row], b[by_column]) for a, b in mirrors)
+    if symmetric:  # so that the mirror image of an edge is not taken for a spare link
+        tails, heads, weights = (
+            part[entries.row < entries.col] for part in (tails, heads, weights)
+        )
+    edges = EdgeList(RangeLabels(range(matrix.shape[0])), tails, heads, lambda _: name)
+    return options.attach_own(replace(edges, arcs=not symmetric), weights, name)
+
+
+def _from_table(table: Any, options: Options) -> EdgeList | None:
+    if _is_instance(table, "pandas", "DataFrame"):
+        if table.index.nlevels > 1:  # OSMnx keeps u and v there
+            table = table.reset_index(allow_duplicates=True)
+        names, column = list(table.columns), lambda at: _from_pandas(table.iloc[:, at])
+    elif _is_instance(table, "polars", "DataFrame"):
+        names, column = table.columns, lambda at: table.to_series(at).to_arrow()
+    elif isinstance(table, np.ndarray) and table.dtype.names:
+        names, column = list(table.dtype.names), lambda at: table[table.dtype.names[at]]
+    elif isinstance(table, Mapping):
+        names, column = _named_columns(table), list(table.values()).__getitem__
+    elif hasattr(table, "__arrow_c_stream__") and len(getattr(table, "shape", "rc")) == 2:
+        try:
+            table = pa.table(table)
+        except (pa.ArrowException, TypeError, ValueError) as error:
+            raise InputTypeError(f"a {type(table).__name__} is not a table of edges") from error
+        names, column = table.column_names, table.column
+    else:
+        return None
+    return from_columns(names, column, options, "the table", _ROW)
+
+
+def _from_pandas(series: Any) -> Any:
+    """Return a column as numpy or Arrow, either of which keeps integers exact beside gaps."""
+    if isinstance(series.dtype, np.dtype):
+        return series.to_numpy()
+    try:
+        return pa.array(series)
+    except (pa.ArrowException, TypeError, OverflowError):
+        return series.to_numpy(object)
+
+
+def _named_columns(table: Mapping[Any, Any]) -> list[Any]:
+    lengths = {len(column) if hasattr(column, "__len__") else -1 for column in table.values()}
+    if len(lengths) != 1 or -1 in lengths or not named_ends(list(table)):
+        raise InputError("a dict of edges has the keys 'source' and 'target', of equal length")
+    return list(table)
+
+
+def _from_rows(rows: Any, options: Options) -> EdgeList:
+    if isinstance(rows, str | bytes | os.PathLike):
+        raise InputTypeError(f"{show(rows)} is not a graph; read_graph reads one from a file")
+    if not isinstance(rows, Iterable):
+        raise InputTypeError(f"cannot make a graph from {show(rows)}, a {type(rows).__name__}")
+    columns = _transposed(rows)
+    if options.columns is None and len(columns) not in (2, 3):
+        raise InputError(
+            f"expected rows (u, v) or (u, v, weight), but these have {len(columns):,} items; "
+            "transpose them, choose with columns=, or pass an adjacency matrix as scipy.sparse"
+        )
+    if options.columns is None and _may_be_adjacency(rows):
+        raise InputError("a 3 by 3 array may be a matrix; pass scipy.sparse, or columns=(0, 1)")
+    return from_columns([], columns.__getitem__, options, "the rows", _ROW, len(columns))
+
+
+def _may_be_adjacency(rows: Any) -> bool:
+    return isinstance(rows, np.ndarray) and rows.shape == (3, 3) and not rows.diagonal().any()
+
+
+def _transposed(rows: Any) -> list[Any]:
+    if hasattr(rows, "__array__"):
+        array = rows if isinstance(rows, np.ma.MaskedArray) else np.asarray(rows)
+        if array.ndim == 2:
+            return list(array.T)
+        if array.ndim != 1:
+            raise InputError(f"expected an array of shape (m, 2), not {array.shape}")
+    rows = list(rows)
+    for at, row in enumerate(rows):
+        if not isinstance(row, tuple | list | np.ndarray) or len(row) != len(rows[0]):
+            raise InputError(f"{row_of('edges')(at)}: expected a pair (u, v), not {show(row)}")
+    return [list(column) for column in zip(*rows, strict=True)] if rows else [[], []]

@@ -1,0 +1,67 @@
+"""Graphs whose vertices and edges carry named attributes: GraphML, GML, networkx and igraph."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fastoracle_kernels.arrays import Array
+
+from .._arrow import text_array
+from .._edges import EdgeList
+from .._tables.names import first_of, fold
+from .options import Options
+
+Attributes = Sequence[Mapping[Any, Any]]
+
+_AXES = (("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("x", "y"))
+
+
+def attribute_names(items: Attributes) -> list[Any]:
+    return list({name: None for item in items for name in item})
+
+
+def with_weights(edges: EdgeList, items: Attributes, options: Options, place: str) -> EdgeList:
+    """Attach the attribute that `options` chooses; `items` has the attributes of each edge."""
+    names = attribute_names(items)
+    found = options.weight_among(names, place) if items else None
+    if found is None:
+        return edges
+    weights: Any = [item.get(names[found]) for item in items]
+    if any(isinstance(weight, str) for weight in weights):
+        weights = text_array("" if weight is None else str(weight) for weight in weights)
+    return options.attach(edges, weights, str(names[found]))
+
+
+def with_coordinates(edges: EdgeList, items: Attributes, vertices: Array) -> EdgeList:
+    """Attach the positions of `vertices`, if their attributes have any."""
+    names = attribute_names(items)
+    folded = [fold(name) for name in names]
+    for axes in _AXES:
+        x, y = (first_of(folded, [axis]) for axis in axes)
+        if x is not None and y is not None:
+            points = [_point((item.get(names[x]), item.get(names[y]))) for item in items]
+            break
+    else:
+        if "pos" not in names:
+            return edges
+        points = [_point(item.get("pos")) for item in items]
+    return located(edges, vertices, np.array(points))
+
+
+def located(edges: EdgeList, vertices: Array, points: Array) -> EdgeList:
+    known = np.isfinite(points).all(axis=1)
+    if not np.any(points[known]):  # writers put everything at the origin when they have no layout
+        return edges
+    coordinates = np.full((len(edges.labels), 2), np.nan)
+    coordinates[vertices[known]] = points[known]
+    return replace(edges, coordinates=coordinates)
+
+
+def _point(value: Any) -> tuple[float, float]:
+    try:
+        x, y, *_ = value.split(",") if isinstance(value, str) else value
+        return float(x), float(y)
+    except (TypeError, ValueError, OverflowError):
+        return np.nan, np.nan

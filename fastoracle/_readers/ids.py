@@ -1,0 +1,70 @@
+"""Decide what the ids of a text file are: integers if they all spell one, or else text."""
+
+from decimal import Decimal
+
+import numpy as np
+import pyarrow as pa
+
+from fastoracle_kernels.arrays import Array
+
+from .._arrow import matches, to_arrow, to_numpy
+from .._errors import InputError, show, warn
+from .._labels import Column, Place, as_column
+from .._limits import MAX_EXACT_LENGTH
+from .._tables.formulas import needs_guard, unguard
+from .._tables.numbers import as_text
+
+_INTEGER = r"^(0|-?[1-9][0-9]{0,999})$"
+# As pandas, numpy and R write whole numbers: 7.0, 7.000e+00, 1e+05. "007" and "1e5" are names.
+_FLOAT = r"^-?(0|[1-9][0-9]{0,99})(\.[0-9]{1,99}([eE][-+]?[0-9]{1,3})?|[eE][-+][0-9]{1,3})$"
+_SPREADSHEET_ROUNDS_FROM = 10**11
+
+
+def typed_ids(columns: list[Column], place: Place, *, fractions: bool = False) -> list[Column]:
+    """Give columns of one length a common type. With `fractions`, "1.5" is a name, not an error."""
+    if all(isinstance(column, np.ndarray) for column in columns):
+        return columns
+    texts = pa.concat_arrays([as_text(column) for column in columns])
+    size = len(columns[0])
+    ids = _typed(texts, lambda at: place(at % size), fractions)
+    return [ids[size * at : size * (at + 1)] for at in range(len(columns))]
+
+
+def _typed(texts: pa.Array, place: Place, fractions: bool) -> Column:
+    if (empty := ~matches(texts, r"(?s).")).any():
+        raise InputError(f"{place(int(empty.argmax()))}: a vertex is missing")
+    integer = matches(texts, _INTEGER)
+    if integer.all() or (not fractions and (integer | matches(texts, _FLOAT)).all()):
+        return _integers(texts, integer, place)
+    strays = np.flatnonzero(~integer)
+    if not fractions and len(strays) <= max(len(texts) // 10, len(texts) > 4):
+        stray = show(texts[int(strays[0])].as_py())
+        warn(f"{place(int(strays[0]))}: {stray} is not an integer, so all vertices are text")
+    bare = unguard(texts)
+    # A file of ours guards every formula. In any other, an apostrophe is part of the label.
+    if bare is texts or (needs_guard(texts) & ~matches(texts, "^'")).any():
+        return texts
+    return bare
+
+
+def _integers(texts: pa.Array, integer: Array, place: Place) -> Column:
+    if matches(texts, r"^-?[0-9]{1,18}$").all():
+        return to_numpy(texts.cast(pa.int64()), np.int64)
+    if matches(texts, r"^-?[0-9]{1,15}(\.0+)?$").all():
+        return to_numpy(texts.cast(pa.float64()), np.float64).astype(np.int64)
+    distinct = texts.dictionary_encode()
+    codes = to_numpy(distinct.indices, np.int32)
+    first = np.unique(codes, return_index=True)[1]
+    spelled = zip(texts.take(to_arrow(first)).to_pylist(), first.tolist(), strict=True)
+    values = [int(text) if integer[at] else _whole(text, place(at)) for text, at in spelled]
+    return as_column(values, place)[0][codes]
+
+
+def _whole(text: str, place: str) -> int:
+    value = Decimal(text)
+    if value != value.to_integral_value():
+        advice = "columns= chooses other columns"
+        raise InputError(f"{place}: the vertex {show(text)} is not a whole number ({advice})")
+    if abs(value) >= (_SPREADSHEET_ROUNDS_FROM if "E" in text else MAX_EXACT_LENGTH):
+        raise InputError(f"{place}: the vertex {show(text)} has been rounded; save all its digits")
+    return int(value)

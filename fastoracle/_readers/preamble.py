@@ -1,0 +1,66 @@
+"""What the comments at the top of a SNAP or KONECT edge list declare."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from fastoracle_kernels.arrays import Array
+
+from .._arrow import substitute
+from .._labels import Column, Labels, Place, RangeLabels, encode
+from .._limits import check_size
+from .._tables.numbers import as_text
+from .._tables.text import TextFile
+from .declared import vertex_numbers
+from .ids import typed_ids
+
+_COUNT = rb"[ \t]+(\d{1,99})"
+_KONECT = re.compile(
+    rb"\s*%[ \t]*(?P<kind>sym|asym|bip)\b[^\r\n]*(?:\s*%[ \t]*(\d{1,99})" + 2 * _COUNT + rb")?"
+)
+_SNAP_COUNTS = re.compile(rb"#[ \t]*Nodes:[ \t]*\d+[ \t]+Edges:[ \t]*(\d{1,99})[ \t]*[\r\n]")
+
+
+@dataclass(frozen=True)
+class Preamble:
+    arcs: bool | None = None
+    bipartite: bool = False
+    n_edges: int = 0
+    n_vertices: tuple[int, ...] = ()  # for each of the two columns
+    line: int = 0  # of the counts
+
+
+def read_preamble(file: TextFile, n_lines: int) -> Preamble:
+    top = b"\n".join(file.head.splitlines()[:n_lines] if n_lines else []) + b"\n"
+    if konect := _KONECT.match(top):
+        kind, counts = konect["kind"], [int(count) for count in konect.groups()[1:] if count]
+        n_edges, *n_vertices = counts or [0]
+        line = konect[0].count(b"\n") + 1
+        check_size(sum(n_vertices[: 1 + (kind == b"bip")]), n_edges, file.place(line))
+        return Preamble(kind == b"asym", kind == b"bip", n_edges, tuple(n_vertices), line)
+    arcs = True if re.match(rb"\s*#[ \t]*Directed graph", top) else None
+    if snap := _SNAP_COUNTS.search(top):
+        return Preamble(arcs, n_edges=int(snap[1]), line=top.count(b"\n", 0, snap.start()) + 1)
+    return Preamble(arcs)
+
+
+def number_ends(ends: list[Column], preamble: Preamble, place: Place) -> tuple[Labels, list[Array]]:
+    """Return the labels, and both ends of every edge as vertex numbers."""
+    sizes = preamble.n_vertices
+    if sizes:
+        ends = [vertex_numbers(ids, n, place) for ids, n in zip(ends, sizes, strict=True)]
+        if not preamble.bipartite:
+            return RangeLabels(range(1, max(sizes) + 1)), ends
+        ends = [ids.astype(np.int64) + 1 for ids in ends]
+    else:
+        ends = typed_ids(ends, place)
+    if not preamble.bipartite:
+        return encode(*ends)
+    # Each column counts from 1, so the labels say which side they are on: L1 and R1.
+    sides = [*ends, *(np.arange(1, n + 1) for n in sizes)]
+    named = (
+        substitute(as_text(ids), "(?s)^(.+)$", "LR"[at % 2] + r"\1") for at, ids in enumerate(sides)
+    )
+    labels, numbers = encode(*named)
+    return labels, numbers[:2]

@@ -1,0 +1,208 @@
+"""Work out from its first rows how a text table is laid out: delimiter, header and title."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+from typing import TypeAlias
+
+import numpy as np
+
+from fastoracle_kernels.tokens import COMMENT, MARKED, PLAIN, UNCLOSED
+
+from .._errors import show
+from .numbers import is_number
+from .text import BLANKS, BLOCK_BYTES, Line, Rows, TextFile
+
+# Tells whether a row holds column names that the caller knows.
+Recogniser: TypeAlias = Callable[[list[str]], bool]
+
+DELIMITERS = ("\t", ";", ",", BLANKS, "|")  # the likelier first, where several fit
+CSV_DELIMITERS = (",", ";", "\t", "|", BLANKS)
+
+_SAMPLE_ROWS = 200
+_EXCEL_HINT = re.compile(rb'"?sep=([,;|\t])"?[\r\n]')
+
+
+@dataclass(frozen=True)
+class Layout:
+    file: TextFile
+    delimiter: str
+    names: list[str]  # empty without a header
+    sample: list[Line]  # the first rows of data
+    start: int  # the last line above the data
+    numeric: bool  # whether rows start with numbers, so that "#1" is no label
+
+    @property
+    def width(self) -> int:
+        return len(self.names) or _usual_width(self.sample)
+
+    def blocks(self, widest: int | None, size: int = BLOCK_BYTES) -> Iterator[Rows]:
+        """Yield the rows of data. One with more than `widest` cells is an error."""
+        for rows in self.file.blocks(self.delimiter, self.start, size):
+            rows = rows.where(rows.width > 0)
+            if rows.kind.any():
+                rows.refuse(rows.kind == UNCLOSED, "a quote is never closed")
+                rows = rows.where(~self._comments(rows))
+            if widest is not None:
+                advice = "quote a value that holds the delimiter"
+                rows.refuse(rows.width > widest, f"expected at most {widest} cells ({advice})")
+            yield rows
+
+    def _comments(self, rows: Rows) -> np.ndarray:
+        fits = (rows.width >= min(self.width, 2)) & (rows.width <= self.width)
+        marked = rows.kind == MARKED
+        comments = (rows.kind == COMMENT) | (marked & (self.numeric | ~fits))
+        doubtful = comments & fits & (marked | (self.delimiter != BLANKS))
+        if doubtful.any():
+            line = rows.as_line(int(doubtful.argmax()))
+            message = f"{show(line.cells)} is read as a comment (quoting the first cell keeps it)"
+            self.file.warn_once("comment", line.number, message)
+        return np.asarray(comments)
+
+
+def find_layout(
+    file: TextFile, recognise: Recogniser, delimiters: Sequence[str] | None = None
+) -> Layout:
+    hint = _EXCEL_HINT.match(file.head)
+    if hint:
+        delimiters = [hint[1].decode()]
+    delimiters = delimiters or (CSV_DELIMITERS if file.suffix == ".csv" else DELIMITERS)
+    present = [d for d in delimiters if d == BLANKS or d.encode() in file.head] or delimiters
+    samples = {delimiter: _sample(file, delimiter, bool(hint)) for delimiter in present}
+    delimiter = max(samples, key=lambda d: _fitness(samples[d], d, recognise))
+    lines = samples[delimiter]
+    numeric = _is_numeric([line for line in lines if line.kind == PLAIN])
+    width = _usual_width(_uncommented(lines))
+    rows = [line for line in lines if _may_be_data(line, width, numeric)]
+
+    at = _known_header(rows, recognise)
+    if at is None:
+        titles, rows = _split_titles(rows, width, numeric)
+        at = 0 if _looks_like_header(rows) else None
+    else:
+        # What is narrower than a header above it is a title, and cannot be lost data.
+        titles = [line for line in rows[:at] if len(line.cells) == len(rows[at].cells)]
+    if titles:
+        more = f", as are {len(titles) - 1} more line(s)" * (len(titles) > 1)
+        message = f"{show(' '.join(titles[0].cells))} is skipped as a title{more}"
+        file.warn_once("title", titles[0].number, message)
+
+    if at is not None:
+        (start, _, names), rows = rows[at], rows[at + 1 :]
+    else:
+        start = rows[0].number - 1 if rows else max((line.number for line in lines), default=0)
+        names = _commented_header([line for line in lines if line.number <= start], width)
+        names = names if names and recognise(names) else []
+    return Layout(file, delimiter, names, rows, max(start, bool(hint)), _is_numeric(rows))
+
+
+def _sample(file: TextFile, delimiter: str, skip: int) -> list[Line]:
+    lines: list[Line] = []
+    count = 0
+    for line in file.sample(delimiter):
+        if line.number > skip:
+            lines.append(line)
+            count += line.kind == PLAIN
+        if count == _SAMPLE_ROWS or len(lines) == 50 * _SAMPLE_ROWS:
+            break
+    return lines
+
+
+def _uncommented(lines: list[Line]) -> list[Line]:
+    plain = [line for line in lines if line.kind in (PLAIN, UNCLOSED)]
+    return plain or [line for line in lines if line.kind == MARKED]
+
+
+def _fitness(lines: list[Line], delimiter: str, recognise: Recogniser) -> tuple[float, ...]:
+    rows = _uncommented(lines)
+    named = any(len(line.cells) > 1 and recognise(line.cells) for line in rows[:20])
+    numeric = sum(map(_starts_with_numbers, rows)) if _is_numeric(rows) else 0
+    split = sum(len(line.cells) > 1 for line in rows) / max(len(rows), 1)
+    if delimiter == BLANKS and split and not has_attributes(rows):
+        split = min(split, 0.5)  # labels and titles have spaces too
+    return named, numeric, split, has_attributes(rows)
+
+
+def has_attributes(rows: list[Line]) -> bool:
+    """Tell whether rows end in a dict, as in the edge lists that networkx writes."""
+    ends = (line.cells[2:] or [""] for line in rows)
+    return bool(rows) and all(end[0].startswith("{") and end[-1].endswith("}") for end in ends)
+
+
+def _starts_with_numbers(line: Line) -> bool:
+    cells = [cell for cell in line.cells if cell][:2]
+    return len(cells) == 2 and all(map(is_number, cells))
+
+
+def _is_numeric(rows: list[Line]) -> bool:
+    """Tell whether the rows start with numbers from some row on, and most of them if not all."""
+    body = rows[len(list(takewhile(lambda line: not _starts_with_numbers(line), rows))) :]
+    if any(cell.startswith(("#", "%")) for line in body for cell in line.cells[1:2]):
+        return False
+    return 2 * sum(map(_starts_with_numbers, body)) > len(body) >= min(len(rows) / 4, 20)
+
+
+def _usual_width(rows: list[Line]) -> int:
+    widths = Counter(len(line.cells) for line in rows)
+    return max(widths, key=lambda width: (width > 1, widths[width], width), default=0)
+
+
+def _may_be_data(line: Line, width: int, numeric: bool) -> bool:
+    if line.kind == MARKED:
+        return not numeric and min(width, 2) <= len(line.cells) <= width
+    return line.kind != COMMENT
+
+
+def _recurs(row: Line, below: list[Line]) -> bool:
+    """Tell whether a row names vertices of the rows below, and so is one of them."""
+    names = {cell for cell in row.cells if cell and not is_number(cell)}
+    return any(names.intersection(line.cells[:2]) for line in below if line.cells != row.cells)
+
+
+def _known_header(rows: list[Line], recognise: Recogniser) -> int | None:
+    for at, line in enumerate(rows[:20]):
+        if recognise(line.cells):
+            others = rows[:at] + rows[at + 1 :]
+            if any(len(cell) > 2 for cell in line.cells) or not _recurs(line, others):
+                return at
+        elif _starts_with_numbers(line):
+            break
+    return None
+
+
+def _split_titles(rows: list[Line], width: int, numeric: bool) -> tuple[list[Line], list[Line]]:
+    """Split off the leading rows that have the shape of neither a header nor data."""
+
+    def is_title(line: Line) -> bool:
+        if len(line.cells) == 1:
+            return not is_number(line.cells[0])
+        if numeric:
+            return len(line.cells) != width and not _starts_with_numbers(line)
+        return len(line.cells) > width + 1 and not has_attributes([line])
+
+    titles = list(takewhile(is_title, rows[:-1]))
+    return titles, rows[len(titles) :]
+
+
+def _looks_like_header(rows: list[Line]) -> bool:
+    """Tell whether the first row has words where the others have numbers."""
+    if len(rows) < 2:
+        return False
+    cells, below = rows[0].cells, rows[1:]
+    if not cells[0] and len(cells) > 2 and all(line.cells[0] for line in below):
+        return True  # pandas and R leave the column of row numbers unnamed
+    if any(map(is_number, cells)) or _recurs(rows[0], below):
+        return False
+    columns = ([line.cells[at] for line in below if line.cells[at:]] for at in range(len(cells)))
+    return any(column and all(map(is_number, column)) for column in columns)
+
+
+def _commented_header(above: list[Line], width: int) -> list[str]:
+    """Return the cells of the last line above the data, if they could name its columns."""
+    if not above:
+        return []
+    first, *others = above[-1].cells
+    names = [*filter(None, [first.lstrip("#% ")]), *others]
+    return names if len(names) == width else []

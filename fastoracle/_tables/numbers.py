@@ -1,0 +1,71 @@
+"""Columns of cells, which are int64 or Arrow text, and the numbers that they spell."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+import pyarrow as pa
+
+from fastoracle_kernels.arrays import Array
+
+from .._arrow import matches, plain, substitute, to_arrow, to_numpy, where
+from .._errors import InputError, show
+from .._labels import Column
+
+# Makes the error for a row from what is wrong with its value, such as "is 'x', not a number".
+Complaint: TypeAlias = Callable[[int, str], InputError]
+
+NUMBER = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
+_DECIMAL_COMMA = r"^[-+]?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?$"
+_THOUSANDS_COMMA = r"^[-+]?[1-9][0-9]{0,2},[0-9]{3}$"
+
+
+def is_number(cell: str) -> bool:
+    return re.match(NUMBER, cell) is not None
+
+
+def is_count(cell: str) -> bool:
+    return cell.isascii() and cell.isdigit() and len(cell) < 100
+
+
+def as_text(column: Column) -> pa.Array:
+    return column if isinstance(column, pa.Array) else to_arrow(column).cast(pa.large_string())
+
+
+def concatenate(columns: Sequence[Column]) -> Column:
+    if all(isinstance(column, np.ndarray) for column in columns):
+        return np.concatenate([np.empty(0, np.int64), *columns])
+    return pa.concat_arrays([as_text(column) for column in columns])
+
+
+def parse_numbers(column: Column, complain: Complaint) -> Array:
+    """Return int64 if all cells are integers, or else float64 with NaN for the empty ones."""
+    if isinstance(column, np.ndarray):
+        return column
+    texts = plain(column)
+    if matches(texts, r"^-?[0-9]{1,18}$").all():
+        return to_numpy(texts.cast(pa.int64()), np.int64)
+    if matches(texts, r"^-?[0-9]{1,99}$").all():
+        return np.array([int(text) for text in texts.to_pylist()], object)
+    valid = matches(texts, NUMBER)
+    if not valid.all():
+        texts = _without_decimal_commas(substitute(texts, r"^[\s\pZ]+|[\s\pZ]+$", ""), complain)
+        valid = matches(texts, NUMBER + r"|^(?i:[-+]?(inf|infinity|nan))$")
+    if (bad := ~valid & matches(texts, ".")).any():
+        row = int(bad.argmax())
+        raise complain(row, f"is {show(column[row].as_py())}, not a number")
+    numbers = np.full(len(texts), np.nan)
+    numbers[valid] = to_numpy(texts.filter(to_arrow(valid)).cast(pa.float64()), np.float64)
+    return numbers
+
+
+def _without_decimal_commas(texts: pa.Array, complain: Complaint) -> pa.Array:
+    commas = matches(texts, _DECIMAL_COMMA)
+    if not commas.any():
+        return texts
+    if matches(texts, r"\.").any() or np.array_equal(commas, matches(texts, _THOUSANDS_COMMA)):
+        row = int(commas.argmax())
+        doubt = "where the comma could mark decimals or thousands; save it without separators"
+        raise complain(row, f"is {show(texts[row].as_py())}, {doubt} and with a decimal point")
+    return where(commas, substitute(texts, ",", "."), texts)

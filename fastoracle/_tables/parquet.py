@@ -1,0 +1,64 @@
+"""Parquet files of other people's making."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pyarrow as pa
+
+from .. import _limits
+from .._errors import FastOracleError, InputError, printable
+from .unpack import Input
+
+_CELL_BYTES = 8
+
+
+class ParquetTable:
+    def __init__(self, source: Input) -> None:
+        import pyarrow.parquet as pq
+
+        self.name = source.name
+        with self._errors():
+            self._file = pq.ParquetFile(
+                source.random_access(),
+                page_checksum_verification=True,
+                buffer_size=1 << 20,
+                pre_buffer=False,
+            )
+            self.schema = self._file.schema_arrow
+            self.names: list[str] = self.schema.names
+            self.n_rows: int = self._file.metadata.num_rows
+
+    def place(self, row: int) -> str:
+        return f"{self.name}, row {row + 1}"
+
+    def column(self, position: int) -> Any:
+        _limits.check_size(0, self.n_rows, self.name)
+        with self._errors():
+            table = self._file.read([self.names[position]], use_threads=False)
+            return self._checked(table, self.n_rows).column(0)
+
+    def batches(self, size: int) -> Iterator[pa.Table]:
+        """Yield about `size` bytes of rows at a time, and one empty table if there are none."""
+        n_rows = min(max(size // (_CELL_BYTES * max(len(self.names), 1)), 1), 2**30)
+        with self._errors():
+            if not self.n_rows:
+                yield pa.Table.from_batches([], self.schema)
+            for batch in self._file.iter_batches(n_rows, use_threads=False):
+                yield self._checked(pa.Table.from_batches([batch]), len(batch))
+
+    def _checked(self, table: pa.Table, n_rows: int) -> pa.Table:
+        table.validate(full=True)
+        if len(table) != n_rows or not table.num_columns:
+            raise ValueError(f"it declares {n_rows:,} rows but holds {len(table):,}")
+        return table
+
+    @contextmanager
+    def _errors(self) -> Iterator[None]:
+        try:
+            yield
+        except FastOracleError:
+            raise
+        except (pa.ArrowException, OSError, ValueError) as error:
+            cause = printable(str(error).strip())
+            raise InputError(f"{self.name} is not a readable Parquet file: {cause}") from error

@@ -1,0 +1,143 @@
+"""The bytes of a file or of standard input, decompressed if they start like an archive."""
+
+import io
+import lzma
+import os
+import re
+import sys
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
+from pathlib import Path, PurePosixPath
+from typing import IO, Any, TypeAlias
+
+from .. import _limits
+from .._errors import InputError, InputTypeError, file_errors, printable, show
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+_CHUNK = 1 << 20
+_CODECS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P)", "lzma": rb"\xfd7zXZ\0"}
+_PACKED_SUFFIX = re.compile(r"\.(gz|bz2|xz|zip)$")
+_PAPERWORK = re.compile(r"(^|/)(\.|__macosx/|readme|licen[cs]e)|/$", re.IGNORECASE)
+_DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, OSError)
+
+
+class _Replay(io.RawIOBase):
+    """A stream whose first bytes can be inspected and are then read again, even from a pipe."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self.start = self._unread = stream.read(512)
+        self.count = 0
+        self._stream = stream
+
+    def read(self, size: int = -1) -> bytes:
+        data, self._unread = self._unread[:size], self._unread[size:]
+        data += self._stream.read(size - len(data))
+        self.count += len(data)
+        return data
+
+
+class Input:
+    """An open input. `name` is for messages, and `suffix` is that of the unpacked file."""
+
+    def __init__(self, name: str, file: IO[bytes], stack: ExitStack) -> None:
+        self.name, self._file, self._inner_name = name, file, name
+        self._packed: _Replay | None = None
+        self._archive_size = 0
+        with self._errors():
+            self._stream = _Replay(file)
+            self._unpack(stack)
+        self.suffix = PurePosixPath(_PACKED_SUFFIX.sub("", self._inner_name.lower())).suffix
+        self.is_parquet = self._stream.start.startswith((b"PAR1\x15", b"PAR1\0"))
+        if self._stream.start[257:262] == b"ustar" and b"\0" in self._stream.start:
+            raise InputError(f"{name} is a tar archive; unpack it and pass the file inside")
+
+    def chunks(self) -> Iterator[bytes]:
+        while True:
+            with self._errors():
+                chunk = self._stream.read(_CHUNK)
+            if not chunk:
+                return
+            self._check_expansion()
+            yield chunk
+
+    def random_access(self) -> IO[bytes]:
+        """Return all the content as a file that can seek."""
+        if self._packed is None and self._file.seekable():
+            return self._file
+        return io.BytesIO(b"".join(self.chunks()))
+
+    def _unpack(self, stack: ExitStack) -> None:
+        stream, unpacked = self._stream, None
+        if stream.start.startswith((b"PK\3\4", b"PK\5\6")):
+            file = self.random_access()
+            self._archive_size, self._packed = file.seek(0, os.SEEK_END), stream
+            unpacked = self._open_member(file)
+        for codec, magic in _CODECS.items():
+            if re.match(magic, stream.start):
+                self._packed, unpacked = stream, import_module(codec).open(stream)
+        if unpacked is not None:
+            self._stream = _Replay(stack.enter_context(unpacked))
+
+    def _open_member(self, file: IO[bytes]) -> Any:
+        try:
+            archive = zipfile.ZipFile(file)
+            self._inner_name = self._choose_member(archive.namelist())
+            return archive.open(self._inner_name)
+        except InputError:
+            raise
+        except (RuntimeError, ValueError) as error:  # a password, an unknown method, a bad offset
+            raise InputError(f"cannot unpack {self.name}: {printable(str(error))}") from error
+
+    def _choose_member(self, names: list[str]) -> str:
+        if {"[Content_Types].xml", "content.xml"} & set(names):
+            raise InputError(f"{self.name} is a workbook or a document; save it as CSV")
+        names = [name for name in names if not _PAPERWORK.search(name)]
+        # Collections ship "x.gml" with its description in "x.txt".
+        described = {str(PurePosixPath(n).with_suffix(".txt")) for n in names if n.endswith(".gml")}
+        names = [name for name in names if name not in described]
+        if len(names) != 1:
+            raise InputError(
+                f"{self.name} holds {len(names)} files, {show(names)}; unpack it and pass one"
+            )
+        return names[0]
+
+    def _check_expansion(self) -> None:
+        if self._packed is None:
+            return
+        packed = self._archive_size or self._packed.count
+        allowed = max(_limits.FREELY_UNPACKED_BYTES, _limits.MAX_EXPANSION * packed)
+        if self._stream.count > min(allowed, _limits.MAX_UNPACKED_BYTES):
+            raise InputError(
+                f"{self.name} unpacks to more than the limit of {_limits.MAX_EXPANSION} times its "
+                f"size or {_limits.MAX_UNPACKED_BYTES >> 30} GiB; if that is right, unpack it first"
+            )
+
+    @contextmanager
+    def _errors(self) -> Iterator[None]:
+        with file_errors("read", self.name):
+            try:
+                yield
+            except _DAMAGE as error:
+                if self._packed is None:
+                    raise
+                cause = printable(str(error))
+                raise InputError(f"{self.name} is damaged or cut short: {cause}") from error
+
+
+@contextmanager
+def open_input(path: FilePath) -> Iterator[Input]:
+    """Open a file, or standard input for "-"."""
+    if not isinstance(path, str | os.PathLike) or "\0" in os.fsdecode(path):
+        raise InputTypeError(f"expected the path of a file, not {show(path)}")
+    with ExitStack() as stack:
+        if path == "-":
+            yield Input("standard input", sys.stdin.buffer, stack)
+            return
+        name = printable(os.fsdecode(path))
+        with file_errors("read", name):
+            file = stack.enter_context(Path(os.path.expanduser(os.fsdecode(path))).open("rb"))  # noqa: PTH111
+        yield Input(name, file, stack)
