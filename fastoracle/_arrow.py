@@ -64,6 +64,14 @@ def plain(column: Any) -> pa.Array:
     return pa.concat_arrays(column.chunks or [pa.nulls(0, column.type)])
 
 
+def is_blank(texts: pa.Array) -> Array:
+    """Tell which texts of a large_string array are empty or null."""
+    if not len(texts):
+        return np.zeros(0, bool)
+    offsets = np.frombuffer(texts.buffers()[1], np.int64, len(texts) + 1, 8 * texts.offset)
+    return np.asarray((offsets[1:] == offsets[:-1]) | to_numpy(texts.is_null(), bool))
+
+
 def matches(texts: pa.Array, pattern: str) -> Array:
     """Tell which texts hold a regular expression. A null does not."""
     import pyarrow.compute as pc

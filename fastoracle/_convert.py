@@ -129,6 +129,8 @@ def _from_table(table: Any, options: Options) -> EdgeList | None:
         if table.index.nlevels > 1:  # OSMnx keeps u and v there
             table = table.reset_index(allow_duplicates=True)
         names, column = list(table.columns), lambda at: _from_pandas(table.iloc[:, at])
+        if names == [0, 1, 2]:
+            return from_columns([], column, options, "the table", _ROW, len(names))
     elif _is_instance(table, "polars", "DataFrame"):
         names, column = table.columns, lambda at: table.to_series(at).to_arrow()
     elif isinstance(table, np.ndarray) and table.dtype.names:

@@ -16,6 +16,7 @@ from .._arrow import matches, text_array, to_arrow, to_numpy
 from .columns import Column, to_list, to_objects
 
 _INTEGER_TEXT = r"^(0|-?[1-9][0-9]{0,17})$"
+_WHOLE_FLOAT_TEXT = r"^(0|-?[1-9][0-9]{0,14})(\.0+)?$"
 
 
 class Labels(ABC):
@@ -106,6 +107,8 @@ class IntegerLabels(Labels):
     def parse(self, texts: pa.Array) -> Column:
         if matches(texts, _INTEGER_TEXT).all():
             return to_numpy(texts.cast(pa.int64()), np.int64)
+        if matches(texts, _WHOLE_FLOAT_TEXT).all():
+            return to_numpy(texts.cast(pa.float64()), np.float64).astype(np.int64)
         return super().parse(texts)
 
     def _find_integers(self, keys: Array, found: Array) -> None:

@@ -10,12 +10,10 @@ from fastoracle_kernels.arrays import Array
 
 from .._arrow import text_array
 from .._edges import EdgeList
-from .._tables.names import first_of, fold
+from .._tables.names import axis_positions
 from .options import Options
 
 Attributes = Sequence[Mapping[Any, Any]]
-
-_AXES = (("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("x", "y"))
 
 
 def attribute_names(items: Attributes) -> list[Any]:
@@ -37,16 +35,12 @@ def with_weights(edges: EdgeList, items: Attributes, options: Options, place: st
 def with_coordinates(edges: EdgeList, items: Attributes, vertices: Array) -> EdgeList:
     """Attach the positions of `vertices`, if their attributes have any."""
     names = attribute_names(items)
-    folded = [fold(name) for name in names]
-    for axes in _AXES:
-        x, y = (first_of(folded, [axis]) for axis in axes)
-        if x is not None and y is not None:
-            points = [_point((item.get(names[x]), item.get(names[y]))) for item in items]
-            break
-    else:
-        if "pos" not in names:
-            return edges
+    if axes := axis_positions(names):
+        points = [_point([item.get(names[axis]) for axis in axes]) for item in items]
+    elif "pos" in names:
         points = [_point(item.get("pos")) for item in items]
+    else:
+        return edges
     return located(edges, vertices, np.array(points))
 
 

@@ -124,7 +124,7 @@ def _unnamed_ends(names: Sequence[Any], usable: Sequence[int], place: str) -> Se
             f"{place}: cannot find two columns of vertices{found}; "
             "columns= names them, and format= names another format"
         )
-    if names and len(usable) > 2 and not all(str(name).isdigit() for name in names if name):
+    if len(usable) > (3 if "".join(map(str, names)) == "012" else 2) and names:
         first, second = (show(names[at]) for at in usable[:2])
         warn(f"{place}: edges are read from {first} and {second} (columns= chooses others)")
     return usable[:2]

@@ -60,5 +60,7 @@ def _is_metis(file: TextFile) -> bool:
     neighbours = [cell for cells in body for cell in cells[shape.skip :: shape.stride]]
     if not neighbours or len(body) > n or not all(map(is_count, neighbours)):
         return False
+    if len(neighbours) > 2 * m or not all(1 <= int(cell) <= n for cell in neighbours):
+        return False
     # Lines of many lengths are METIS even if the counts are off, which is then an error.
     return len(neighbours) == 2 * m or len(widths) > 2 or len(body) > 900

@@ -5,20 +5,20 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-import pyarrow as pa
 
 from fastoracle_kernels.arrays import Array
 
 from .._arrow import matches, substitute
 from .._edges import EdgeList
-from .._errors import InputError, show
+from .._errors import InputError
 from .._labels import Column
 from .._limits import check_size
 from .._tables.layout import CSV_DELIMITERS, Layout, find_layout, has_attributes
 from .._tables.names import position
-from .._tables.numbers import as_text, concatenate, is_number
+from .._tables.numbers import as_text, concatenate, is_count, is_number
 from .._tables.text import BLANKS, Rows, TextFile
 from .columns import choose_ends, choose_weight, direction_position, directions, named_ends
+from .doubts import question_shape, refuse_second_header
 from .options import Options
 from .preamble import number_ends, read_preamble
 
@@ -30,12 +30,11 @@ def read(file: TextFile, options: Options) -> EdgeList:
     names, preamble = layout.names, read_preamble(file, layout.start)
     if not names and not layout.sample:
         raise InputError(f"{file.name} has no edges: it is empty, or all comments")
-    where = file.place(layout.start if names else layout.sample[0].number)
     usable = _usable_columns(layout)
-    ends = choose_ends(names, usable, options, where)
+    ends = choose_ends(names, usable, options, layout.where)
     attributes = not names and has_attributes(layout.sample)
     others = [at for at in usable if at not in ends]
-    weight = None if attributes else _weight_position(layout, others, options, where)
+    weight = None if attributes else _weight_position(layout, others, options)
 
     readers = {end: partial(Rows.column, position=at) for end, at in zip("uv", ends, strict=True)}
     if attributes:
@@ -54,12 +53,12 @@ def read(file: TextFile, options: Options) -> EdgeList:
     if options.format == "edgelist":
         preamble = replace(preamble, n_vertices=())
     place = file.places(lines)
-    _refuse_second_header(layout, ends, cells["u"], cells["v"], lines)
+    refuse_second_header(layout, ends, cells["u"], cells["v"], lines)
     labels, (tails, heads) = number_ends([cells.pop("u"), cells.pop("v")], preamble, place)
     arcs = directions(as_text(cells["type"])) if "type" in cells else preamble.arcs
     edges = EdgeList(labels, tails, heads, place, arcs=arcs)
     if not names and not options.columns:
-        _doubt_first_row(layout, edges)
+        question_shape(layout, edges)
     name = names[weight] if names and weight is not None else True
     return options.attach(edges, cells.get("weight"), name)
 
@@ -67,10 +66,12 @@ def read(file: TextFile, options: Options) -> EdgeList:
 def _layout(file: TextFile, options: Options) -> Layout:
     asked = [key for key in options.columns or () if isinstance(key, str) and not key.isdecimal()]
 
+    weight = options.weight if not is_number(str(options.weight)) else None
+
     def recognise(cells: list[str]) -> bool:
         if asked and all(position(cells, name) is not None for name in asked):
             return True
-        return named_ends(cells) is not None
+        return named_ends(cells) is not None or (weight is not None and weight in cells[2:])
 
     delimiters = _DELIMITERS.get(options.format or "")
     if options.format == "edgelist" and re.search(rb"(?m)^[^#%\s]*[^\s,;][ \t]+[^\s,;]", file.head):
@@ -82,21 +83,19 @@ def _usable_columns(layout: Layout) -> list[int]:
     if layout.names:
         return list(range(len(layout.names)))
     width, rows = layout.width, [line.cells for line in layout.sample]
-    if layout.delimiter != BLANKS and not any(cells[:1] == [""] for cells in rows):
-        filled = {at for cells in rows for at, cell in enumerate(cells) if cell}
-        width = width if width > 2 else 2
-        # Columns that are lined up with several tabs leave empty ones between them.
-        return [at for at in range(width + _optional_weight(rows, width)) if at in filled]
-    return list(range(width + _optional_weight(rows, width)))
+    # Some rows may add a weight or a remark; more words than usual may be a label that was split.
+    extra = [cells[width:] for cells in rows if cells[width:]]
+    weights = width == 2 and all(len(cells) == 1 and is_number(cells[0]) for cells in extra)
+    remarks = layout.numeric and not any(all(map(is_count, cells)) for cells in extra)
+    if weights or remarks:
+        width = max(map(len, rows))
+    filled = [at for at in range(width) if any(any(cells[at : at + 1]) for cells in rows)]
+    # Tabs also line columns up, which leaves empty ones between them.
+    return filled if layout.delimiter == "\t" else list(range(min(filled, default=0), width))
 
 
-def _optional_weight(rows: list[list[str]], width: int) -> bool:
-    extra = [cells[2] for cells in rows if len(cells) > 2]
-    return width == 2 and bool(extra) and all(map(is_number, extra))
-
-
-def _weight_position(layout: Layout, others: list[int], options: Options, where: str) -> int | None:
-    at = choose_weight(layout.names, others, options, where)
+def _weight_position(layout: Layout, others: list[int], options: Options) -> int | None:
+    at = choose_weight(layout.names, others, options, layout.where)
     if at is None or options.weighted:
         return at
     cells = (cell for line in layout.sample for cell in line.cells[at : at + 1])
@@ -127,25 +126,3 @@ def _attribute(rows: Rows, key: str) -> Column:
     chosen[chosen >= rows.first + rows.width] = 0
     values = as_text(rows.values(chosen, rows.line, decode=False))
     return substitute(values, r"^np\.\w+\(|\)?[,}]$", "")
-
-
-def _refuse_second_header(
-    layout: Layout, ends: tuple[int, int], tails: Column, heads: Column, lines: Array
-) -> None:
-    if layout.names and isinstance(tails, pa.Array) and isinstance(heads, pa.Array):
-        tail, head = (f"^{re.escape(layout.names[at])}$" for at in ends)
-        if (again := matches(tails, tail) & matches(heads, head)).any():
-            raise layout.file.error(lines[again.argmax()], "the header appears again")
-
-
-def _doubt_first_row(layout: Layout, edges: EdgeList) -> None:
-    """Warn if the first edge may be a header: it is two words that no other edge has."""
-    first = layout.sample[0]
-    if layout.numeric or len(edges.tails) < 3 or any(map(is_number, first.cells)):
-        return
-    if layout.delimiter == BLANKS and not first.kind:
-        return
-    ends = [edges.tails[0], edges.heads[0]]
-    if not np.isin(edges.tails[1:], ends).any() and not np.isin(edges.heads[1:], ends).any():
-        advice = f"columns={show(tuple(first.cells[:2]))} if it is a header, or else columns=(0, 1)"
-        layout.file.warn_once("header", first.number, f"this line is read as an edge ({advice})")

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from fastoracle_kernels.arrays import Array
 
-from .._arrow import matches, to_arrow, to_numpy
+from .._arrow import is_blank, matches, to_arrow, to_numpy
 from .._errors import InputError, show, warn
 from .._labels import Column, Place, as_column
 from .._limits import MAX_EXACT_LENGTH
@@ -20,24 +20,40 @@ _FLOAT = r"^-?(0|[1-9][0-9]{0,99})(\.[0-9]{1,99}([eE][-+]?[0-9]{1,3})?|[eE][-+][
 _SPREADSHEET_ROUNDS_FROM = 10**11
 
 
-def typed_ids(columns: list[Column], place: Place, *, fractions: bool = False) -> list[Column]:
-    """Give columns of one length a common type. With `fractions`, "1.5" is a name, not an error."""
+def typed_ids(columns: list[Column], place: Place) -> list[Column]:
+    """Give columns of one length a common type."""
     if all(isinstance(column, np.ndarray) for column in columns):
         return columns
     texts = pa.concat_arrays([as_text(column) for column in columns])
     size = len(columns[0])
-    ids = _typed(texts, lambda at: place(at % size), fractions)
+    ids = _typed(texts, lambda at: place(at % size))
     return [ids[size * at : size * (at + 1)] for at in range(len(columns))]
 
 
-def _typed(texts: pa.Array, place: Place, fractions: bool) -> Column:
-    if (empty := ~matches(texts, r"(?s).")).any():
+def typed_names(texts: pa.Array) -> Column:
+    """Type the names that a file declares for its vertices, among which "1.5" is a fine one."""
+    integer = matches(texts, _INTEGER)
+    return _integers(texts, integer, str) if integer.all() else texts
+
+
+def vertex_names(texts: pa.Array, n: int, asked: str | None, place: str) -> Column | None:
+    """Return `typed_names` if each of n vertices has its own, which they must if `asked` for."""
+    if len(texts.unique()) == n and not is_blank(texts).any():
+        return typed_names(texts)
+    if asked:
+        problem = "does not give every vertex a name of its own"
+        raise InputError(f"{place}: columns={show(asked)} {problem}")
+    return None
+
+
+def _typed(texts: pa.Array, place: Place) -> Column:
+    if (empty := is_blank(texts)).any():
         raise InputError(f"{place(int(empty.argmax()))}: a vertex is missing")
     integer = matches(texts, _INTEGER)
-    if integer.all() or (not fractions and (integer | matches(texts, _FLOAT)).all()):
+    if integer.all() or (integer | matches(texts, _FLOAT)).all():
         return _integers(texts, integer, place)
     strays = np.flatnonzero(~integer)
-    if not fractions and len(strays) <= max(len(texts) // 10, len(texts) > 4):
+    if len(strays) <= max(len(texts) // 10, len(texts) > 4):
         stray = show(texts[int(strays[0])].as_py())
         warn(f"{place(int(strays[0]))}: {stray} is not an integer, so all vertices are text")
     bare = unguard(texts)

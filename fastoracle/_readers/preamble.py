@@ -37,7 +37,11 @@ def read_preamble(file: TextFile, n_lines: int) -> Preamble:
         kind, counts = konect["kind"], [int(count) for count in konect.groups()[1:] if count]
         n_edges, *n_vertices = counts or [0]
         line = konect[0].count(b"\n") + 1
-        check_size(sum(n_vertices[: 1 + (kind == b"bip")]), n_edges, file.place(line))
+        check_size(
+            sum(n_vertices) if kind == b"bip" else max(n_vertices, default=0),
+            n_edges,
+            file.place(line),
+        )
         return Preamble(kind == b"asym", kind == b"bip", n_edges, tuple(n_vertices), line)
     arcs = True if re.match(rb"\s*#[ \t]*Directed graph", top) else None
     if snap := _SNAP_COUNTS.search(top):

@@ -12,6 +12,7 @@ import numpy as np
 from fastoracle_kernels.tokens import COMMENT, MARKED, PLAIN, UNCLOSED
 
 from .._errors import show
+from .names import weight_position
 from .numbers import is_number
 from .text import BLANKS, BLOCK_BYTES, Line, Rows, TextFile
 
@@ -37,6 +38,13 @@ class Layout:
     @property
     def width(self) -> int:
         return len(self.names) or _usual_width(self.sample)
+
+    @property
+    def where(self) -> str:
+        """The place of the header or else of the first row, for messages."""
+        if self.names:
+            return self.file.place(self.start)
+        return self.file.place(self.sample[0].number) if self.sample else self.file.name
 
     def blocks(self, widest: int | None, size: int = BLOCK_BYTES) -> Iterator[Rows]:
         """Yield the rows of data. One with more than `widest` cells is an error."""
@@ -77,9 +85,9 @@ def find_layout(
     width = _usual_width(_uncommented(lines))
     rows = [line for line in lines if _may_be_data(line, width, numeric)]
 
-    at = _known_header(rows, recognise)
+    at = _known_header(rows, delimiter, recognise)
     if at is None:
-        titles, rows = _split_titles(rows, width, numeric)
+        titles, rows = _split_titles(rows, delimiter, width, numeric)
         at = 0 if _looks_like_header(rows) else None
     else:
         # What is narrower than a header above it is a title, and cannot be lost data.
@@ -117,9 +125,11 @@ def _uncommented(lines: list[Line]) -> list[Line]:
 
 def _fitness(lines: list[Line], delimiter: str, recognise: Recogniser) -> tuple[float, ...]:
     rows = _uncommented(lines)
-    named = any(len(line.cells) > 1 and recognise(line.cells) for line in rows[:20])
+    named = _known_header(rows, delimiter, recognise) is not None
     numeric = sum(map(_starts_with_numbers, rows)) if _is_numeric(rows) else 0
-    split = sum(len(line.cells) > 1 for line in rows) / max(len(rows), 1)
+    split = sum(len(line.cells) > 1 and line.cells[0][:1] != '"' for line in rows) / max(
+        len(rows), 1
+    )
     if delimiter == BLANKS and split and not has_attributes(rows):
         split = min(split, 0.5)  # labels and titles have spaces too
     return named, numeric, split, has_attributes(rows)
@@ -161,9 +171,12 @@ def _recurs(row: Line, below: list[Line]) -> bool:
     return any(names.intersection(line.cells[:2]) for line in below if line.cells != row.cells)
 
 
-def _known_header(rows: list[Line], recognise: Recogniser) -> int | None:
+def _known_header(rows: list[Line], delimiter: str, recognise: Recogniser) -> int | None:
     for at, line in enumerate(rows[:20]):
-        if recognise(line.cells):
+        # Split at blanks, a sentence such as "roads from A to B" holds column names too.
+        widths = {len(row.cells) for row in rows[at + 1 :]}
+        is_prose = delimiter == BLANKS and widths and len(line.cells) not in widths
+        if not is_prose and recognise(line.cells):
             others = rows[:at] + rows[at + 1 :]
             if any(len(cell) > 2 for cell in line.cells) or not _recurs(line, others):
                 return at
@@ -172,15 +185,19 @@ def _known_header(rows: list[Line], recognise: Recogniser) -> int | None:
     return None
 
 
-def _split_titles(rows: list[Line], width: int, numeric: bool) -> tuple[list[Line], list[Line]]:
+def _split_titles(
+    rows: list[Line], delimiter: str, width: int, numeric: bool
+) -> tuple[list[Line], list[Line]]:
     """Split off the leading rows that have the shape of neither a header nor data."""
 
     def is_title(line: Line) -> bool:
+        if _recurs(line, [row for row in rows if len(row.cells) == width]):
+            return False
         if len(line.cells) == 1:
             return not is_number(line.cells[0])
         if numeric:
             return len(line.cells) != width and not _starts_with_numbers(line)
-        return len(line.cells) > width + 1 and not has_attributes([line])
+        return delimiter == BLANKS and len(line.cells) > width + 1 and not has_attributes([line])
 
     titles = list(takewhile(is_title, rows[:-1]))
     return titles, rows[len(titles) :]
@@ -191,12 +208,22 @@ def _looks_like_header(rows: list[Line]) -> bool:
     if len(rows) < 2:
         return False
     cells, below = rows[0].cells, rows[1:]
-    if not cells[0] and len(cells) > 2 and all(line.cells[0] for line in below):
-        return True  # pandas and R leave the column of row numbers unnamed
+    if _is_pandas_header(cells, below):
+        return True
     if any(map(is_number, cells)) or _recurs(rows[0], below):
         return False
     columns = ([line.cells[at] for line in below if line.cells[at:]] for at in range(len(cells)))
     return any(column and all(map(is_number, column)) for column in columns)
+
+
+def _is_pandas_header(cells: list[str], below: list[Line]) -> bool:
+    """pandas calls unnamed columns 0, 1 and so on, and leaves that of row numbers without name."""
+    if cells[:3] == ["", "0", "1"]:
+        return all(line.cells[0] for line in below)
+    if cells[:2] != ["0", "1"]:
+        return False
+    wordy = not any(is_number(cell) for line in below for cell in line.cells[:2])
+    return wordy or weight_position(cells) is not None
 
 
 def _commented_header(above: list[Line], width: int) -> list[str]:

@@ -7,7 +7,12 @@ from collections.abc import Iterable, Sequence
 from .._errors import InputError, show
 
 WEIGHTS = ("weight", "length", "cost", "distance", "dist", "len", "w", "value")
+VERTEX_COLUMNS = (
+    *("id", "node", "vertex", "nodeid", "vertexid", "osmid", "label", "name"),
+    *("ids", "nodes", "vertices", "labels"),
+)
 
+_AXES = ("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"), ("x", "y")
 _FILLER = r"nodes?|vertex|vertices|ids?"
 
 
@@ -37,6 +42,13 @@ def weight_position(names: Sequence[object]) -> int | None:
     """Find the likeliest weight, allowing a unit as in "length_m" or "Length (km)"."""
     bare = [re.sub(r"(?i)[\s_]*[(\[（].*|[\s_]+(k?m|mi|ft|m?s|min)$", "", str(n)) for n in names]  # noqa: RUF001
     return first_of([fold(name).removeprefix("edge").removesuffix("s") for name in bare], WEIGHTS)
+
+
+def axis_positions(names: Sequence[object]) -> tuple[int, int] | None:
+    """Find the names of x and y."""
+    folded = [re.sub("coord(inate)?$", "", fold(name)) for name in names]
+    pairs = ((folded.index(x), folded.index(y)) for x, y in _AXES if x in folded and y in folded)
+    return next(pairs, None)
 
 
 def refuse_twins(names: Sequence[object], chosen: Iterable[int], place: str) -> None:

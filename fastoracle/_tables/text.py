@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import chain
+from functools import partial
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -77,14 +78,18 @@ class TextFile:
         self.head = self.head.replace(mark, b" ")
         self._rest = (chunk.replace(mark, b" ") for chunk in self._rest)
 
+    def read_ahead(self) -> None:
+        """Make the head hold the whole file."""
+        self.head, self.is_all_head = b"".join(self.chunks()), True
+
     def chunks(self) -> Iterator[bytes]:
         return chain([self.head], self._rest)
 
-    def sample(self, delimiter: str) -> Iterator[Line]:
+    def sample(self, delimiter: str, *, strict: bool = False) -> Iterator[Line]:
         """Yield the rows of the head that are not blank."""
         data = self.head + b"\n" if self.is_all_head else self.head[: _last_line_end(self.head)]
         rows = self._split(data, delimiter, 1, final=self.is_all_head)[0]
-        return (rows.as_line(row) for row in np.flatnonzero(rows.width))
+        return (rows.as_line(row, strict=strict) for row in np.flatnonzero(rows.width))
 
     def blocks(self, delimiter: str, after: int = 0, size: int = BLOCK_BYTES) -> Iterator["Rows"]:
         """Yield all rows below line `after`, blank ones included, about `size` bytes at a time."""
@@ -143,8 +148,9 @@ class Rows:
         return len(self.first)
 
     def where(self, keep: Array) -> "Rows":
-        if keep.all():
-            return self
+        return self if keep.all() else self.part(keep)
+
+    def part(self, keep: Array | slice) -> "Rows":
         parts = {name: getattr(self, name)[keep] for name in tokens.RowIndex._fields}
         return replace(self, **parts)
 
@@ -159,12 +165,15 @@ class Rows:
         wanted[list(letters)] = True
         return np.asarray(wanted[self.cells.data[starts]] & (self.width > 0))
 
-    def as_line(self, row: int) -> Line:
+    def as_line(self, row: int, *, strict: bool = False) -> Line:
+        """Return a row. Unless `strict`, text that is not UTF-8 is guessed at in silence."""
         first, (offsets, data) = self.first[row], self.cells
         bounds = offsets[first : first + self.width[row] + 1]
         text, ends = data[bounds[0] : bounds[-1]].tobytes(), (bounds - bounds[0]).tolist()
-        cells = [_lenient(text[start:stop]) for start, stop in zip(ends, ends[1:], strict=False)]
-        return Line(int(self.line[row]), int(self.kind[row]), cells)
+        line, kind = int(self.line[row]), int(self.kind[row])
+        strict &= kind != tokens.COMMENT
+        decode = partial(self.file.decode, line=line) if strict else _lenient
+        return Line(line, kind, [decode(text[start:stop]) for start, stop in pairwise(ends)])
 
     def refuse(self, bad: Array, problem: str) -> None:
         """Raise for the first bad row, if there is one, and quote it."""

@@ -1,20 +1,18 @@
 """The bytes of a file or of standard input, decompressed if they start like an archive."""
 
 import io
-import lzma
 import os
 import re
 import sys
 import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from pathlib import Path, PurePosixPath
-from typing import IO, Any, TypeAlias
+from typing import IO, TypeAlias
 
 from .. import _limits
-from .._errors import InputError, InputTypeError, file_errors, printable, show
+from .._errors import FastOracleError, InputError, InputTypeError, file_errors, printable, show
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -22,7 +20,6 @@ _CHUNK = 1 << 20
 _CODECS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P)", "lzma": rb"\xfd7zXZ\0"}
 _PACKED_SUFFIX = re.compile(r"\.(gz|bz2|xz|zip)$")
 _PAPERWORK = re.compile(r"(^|/)(\.|__macosx/|readme|licen[cs]e)|/$", re.IGNORECASE)
-_DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, OSError)
 
 
 class _Replay(io.RawIOBase):
@@ -75,22 +72,14 @@ class Input:
         if stream.start.startswith((b"PK\3\4", b"PK\5\6")):
             file = self.random_access()
             self._archive_size, self._packed = file.seek(0, os.SEEK_END), stream
-            unpacked = self._open_member(file)
+            archive = zipfile.ZipFile(file)
+            self._inner_name = self._choose_member(archive.namelist())
+            unpacked = archive.open(self._inner_name)
         for codec, magic in _CODECS.items():
             if re.match(magic, stream.start):
                 self._packed, unpacked = stream, import_module(codec).open(stream)
         if unpacked is not None:
             self._stream = _Replay(stack.enter_context(unpacked))
-
-    def _open_member(self, file: IO[bytes]) -> Any:
-        try:
-            archive = zipfile.ZipFile(file)
-            self._inner_name = self._choose_member(archive.namelist())
-            return archive.open(self._inner_name)
-        except InputError:
-            raise
-        except (RuntimeError, ValueError) as error:  # a password, an unknown method, a bad offset
-            raise InputError(f"cannot unpack {self.name}: {printable(str(error))}") from error
 
     def _choose_member(self, names: list[str]) -> str:
         if {"[Content_Types].xml", "content.xml"} & set(names):
@@ -121,8 +110,10 @@ class Input:
         with file_errors("read", self.name):
             try:
                 yield
-            except _DAMAGE as error:
-                if self._packed is None:
+            except Exception as error:  # every decompressor has its own kinds
+                if self._packed is None or isinstance(
+                    error, FastOracleError | MemoryError | ImportError
+                ):
                     raise
                 cause = printable(str(error))
                 raise InputError(f"{self.name} is damaged or cut short: {cause}") from error
@@ -139,5 +130,5 @@ def open_input(path: FilePath) -> Iterator[Input]:
             return
         name = printable(os.fsdecode(path))
         with file_errors("read", name):
-            file = stack.enter_context(Path(os.path.expanduser(os.fsdecode(path))).open("rb"))  # noqa: PTH111
+            file = stack.enter_context(Path(os.fsdecode(path)).open("rb"))
         yield Input(name, file, stack)

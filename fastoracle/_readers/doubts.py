@@ -1,0 +1,68 @@
+"""Signs that a text which parses as an edge list is meant as something else."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+
+from fastoracle_kernels.arrays import Array
+
+from .._arrow import matches
+from .._edges import EdgeList
+from .._errors import show
+from .._labels import Column
+from .._tables.layout import Layout
+from .._tables.numbers import is_count, is_number
+from .._tables.text import BLANKS
+
+_BEYOND_CHANCE = 10  # edges
+
+
+def refuse_second_header(
+    layout: Layout, ends: tuple[int, int], tails: Column, heads: Column, lines: Array
+) -> None:
+    if layout.names and isinstance(tails, pa.Array) and isinstance(heads, pa.Array):
+        tail, head = (f"^{re.escape(layout.names[at])}$" for at in ends)
+        if (again := matches(tails, tail) & matches(heads, head)).any():
+            raise layout.file.error(lines[again.argmax()], "the header appears again")
+
+
+def question_shape(layout: Layout, edges: EdgeList) -> None:
+    """Warn of a table without a header that may have one after all, or may be a matrix."""
+    first = layout.sample[0]
+    if _may_be_matrix(layout, len(edges.tails)):
+        doubt = (
+            "this may be an adjacency matrix, but is read as edges (columns=(0, 1) if it is not)"
+        )
+    elif _may_be_counts(layout, edges):
+        doubt = "this line is read as an edge (start it with # if it counts vertices and edges)"
+    elif _may_be_header(layout, edges):
+        advice = f"columns={show(tuple(first.cells[:2]))} if it is a header, or else columns=(0, 1)"
+        doubt = f"this line is read as an edge ({advice})"
+    else:
+        return
+    layout.file.warn_once("shape", first.number, doubt)
+
+
+def _may_be_matrix(layout: Layout, n_rows: int) -> bool:
+    diagonal = (line.cells[at] for at, line in enumerate(layout.sample) if line.cells[at:])
+    return layout.width == n_rows > 2 and all(is_number(d) and not float(d) for d in diagonal)
+
+
+def _may_be_counts(layout: Layout, edges: EdgeList) -> bool:
+    cells, n_others = layout.sample[0].cells, len(edges.tails) - 1
+    if not all(map(is_count, cells)) or int(cells[-1]) != n_others:
+        return False
+    telling = n_others >= _BEYOND_CHANCE or len(cells) < layout.width
+    return telling and len(edges.labels) <= int(cells[0]) + 2
+
+
+def _may_be_header(layout: Layout, edges: EdgeList) -> bool:
+    """Tell whether the first edge is two words that no other edge has."""
+    first = layout.sample[0]
+    if len(edges.tails) < 3 or any(map(is_number, first.cells)):
+        return False
+    if layout.delimiter == BLANKS and not first.kind:
+        return False
+    ends = [edges.tails[0], edges.heads[0]]
+    return not any(np.isin(others[1:], ends).any() for others in (edges.tails, edges.heads))

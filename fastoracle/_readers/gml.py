@@ -1,0 +1,76 @@
+"""GML: pairs of a key and a value, where a value is a number, a string or a [ list ] of pairs."""
+
+import html
+import re
+from collections.abc import Iterator
+
+from .._edges import EdgeList
+from .._errors import InputError, show
+from .._limits import MAX_NESTING
+from .._tables.text import TextFile
+from .described import Elements, assemble
+from .options import Options
+
+_GAP = rb"(?:\s++|#[^\n]*+)*+"
+_WORD = rb'[^\s\[\]"]++'
+# A whole pair or a closing bracket at a time; anything else lands in the last group.
+_ITEM = re.compile(
+    _GAP + rb"(?:(" + _WORD + rb")" + _GAP + rb'(\[|"[^"]*+"|' + _WORD + rb")|(\]|\Z)|(\S++))"
+)
+_ENTITY = re.compile(r"&#?\w{1,8};")
+_IDENTIFYING = ("id", "source", "target", "label")
+
+# A list that has ended: the keys that lead to it, its first line, and its plain values.
+_List = tuple[tuple[str, ...], int, dict[str, str]]
+
+
+def read(file: TextFile, options: Options) -> EdgeList:
+    nodes, links = Elements(), Elements()
+    graphs, drawing = [], {}
+    for path, line, values in _lists(file):
+        if path == ("graph", "node", "graphics"):
+            drawing = {axis: values[axis] for axis in "xy" if axis in values}
+        elif path == ("graph", "node"):
+            nodes.add(line, values.get("id"), drawing | values)
+            drawing = {}
+        elif path == ("graph", "edge"):
+            links.add(line, (values.pop("source", None), values.pop("target", None)), values)
+        elif path == ("graph",):
+            graphs.append(values)
+            if len(graphs) > 1:
+                raise file.error(line, "a second graph starts; save one on its own")
+    if not graphs:
+        raise InputError(f"{file.name} has no 'graph [ ... ]'")
+    directed = graphs[0].get("directed", "0").lower() not in ("0", "false")
+    return assemble(file, nodes, links, directed, options, "label")
+
+
+def _lists(file: TextFile) -> Iterator[_List]:
+    text = b"".join(file.chunks()).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    stack: list[_List] = [((), 1, {})]
+    line, counted = 1, 0
+    for item in _ITEM.finditer(text):
+        key, value, close, stray = item.groups()
+        start = item.start(1 if key else item.lastindex or 0)
+        line, counted = line + text.count(b"\n", counted, start), start
+        path, _, values = stack[-1]
+        if value == b"[":
+            if len(path) == MAX_NESTING:
+                raise file.error(line, f"lists nest deeper than {MAX_NESTING}")
+            stack.append(((*path, key.decode("latin-1").lower()), line, {}))
+        elif key:
+            name = key.decode("latin-1")
+            values[name] = _string(file, line, name, value)
+        elif stray or (close and not path):
+            found = show((stray or close).decode(errors="replace"))
+            raise file.error(line, f"expected a key and its value, not {found}")
+        elif close:
+            yield stack.pop()
+    if len(stack) > 1:
+        raise file.error(stack[-1][1], "this list is never closed, so the file seems cut short")
+
+
+def _string(file: TextFile, line: int, name: str, value: bytes) -> str:
+    value = value.strip(b'"')
+    text = file.decode(value, line) if name in _IDENTIFYING else value.decode(errors="replace")
+    return _ENTITY.sub(lambda entity: html.unescape(entity[0]), text) if "&" in text else text

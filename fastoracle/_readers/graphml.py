@@ -1,0 +1,112 @@
+"""GraphML, streamed through expat. Nested graphs are flattened, and entities are refused."""
+
+from typing import NoReturn
+from xml.parsers import expat
+
+import numpy as np
+
+from .._edges import EdgeList
+from .._errors import InputError, show
+from .._limits import MAX_NESTING
+from .._tables.text import TextFile
+from .described import Elements, assemble
+from .options import Options
+
+_STRUCTURE = ("graphml", "graph", "node", "edge", "key")
+
+
+def read(file: TextFile, options: Options) -> EdgeList:
+    document = _Document(file)
+    try:
+        for chunk in file.chunks():
+            document.parser.Parse(chunk, False)
+        document.parser.Parse(b"", True)
+    except expat.ExpatError as error:
+        problem = f"the XML is cut short or malformed: {expat.ErrorString(error.code)}"
+        advice = " (if it is not UTF-8, encoding= says what it is)" * ("token" in problem)
+        raise file.error(error.lineno, problem + advice) from error
+    if not document.n_graphs:
+        raise InputError(f"{file.name} has no <graph> element")
+    return assemble(file, document.nodes, document.edges, np.array(document.arcs, bool), options)
+
+
+class _Document:
+    """Collects nodes and edges from the events of the parser."""
+
+    def __init__(self, file: TextFile) -> None:
+        self.nodes, self.edges = Elements(), Elements()
+        self.arcs: list[bool] = []
+        self.n_graphs = 0
+        self._file = file
+        self._names: dict[str, str] = {}  # of each key
+        self._defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
+        # The open elements: tag, XML attributes, and the data of a node or an edge.
+        self._open: list[tuple[str, dict[str, str], dict[str, str]]] = []
+        self._text: list[str] = []
+        self.parser = expat.ParserCreate("utf-8")
+        self.parser.buffer_text = True
+        self.parser.StartElementHandler = self._start
+        self.parser.EndElementHandler = self._end
+        self.parser.CharacterDataHandler = self._text.append
+        self.parser.EntityDeclHandler = self.parser.SkippedEntityHandler = self._refuse_entity
+
+    @property
+    def _line(self) -> int:
+        return self.parser.CurrentLineNumber
+
+    def _refuse_entity(self, name: str, *_: object) -> NoReturn:
+        raise self._file.error(self._line, f"XML entities such as {show(name)} are not accepted")
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        tag, data = name.rpartition(":")[2], {}
+        self._text.clear()
+        if len(self._open) == MAX_NESTING:
+            raise self._file.error(self._line, f"elements nest deeper than {MAX_NESTING}")
+        if not self._open and tag != "graphml":
+            raise self._file.error(self._line, f"expected <graphml>, not {show(tag)}")
+        if self._open and self._open[-1][0] not in _STRUCTURE:
+            self._note_drawing(tag, attributes)
+            tag = ""  # the content of <data> is not GraphML's own
+        elif tag == "graph" and len(self._open) == 1:
+            self.n_graphs += 1
+            if self.n_graphs > 1:
+                raise self._file.error(self._line, "a second graph starts; save one on its own")
+        elif tag == "key":
+            key = attributes.get("id", "")
+            self._names[key] = attributes.get("attr.name", key)
+        elif tag == "node":
+            data = dict(self._defaults[tag])
+            self.nodes.add(self._line, attributes.get("id"), data)
+        elif tag == "edge":
+            data = dict(self._defaults[tag])
+            self.edges.add(self._line, (attributes.get("source"), attributes.get("target")), data)
+            self.arcs.append(self._is_arc(attributes))
+        elif tag in ("hyperedge", "locator"):
+            raise self._file.error(self._line, f"<{tag}> is not supported")
+        self._open.append((tag, attributes, data))
+
+    def _end(self, _: str) -> None:
+        tag, attributes, _data = self._open.pop()
+        if tag not in ("data", "default"):
+            return
+        parent, parent_attributes, data = self._open[-1]
+        value = "".join(self._text).strip()
+        if tag == "data" and value:
+            key = attributes.get("key", "")
+            data[self._names.get(key, key)] = value
+        elif tag == "default" and parent == "key":
+            for kind, defaults in self._defaults.items():
+                if parent_attributes.get("for", "all") in (kind, "all"):
+                    defaults[self._names[parent_attributes.get("id", "")]] = value
+
+    def _is_arc(self, edge: dict[str, str]) -> bool:
+        if "directed" in edge:
+            return edge["directed"].strip().lower() in ("true", "1")
+        graph = self._open[-1][1]
+        return graph.get("edgedefault", "").strip().lower() == "directed"
+
+    def _note_drawing(self, tag: str, attributes: dict[str, str]) -> None:
+        """Take the position of a node from yEd's <y:Geometry>."""
+        if tag == "Geometry":
+            data = next((data for kind, _, data in reversed(self._open) if kind == "node"), {})
+            data.update({axis: attributes[axis] for axis in "xy" if axis in attributes})

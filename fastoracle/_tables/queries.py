@@ -1,0 +1,135 @@
+"""Query files, streamed in row order."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from fastoracle_kernels.arrays import NONE, Array
+
+from .._arrow import where
+from .._errors import InputError, show, warn
+from .._labels import Labels, Place
+from .formulas import unguard
+from .names import core, first_of, fold, refuse_twins
+from .numbers import as_text
+from .table import Batch, Table, open_table
+from .unpack import FilePath, open_input
+from .vertices import empty_cells, find_all, unguard_labels
+
+# The names of each role's column, folded, the more trusted first.
+_FAILED = ("", "avoid", "failed", "fail", "edge", "avoidedge", "failededge")
+_NAMES = {
+    "source": ("source", "s", "src", "origin", "from"),
+    "target": ("target", "t", "dst", "destination", "dest", "to"),
+    "u": tuple(prefix + "u" for prefix in _FAILED),
+    "v": tuple(prefix + "v" for prefix in _FAILED),
+    "vertex": (*(p + noun for noun in ("vertex", "node") for p in _FAILED[:4]), "x"),
+}
+_BY_POSITION = {
+    2: ["source", "target"],
+    3: ["source", "target", "vertex"],
+    4: ["source", "target", "u", "v"],
+}
+_EXPECTED = "source,target and then u,v for a failed edge or vertex for a failed vertex"
+
+
+@dataclass(frozen=True)
+class Queries:
+    """A batch of queries as vertex numbers, with the rows that they came from."""
+
+    table: pa.Table  # every batch of a file has the same schema
+    source: Array
+    target: Array
+    u: Array | None  # in a row where no edge fails, both ends are the source
+    v: Array | None
+    vertex: Array | None  # NONE in a row where no vertex fails
+    place: Place
+
+
+def read_queries(
+    path: FilePath, labels: Labels, *, batch_bytes: int, encoding: str | None = None
+) -> Iterator[Queries]:
+    """Yield at least one batch, each from about `batch_bytes` of the file."""
+    with open_input(path) as source:
+        table = open_table(source, _is_header, encoding)
+        names = table.names or _BY_POSITION.get(table.width, [])
+        roles = _checked_roles(table, names)
+        batches = (_queries(b, table, names, roles, labels) for b in table.batches(batch_bytes))
+        yielded = False
+        for queries in batches:
+            if len(queries.source):
+                yielded = True
+                yield queries
+        if not yielded:
+            yield queries
+
+
+def _roles(names: list[str]) -> dict[str, int]:
+    folded = [core(name) if core(name) in ("source", "target") else fold(name) for name in names]
+    found = {role: first_of(folded, wanted) for role, wanted in _NAMES.items()}
+    return {role: at for role, at in found.items() if at is not None}
+
+
+def _is_header(cells: list[str]) -> bool:
+    return {"source", "target"} <= _roles(cells).keys()
+
+
+def _checked_roles(table: Table, names: list[str]) -> dict[str, int]:
+    if not table.width:
+        raise InputError(f"{table.where} is empty; queries have the columns {_EXPECTED}")
+    roles = _roles(names)
+    if "u" in roles and "vertex" in roles and fold(names[roles["vertex"]]) == "x":
+        del roles["vertex"]  # beside a failed edge, this is a coordinate
+    if not _is_header(names) or ("u" in roles) != ("v" in roles):
+        found = show(names) if names else f"{table.width} column(s) and no header"
+        raise InputError(f"{table.where}: expected the columns {_EXPECTED}; found {found}")
+    refuse_twins([fold(name) for name in names], roles.values(), table.where)
+    others = [name for at, name in enumerate(names) if at not in roles.values()]
+    if len(roles) == 2 and (others := [name for name in others if _may_be_failure(name)]):
+        warn(f"{table.where}: nothing fails, as {show(others)} are not the columns u,v or vertex")
+    return roles
+
+
+def _may_be_failure(name: str) -> bool:
+    words = "fail", "avoid", "edge", "link", "remove", "block", "close"
+    return core(name) in ("a", "b", "y", "1", "2") or any(word in fold(name) for word in words)
+
+
+def _queries(
+    batch: Batch, table: Table, names: list[str], roles: dict[str, int], labels: Labels
+) -> Queries:
+    cells = {role: batch.columns[at] for role, at in roles.items()}
+    if not table.is_typed:
+        cells = {role: unguard_labels(column, labels) for role, column in cells.items()}
+    gaps = {}
+    if "u" in roles:
+        gaps["u"] = gaps["v"] = empty_cells(cells["u"]) & empty_cells(cells["v"])
+    if "vertex" in roles:
+        gaps["vertex"] = empty_cells(cells["vertex"])
+    if len(gaps) == 3 and (both := ~gaps["u"] & ~gaps["vertex"]).any():
+        problem = "a query fails either an edge or a vertex, not both"
+        raise InputError(f"{batch.place(int(both.argmax()))}: {problem}")
+    found = {role: find_all(cells[role], labels, batch.place, gaps.get(role)) for role in roles}
+
+    columns = batch.columns
+    if not table.is_typed:
+        vertices = {at: found[role] for role, at in roles.items()}
+        columns = [
+            _labelled(vertices[at], labels) if at in vertices else unguard(as_text(column))
+            for at, column in enumerate(columns)
+        ]
+    source = found["source"]
+    u, v = (np.where(gaps[end], source, found[end]) if end in roles else None for end in "uv")
+    rows = pa.Table.from_arrays(columns, names)
+    return Queries(rows, source, found["target"], u, v, found.get("vertex"), batch.place)
+
+
+def _labelled(vertices: Array, labels: Labels) -> pa.Array:
+    """Return labels in the graph's own type, with null for NONE."""
+    known = vertices != NONE
+    if known.all():
+        return labels.take_arrow(vertices)
+    column = labels.take_arrow(np.where(known, vertices, 0))
+    return where(known, column, pa.nulls(len(column), column.type))

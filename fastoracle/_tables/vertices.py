@@ -1,0 +1,65 @@
+"""From the cells of a table, or from typed text, to the vertices of a known graph."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from fastoracle_kernels.arrays import NONE, Array, indices
+
+from .._arrow import is_blank, is_text, plain, text_array, to_arrow, to_numpy, where
+from .._errors import InputError, NotFoundError, show
+from .._labels import Column, Labels, Place, as_column, item
+from .._labels.kinds import IntegerLabels
+from .formulas import unguard
+from .numbers import as_text
+
+
+def parse_labels(texts: Sequence[str], labels: Labels, place: Place) -> Array:
+    """Return the vertex numbers of labels that somebody typed."""
+    # Bytes that the shell's locale cannot decode arrive as surrogates.
+    decoded = (text.encode(errors="surrogateescape").decode(errors="replace") for text in texts)
+    return find_all(text_array(decoded), labels, place)
+
+
+def find_all(cells: Column, labels: Labels, place: Place, gaps: Array | None = None) -> Array:
+    """Return the vertex of each cell. Only the cells marked as `gaps` may name none."""
+    found = find_some(cells, labels, place)
+    unknown = found == NONE if gaps is None else (found == NONE) & ~gaps
+    if not unknown.any():
+        return found
+    row = int(unknown.argmax())
+    if empty_cells(cells)[row]:
+        raise InputError(f"{place(row)}: a vertex is missing")
+    raise NotFoundError(f"{place(row)}: {show(item(cells, row))} is not a vertex of the graph")
+
+
+def find_some(cells: Column, labels: Labels, place: Place) -> Array:
+    """Return the vertex of each int64 or Arrow cell, or NONE."""
+    filled = ~empty_cells(cells)
+    if not filled.all():
+        found, rows = indices(len(cells), NONE), np.flatnonzero(filled)
+        if len(rows):
+            found[rows] = find_some(cells.take(to_arrow(rows)), labels, lambda at: place(rows[at]))
+        return found
+    column = cells if isinstance(cells, np.ndarray) else as_column(cells, place)[0]
+    if isinstance(column, np.ndarray):
+        if column.dtype == object or isinstance(labels, IntegerLabels):
+            return labels.find(column)
+        column = as_text(column)
+    return labels.find(labels.parse(column))
+
+
+def unguard_labels(cells: Column, labels: Labels) -> Column:
+    """Undo the guard against formulas in cells of a text file, where that gives a vertex."""
+    bare = cells if isinstance(cells, np.ndarray) else unguard(cells)
+    return cells if bare is cells else where(find_some(bare, labels, str) != NONE, bare, cells)
+
+
+def empty_cells(cells: Column) -> Array:
+    if isinstance(cells, np.ndarray):
+        return np.zeros(len(cells), bool)
+    if is_text(cells):
+        return is_blank(plain(cells))
+    empty = cells.is_null(nan_is_null=True) if pa.types.is_floating(cells.type) else cells.is_null()
+    return to_numpy(empty, bool)
