@@ -3,12 +3,19 @@
 Rows are sorted by head. An undirected edge is two arcs, and a parallel edge is a repeated arc.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .arrays import NONE, Array, Index, Scalar, frozen, indices
+from .arrays import NONE, Array, Index, Scalar, frozen, indices, record
 from .jit import kernel, step
+from .machine import prefetch
+
+# An arc while it is sorted: the end that its place does not tell, and twice the number of its
+# edge, plus 1 if it runs against that edge.
+_ARC = record(end=Index, origin=Index)
+Arcs: TypeAlias = Any  # an array of them
+_AHEAD = 16
 
 
 class Csr(NamedTuple):
@@ -33,11 +40,11 @@ def build_csr(
     tails, heads = frozen(tails, Index), frozen(heads, Index)
     weights = frozen(np.empty(0) if weights is None else weights, np.float64)
     most = len(tails) * (1 if directed else 2)
-    graph = Csr(indices(n + 2, 0), indices(most), np.empty(most if len(weights) else 0))
-    origin = indices(most)
-    _sort_arcs(tails, heads, directed, indices(n + 2, 0), indices(most), graph, origin)
+    first, arcs = indices(n + 2, 0), np.empty(most, _ARC)
+    _sort_arcs(tails, heads, directed, indices(n + 2, 0), np.empty(most, _ARC), first, arcs)
+    graph = Csr(first, indices(most), np.empty(most if len(weights) else 0))
     repeats = np.zeros(len(Repeats._fields), np.int64)
-    kept = _merge_arcs(graph, origin, weights, merge, repeats)
+    kept = _merge_arcs(graph, arcs, weights, merge, repeats)
     arrays = graph.first[: n + 1], graph.head[:kept], graph.weight[:kept]
     if kept < most:
         arrays = arrays[0], arrays[1].copy(), arrays[2].copy()
@@ -65,56 +72,71 @@ def claim(cursor: Array, bucket: Scalar) -> Scalar:
     return place
 
 
+@step
+def _put(arcs: Arcs, place: Scalar, end: Scalar, origin: Scalar) -> None:
+    arcs[place].end = end
+    arcs[place].origin = origin
+
+
+@step
+def _prefetch_claims(cursor: Array, arcs: Arcs, soon: Scalar, later: Scalar) -> None:
+    """Load the cursor of a later bucket, and the place that an earlier such load has found."""
+    prefetch(cursor, later + 1)
+    prefetch(arcs, cursor[soon + 1])
+
+
 @kernel
 def _sort_arcs(
     tails: Array,
     heads: Array,
     directed: bool,
     first_in: Array,
-    by_head: Array,
-    graph: Csr,
-    origin: Array,
+    by_head: Arcs,
+    first: Array,
+    arcs: Arcs,
 ) -> None:
-    """Fill the rows. An arc's origin is twice its edge, plus 1 if it runs against that edge."""
+    """Sort the arcs by head into `by_head`, and from there by tail into `arcs`."""
     for edge in range(len(tails)):
         x, y = tails[edge], heads[edge]
         if x != y:
-            graph.first[x + 2] += 1
+            first[x + 2] += 1
             first_in[y + 2] += 1
             if not directed:
-                graph.first[y + 2] += 1
+                first[y + 2] += 1
                 first_in[x + 2] += 1
-    accumulate(graph.first)
+    accumulate(first)
     accumulate(first_in)
     for edge in range(len(tails)):
+        if edge + 2 * _AHEAD < len(tails):
+            _prefetch_claims(first_in, by_head, heads[edge + _AHEAD], heads[edge + 2 * _AHEAD])
+            _prefetch_claims(first_in, by_head, tails[edge + _AHEAD], tails[edge + 2 * _AHEAD])
         x, y = tails[edge], heads[edge]
         if x != y:
-            by_head[claim(first_in, y)] = 2 * edge
+            _put(by_head, claim(first_in, y), x, 2 * edge)
             if not directed:
-                by_head[claim(first_in, x)] = 2 * edge + 1
+                _put(by_head, claim(first_in, x), y, 2 * edge + 1)
     for y in range(len(first_in) - 2):
         for i in range(first_in[y], first_in[y + 1]):
-            code = by_head[i]
-            arc = claim(graph.first, (heads if code & 1 else tails)[code >> 1])
-            graph.head[arc] = y
-            origin[arc] = code
+            if i + 2 * _AHEAD < first_in[-1]:
+                _prefetch_claims(first, arcs, by_head[i + _AHEAD].end, by_head[i + 2 * _AHEAD].end)
+            _put(arcs, claim(first, by_head[i].end), y, by_head[i].origin)
 
 
 @kernel
-def _merge_arcs(graph: Csr, origin: Array, weights: Array, merge: bool, repeats: Array) -> int:
-    """Attach weights, count `Repeats`, and with `merge` keep the shortest arc of each run."""
+def _merge_arcs(graph: Csr, arcs: Arcs, weights: Array, merge: bool, repeats: Array) -> int:
+    """Fill the rows, count `Repeats`, and with `merge` keep the shortest arc of each run."""
     weighted = len(weights) > 0
     kept = arc = 0
     for x in range(len(graph.first) - 2):
         stop = graph.first[x + 1]
         graph.first[x] = kept
         while arc < stop:
-            y = graph.head[arc]
+            y = arcs[arc].end
             along = against = 0
             least_along = least_against = np.inf
-            while arc < stop and graph.head[arc] == y:
-                weight = weights[origin[arc] >> 1] if weighted else 1.0
-                if origin[arc] & 1:
+            while arc < stop and arcs[arc].end == y:
+                weight = weights[arcs[arc].origin >> 1] if weighted else 1.0
+                if arcs[arc].origin & 1:
                     against += 1
                     least_against = min(least_against, weight)
                 else:
@@ -138,7 +160,8 @@ def _merge_arcs(graph: Csr, origin: Array, weights: Array, merge: bool, repeats:
 @step
 def find_arc(graph: Csr, x: Scalar, y: Scalar) -> Scalar:
     """Return the first arc from x to y, or NONE."""
-    low, stop = graph.first[x], graph.first[x + 1]
+    low: Scalar = graph.first[x]
+    stop: Scalar = graph.first[x + 1]
     high = stop
     while low < high:
         middle = Index((low + high) >> 1)

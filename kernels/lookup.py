@@ -4,7 +4,7 @@ The hash tables use open addressing, are at most half full, and are read in bloc
 starts the loads and the next uses them, so that cache misses overlap.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from .machine import prefetch
 _BLOCK = 64
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _SLOT = record(key=np.int64, vertex=Index)
+Table: TypeAlias = Any  # an array of slots
 
 
 class Texts(NamedTuple):
@@ -24,7 +25,7 @@ class Texts(NamedTuple):
     data: Array
 
 
-def empty_table(n_keys: int) -> Array:
+def empty_table(n_keys: int) -> Table:
     table = np.empty(1 << (2 * n_keys).bit_length(), _SLOT)
     table["vertex"] = NONE
     return table
@@ -38,19 +39,19 @@ def find_in_range(start: int, n: int, keys: Array, found: Array) -> None:
 
 
 @step
-def _home(table: Array, key: Scalar) -> Scalar:
+def _home(table: Table, key: Scalar) -> Scalar:
     mixed = np.uint64(key) * _GOLDEN
     mixed = (mixed ^ (mixed >> np.uint64(32))) * _GOLDEN
     return Index((mixed >> np.uint64(32)) & np.uint64(len(table) - 1))
 
 
 @step
-def _next(table: Array, slot: Scalar) -> Scalar:
+def _next(table: Table, slot: Scalar) -> Scalar:
     return Index((slot + 1) & (len(table) - 1))
 
 
 @step
-def _probe(table: Array, slot: Scalar, key: Scalar) -> Scalar:
+def _probe(table: Table, slot: Scalar, key: Scalar) -> Scalar:
     """Return the first slot from `slot` on that is empty or holds `key`."""
     while table[slot].vertex != NONE and table[slot].key != key:
         slot = _next(table, slot)
@@ -58,7 +59,7 @@ def _probe(table: Array, slot: Scalar, key: Scalar) -> Scalar:
 
 
 @kernel
-def insert_keys(table: Array, keys: Array) -> None:
+def insert_keys(table: Table, keys: Array) -> None:
     for vertex in range(len(keys)):
         slot = _home(table, keys[vertex])
         while table[slot].vertex != NONE:
@@ -68,7 +69,7 @@ def insert_keys(table: Array, keys: Array) -> None:
 
 
 @kernel
-def find_keys(table: Array, keys: Array, found: Array) -> None:
+def find_keys(table: Table, keys: Array, found: Array) -> None:
     for start in range(0, len(keys), _BLOCK):
         stop = min(start + _BLOCK, len(keys))
         for i in range(start, stop):
@@ -101,7 +102,7 @@ def _same_text(left: Texts, i: Scalar, right: Texts, j: Scalar) -> bool:
 
 
 @kernel
-def confirm_texts(table: Array, known: Texts, texts: Texts, keys: Array, found: Array) -> None:
+def confirm_texts(table: Table, known: Texts, texts: Texts, keys: Array, found: Array) -> None:
     """Correct `find_keys` wherever two different strings share a key."""
     for start in range(0, len(keys), _BLOCK):
         stop = min(start + _BLOCK, len(keys))

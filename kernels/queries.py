@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from .arrays import NONE, Array, Scalar
 from .csr import Csr, find_arc
 from .jit import step
@@ -32,3 +34,15 @@ def is_below(target: Scalar, ancestor: Scalar) -> Scalar:
     return (target.position >= ancestor.position) & (
         target.position < ancestor.position + ancestor.size
     )
+
+
+@step
+def distance_of(entry: Scalar) -> Scalar:
+    distance = np.float64(entry.distance)
+    return distance if entry.position != NONE else np.inf
+
+
+@step
+def find_edge(graph: Csr, symmetric: bool, u: Scalar, v: Scalar) -> Scalar:
+    """Return the arc that stands for an edge: its first copy, from its lower-numbered end."""
+    return find_arc(graph, v, u) if symmetric and u > v else find_arc(graph, u, v)

@@ -20,10 +20,10 @@ class Cover(NamedTuple):
 
 
 def empty_cover(tree: Tree) -> Cover:
-    n = len(tree.last)
+    n = len(tree.at)
     base = n // 7 + 2
     cover = Cover(indices(8 * base, NONE), Index(base), indices(n))
-    cover.low[base : base + n] = tree.last
+    cover.low[base : base + n] = tree.at["last"]
     _find_minima(cover.low, base)
     return cover
 
@@ -57,7 +57,7 @@ def is_covered(cover: Cover, tree: Tree, u: Scalar, start: Scalar, stop: Scalar)
     n_hops = 0
     while stop > start:
         u = _nearest_below(cover, tree, u, stop)
-        if tree.last[u] < stop:
+        if tree.at[u].last < stop:
             break
         stop = covered_above(cover, u)
         cover.hops[n_hops] = u
@@ -71,9 +71,9 @@ def is_covered(cover: Cover, tree: Tree, u: Scalar, start: Scalar, stop: Scalar)
 def _nearest_below(cover: Cover, tree: Tree, u: Scalar, rank: Scalar) -> Scalar:
     """Return the nearest of u and its ancestors whose `low` is below `rank`. The source's is."""
     while covered_above(cover, u) >= rank:
-        head = tree.paths.head[u]
+        head = tree.at[u].head
         found = _last_below(cover, head, u, rank)
-        u = found if head <= found <= u else tree.paths.parent[head]
+        u = found if head <= found <= u else tree.at[head].parent
     return u
 
 

@@ -16,22 +16,21 @@ import numpy as np
 from ..arrays import NONE, Array, Index, Scalar, grown, indices, record
 from ..heavy_light import common_ancestor
 from ..jit import kernel, step
+from ..machine import prefetch
 from .tree import Tree
 
-_ARC = {
-    np.dtype(cost): record(tail=Index, head=Index, fork=Index, sibling=Index, slack=cost)
+# An arc is a heap node. `bound` is its fork while the heaps grow. In the end it is a rank: no arc
+# in this node or below it gains from a detour that starts there or later.
+_NODE = {
+    np.dtype(cost): record(bound=Index, left=Index, right=Index, tail=Index, head=Index, slack=cost)
     for cost in (Index, np.float64)
 }
-# `bound` is the arc's fork while the heaps grow. In the end it is a rank: no arc in this node or
-# below it gains from a detour that starts there or later.
-_NODE = record(bound=Index, arc=Index, left=Index, right=Index)
 _USED, _FROZEN, _COINS = range(3)
 
 
 class Exits(NamedTuple):
-    arcs: Array  # every arc outside the tree, between positions
-    root: Array  # by position
     nodes: Array
+    n_arcs: int  # the first nodes are the arcs outside the tree, once each, and in no heap
 
 
 class _Pool(NamedTuple):
@@ -40,69 +39,62 @@ class _Pool(NamedTuple):
 
 
 def find_exits(tree: Tree, links: Array) -> Exits:
-    n = len(tree.rank)
-    arcs = np.empty(len(links) * (1 + tree.symmetric), _ARC[tree.distance.dtype])
-    root, highest = indices(n, NONE), indices(n, NONE)
-    arcs = arcs[: _list_arcs(tree, links, arcs, root, highest)]
-    pool = _Pool(np.empty(6 * len(arcs) + 64, _NODE), np.zeros(3, np.int64))
-    while n := _grow_heaps(tree, arcs, n, root, highest, pool):
-        nodes = grown(pool.nodes, pool.state[_USED], 2 * len(pool.nodes))
-        pool = _Pool(nodes, pool.state)
-    return Exits(arcs, root, pool.nodes)
+    """Make the heaps, and put their roots in `tree.at`."""
+    n, highest = len(tree.rank), indices(len(tree.rank), NONE)
+    nodes = np.empty(5 * len(links) * (1 + tree.symmetric) + 8, _NODE[tree.distance.dtype])
+    n_arcs = _list_arcs(tree, links, nodes, highest)
+    pool = _Pool(nodes, np.array([n_arcs, n_arcs, 0]))
+    while n := _grow_heaps(tree, n, highest, pool):
+        pool = _Pool(grown(pool.nodes, pool.state[_USED], 2 * len(pool.nodes)), pool.state)
+    return Exits(pool.nodes, n_arcs)
 
 
 @kernel
-def _list_arcs(tree: Tree, links: Array, arcs: Array, newest: Array, highest: Array) -> int:
-    """List the arcs that can matter. Those that leave a subtree are chained by tail."""
+def _list_arcs(tree: Tree, links: Array, arcs: Array, highest: Array) -> int:
+    """List the arcs that can matter. Those that leave a subtree are chained from their tail."""
     count = 0
-    for link in links:
-        x, y, slack = tree.position[link.tail], tree.position[link.head], link.slack
-        if tree.last[x] == 0 and tree.last[y] == 0:
+    for i in range(len(links)):
+        ahead = links[min(i + 16, len(links) - 1)]
+        prefetch(tree.at, tree.position[ahead.tail])
+        prefetch(tree.at, tree.position[ahead.head])
+        x, y, slack = tree.position[links[i].tail], tree.position[links[i].head], links[i].slack
+        if tree.at[x].last == 0 and tree.at[y].last == 0:
             continue
         fork = common_ancestor(tree.paths, x, y)
         for _ in range(1 + tree.symmetric):
-            arc = arcs[count]
-            arc.tail, arc.head, arc.fork, arc.slack = x, y, fork, slack
+            arc = arcs[Index(count)]
+            arc.tail, arc.head, arc.bound, arc.slack = x, y, fork, slack
             if x != fork and tree.rank[fork] > 0:
-                arc.sibling, newest[x] = newest[x], count
+                arc.right, tree.at[x].exits = tree.at[x].exits, count
                 highest[x] = min(highest[x], fork)
             count += 1
-            x, y, slack = y, x, slack_back(tree, x, y, slack)
+            rise = tree.distance[y] - tree.distance[x]
+            x, y, slack = y, x, slack + rise + rise
     return count
 
 
-@step
-def slack_back(tree: Tree, x: Scalar, y: Scalar, slack: Scalar) -> Scalar:
-    """Return the slack of an undirected edge from y to x, given the slack from x to y."""
-    rise = tree.distance[y] - tree.distance[x]
-    return slack + rise + rise
-
-
 @kernel
-def _grow_heaps(tree: Tree, arcs: Array, n: int, root: Array, highest: Array, pool: _Pool) -> int:
-    """Make the heaps of the first n positions, from the back; return how many found no room.
-
-    Until a vertex has its heap, `root` holds the chain of its own arcs.
-    """
-    nodes, state = pool
-    size = tree.paths.size
+def _grow_heaps(tree: Tree, n: int, highest: Array, pool: _Pool) -> int:
+    """Make the heaps of the first n positions, from the back; return how many found no room."""
+    (nodes, state), at, size = pool, tree.at, tree.paths.size
     for position in range(n - 1, -1, -1):
         u = Index(position)
+        prefetch(nodes, at[Index(max(position - 24, 0))].exits)
         state[_FROZEN] = state[_USED]
         heap, child = NONE, Index(u + 1)
         while child < u + size[u]:
             if highest[child] < u:  # or else all of its arcs end here
                 highest[u] = min(highest[u], highest[child])
-                heap = _meld(pool, heap, _without_forks_at(pool, root[child], u))
+                heap = _meld(pool, heap, _without_forks_at(pool, at[child].exits, u))
             child = Index(child + size[child])
-        arc = root[u]
+        arc = at[u].exits
         while arc != NONE:
-            heap = _meld(pool, heap, _new_node(pool, arcs[arc].fork, arc, NONE, NONE))
-            arc = arcs[arc].sibling
+            heap = _meld(pool, heap, _copy(pool, arc))
+            arc = nodes[arc].right
         if state[_USED] == len(nodes):
             state[_USED] = state[_FROZEN]
             return position + 1
-        root[u] = heap
+        at[u].exits = heap
     for node in nodes[: state[_USED]]:
         node.bound = tree.rank[node.bound]
     return 0
@@ -116,14 +108,15 @@ def _without_forks_at(pool: _Pool, heap: Scalar, u: Scalar) -> Scalar:
 
 
 @step
-def _new_node(pool: _Pool, bound: Scalar, arc: Scalar, left: Scalar, right: Scalar) -> Scalar:
-    """Return a new node, or NONE if the pool is full."""
+def _copy(pool: _Pool, original: Scalar) -> Scalar:
+    """Return a copy of a node without its children, or NONE if the pool is full."""
     index = Index(pool.state[_USED])
     if index == len(pool.nodes):
         return NONE
     pool.state[_USED] += 1
-    node = pool.nodes[index]
-    node.bound, node.arc, node.left, node.right = bound, arc, left, right
+    node, arc = pool.nodes[index], pool.nodes[original]
+    node.bound, node.tail, node.head, node.slack = arc.bound, arc.tail, arc.head, arc.slack
+    node.left = node.right = NONE
     return index
 
 
@@ -138,7 +131,7 @@ def _meld(pool: _Pool, first: Scalar, second: Scalar) -> Scalar:
         state[_COINS] = state[_COINS] * 6364136223846793005 + 1442695040888963407
         kept, melded = (top.left, top.right) if state[_COINS] < 0 else (top.right, top.left)
         if first < state[_FROZEN]:
-            first = _new_node(pool, top.bound, top.arc, kept, NONE)
+            first = _copy(pool, first)
             if first == NONE:
                 return NONE
         nodes[first].left = kept

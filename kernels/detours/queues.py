@@ -10,8 +10,9 @@ import numpy as np
 from .. import heap
 from ..arrays import NONE, Array, Index, Scalar, grown
 from ..jit import by_type, step
-from ..machine import lowest_bit
+from ..machine import lowest_bit, prefetch
 
+REGION = 64 * 64  # the turns that `peek` looks through
 _ONE, _HALF = np.uint64(1), np.uint64(32)
 
 
@@ -29,7 +30,7 @@ Queue = Buckets | heap.Heap
 def empty_queue(cost: np.dtype[np.generic], n: int, n_arcs: int) -> Queue:
     if cost != Index:
         return heap.empty_heap(2 * n_arcs + 2)
-    base = 1
+    base = 65
     while 63 * base + 1 < n:
         base = 64 * base + 1
     words = np.zeros((3, (base + n) // 64 + 1), np.uint64)
@@ -87,6 +88,29 @@ def _take_from_bucket(queue: Buckets) -> tuple[Scalar, Scalar, Scalar, Scalar]:
 
 
 @step
+def _peek_in_bucket(queue: Buckets, turn: Scalar, turns: Array) -> int:
+    bucket, count = queue.excess[0] % Index(3), 0
+    first_turn = turn - turn % REGION
+    first_word = (queue.base + first_turn - 1) >> 6
+    filled = queue.words[bucket, (first_word - 1) >> 6]
+    while filled:
+        word = Index(lowest_bit(filled))
+        bits = queue.words[bucket, Index(first_word + word)]
+        while bits:
+            turns[count] = first_turn + 64 * word + Index(lowest_bit(bits))
+            prefetch(queue.least[bucket], turns[count])
+            count += 1
+            bits &= bits - _ONE
+        filled &= filled - _ONE
+    return count
+
+
+@step
+def _peek_in_heap(_queue: heap.Heap, _turn: Scalar, _turns: Array) -> int:
+    return 0
+
+
+@step
 def _add_to_heap(
     queue: heap.Heap, excess: Scalar, turn: Scalar, start: Scalar, via: Scalar
 ) -> None:
@@ -114,4 +138,6 @@ def _heap_has_room(queue: heap.Heap, n_offers: int) -> Scalar:
 add = by_type({Buckets: _add_to_bucket, heap.Heap: _add_to_heap})
 # Returns excess, turn, start and via; the turn is NONE once the queue is empty.
 take = by_type({Buckets: _take_from_bucket, heap.Heap: _take_from_heap})
+# Lists turns that will be taken soon after a given one, and returns their number.
+peek = by_type({Buckets: _peek_in_bucket, heap.Heap: _peek_in_heap})
 has_room = by_type({Buckets: _buckets_have_room, heap.Heap: _heap_has_room})

@@ -15,9 +15,10 @@ import numpy as np
 
 from ..arrays import NONE, Array, Index, Scalar, grown, indices, record
 from ..jit import kernel, step
+from ..machine import prefetch
 from . import queues
 from .cover import Cover, covered_above, empty_cover, extend, is_covered
-from .exits import Exits, find_exits, slack_back
+from .exits import Exits, find_exits
 from .tree import Tree
 
 # `via` is the position that the detour arrives from, and `older` the one kept before it at `end`.
@@ -27,78 +28,98 @@ _DETOUR = {
 }
 
 
-class Detours(NamedTuple):
-    kept: Array  # by rising excess
-    newest: Array  # by position; along `older`, starts rise and excesses fall
-
-
 class _Sweep(NamedTuple):
     tree: Tree
     exits: Exits
     cover: Cover
     queue: queues.Queue
-    stack: Array
+    scratch: Array
 
 
-def sweep(tree: Tree, links: Array) -> Detours:
+def sweep(tree: Tree, links: Array) -> Array:
+    """Return the kept detours, by rising excess. Along `older`, starts rise and excesses fall."""
     n, cost = len(tree.rank), tree.distance.dtype
     exits = find_exits(tree, links)
-    n_arcs = len(exits.arcs)
-    queue = queues.empty_queue(cost, n, n_arcs)
-    state = _Sweep(tree, exits, empty_cover(tree), queue, indices(n_arcs + 2))
-    detours = Detours(np.empty(2 * n, _DETOUR[cost]), indices(n, NONE))
+    queue = queues.empty_queue(cost, n, exits.n_arcs)
+    state = _Sweep(tree, exits, empty_cover(tree), queue, indices(exits.n_arcs + queues.REGION))
+    detours = np.empty(2 * n, _DETOUR[cost])
     count, finished = _sweep(state, detours, 0)
     while not finished:
-        state = state._replace(queue=queues.with_room(state.queue, n_arcs + 1))
-        if count == len(detours.kept):
-            detours = detours._replace(kept=grown(detours.kept, count, 2 * count))
+        state = state._replace(queue=queues.with_room(state.queue, exits.n_arcs + 1))
+        if count == len(detours):
+            detours = grown(detours, count, 2 * count)
         count, finished = _sweep(state, detours, count)
-    return detours._replace(kept=detours.kept[:count])
+    return detours[:count]
 
 
 @kernel
-def _sweep(state: _Sweep, detours: Detours, count: int) -> tuple[int, bool]:
+def _sweep(state: _Sweep, detours: Array, count: int) -> tuple[int, bool]:
     """Go on from `count` kept detours until the end, or until an array is full."""
     tree, exits, cover, queue, _ = state
     if count == 0:
-        for arc in exits.arcs:
-            _offer(state, arc.tail, arc.head, tree.rank[arc.fork], arc.slack)
-    while count < len(detours.kept) and queues.has_room(queue, len(exits.arcs) + 1):
+        for arc in exits.nodes[: exits.n_arcs]:
+            _offer(state, arc.tail, arc.head, arc.bound, arc.slack)
+    warm_excess, warm_region = -1.0, -1
+    while count < len(detours) and queues.has_room(queue, exits.n_arcs + 1):
         excess, turn, start, via = queues.take(queue)
         if turn == NONE:
             return count, True
+        if excess != warm_excess or turn // queues.REGION != warm_region:
+            warm_excess, warm_region = excess, turn // queues.REGION
+            _warm(state, state.scratch[: queues.peek(queue, turn, state.scratch)])
         u = tree.position[turn]
-        if is_covered(cover, tree, u, start, tree.last[u]):
+        spot = tree.at[u]
+        if is_covered(cover, tree, u, start, spot.last):
             continue
         extend(cover, u, start)
-        detour = detours.kept[count]
+        detour = detours[Index(count)]
         detour.end, detour.start, detour.excess, detour.via = u, start, excess, via
-        detour.older, detours.newest[u] = detours.newest[u], count
+        detour.older, spot.newest = spot.newest, count
         count += 1
-        _spread(state, u, start, excess)
+        _offer(state, u, spot.up, start, excess + spot.back)
+        _spread(state, spot.exits, start, excess)
     return count, False
 
 
 @step
 def _offer(state: _Sweep, via: Scalar, u: Scalar, start: Scalar, excess: Scalar) -> None:
     if start < covered_above(state.cover, u):
-        queues.add(state.queue, excess, state.tree.turn[u], start, via)
+        queues.add(state.queue, excess, state.tree.at[u].turn, start, via)
 
 
 @step
-def _spread(state: _Sweep, u: Scalar, start: Scalar, excess: Scalar) -> None:
-    tree, (arcs, root, nodes), stack = state.tree, state.exits, state.stack
-    if tree.symmetric and tree.critical[u]:
-        parent = tree.paths.parent[u]
-        _offer(state, u, parent, start, slack_back(tree, parent, u, excess))
-    stack[0], height = root[u], 1
+def _spread(state: _Sweep, heap: Scalar, start: Scalar, excess: Scalar) -> None:
+    nodes, stack = state.exits.nodes, state.scratch
+    stack[0], height = heap, Index(1)
     while height:
-        height -= 1
+        height = Index(height - 1)
         index = stack[height]
         while index != NONE and nodes[index].bound > start:
-            node, arc = nodes[index], arcs[nodes[index].arc]
-            node.bound = start  # later detours cost more, so they must start earlier
+            arc = nodes[index]
+            arc.bound = start  # later detours cost more, so they must start earlier
             _offer(state, arc.tail, arc.head, start, excess + arc.slack)
-            stack[height] = node.right
-            height += node.right != NONE
-            index = node.left
+            stack[height] = arc.right
+            height = Index(height + (arc.right != NONE))
+            index = arc.left
+
+
+@step
+def _warm(state: _Sweep, coming: Array) -> None:
+    """Load what the coming turns will need, many at a time: one by one, the misses dominate."""
+    at, nodes, (low, base, _) = state.tree.at, state.exits.nodes, state.cover
+    for i in range(len(coming)):
+        u = coming[i] = state.tree.position[coming[i]]
+        prefetch(at, u)
+        prefetch(low, base + u)
+    for i in range(len(coming)):
+        spot = at[coming[i]]
+        coming[i] = spot.exits * (spot.exits != NONE)
+        prefetch(at, spot.parent)
+        prefetch(low, base + spot.parent)
+        prefetch(nodes, coming[i])
+    for index in coming:
+        arc = nodes[index]
+        prefetch(nodes, arc.left * (arc.left != NONE))
+        prefetch(nodes, arc.right * (arc.right != NONE))
+        prefetch(low, base + arc.head)
+        prefetch(at, arc.head)

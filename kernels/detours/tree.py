@@ -8,11 +8,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NONE, Array, Index, indices
+from ..arrays import NONE, Array, Index, indices, record
 from ..heavy_light import Paths, decompose
 from ..jit import kernel
 from .dominators import JUMP, Dominators, choose_lowest_parents, find_dominators
 from .search import Network, Search, search
+
+
+# What the sweep reads and writes about a vertex, kept together because it comes in no order.
+_SPOT = {
+    np.dtype(cost): record(
+        parent=Index,
+        head=Index,  # of the heavy path
+        last=Index,  # the last rank that a detour to here can avoid: all but the vertex itself
+        turn=Index,
+        exits=Index,  # the heap of the arcs that leave the subtree
+        newest=Index,  # the last detour kept here
+        up=Index,  # the parent if the critical edge leads back to it, or else the source
+        back=cost,  # the slack of that way back
+    )
+    for cost in (Index, np.float64)
+}
 
 
 class Tree(NamedTuple):
@@ -21,8 +37,7 @@ class Tree(NamedTuple):
     distance: Array
     critical: Array  # whether the edge from the parent is
     rank: Array  # of the last failure on the chain
-    last: Array  # the last rank that a detour to here can avoid: all but the vertex itself
-    turn: Array  # the place in the search
+    at: Array  # of _SPOT
     position: Array  # by turn
     symmetric: bool
 
@@ -52,15 +67,13 @@ def dominate(network: Network, source: int) -> tuple[Search, Dominators]:
 def arrange(network: Network, found: Search, dominators: Dominators, vertex_failures: bool) -> Tree:
     paths, position = decompose(dominators.parent)
     n = len(position)
-    rank = indices(n)
     tree = Tree(
         paths,
         vertex=indices(n),
         distance=np.empty_like(found.distance),
         critical=np.empty(n, bool),
-        rank=rank,
-        last=indices(n) if vertex_failures else rank,
-        turn=indices(n),
+        rank=indices(n),
+        at=np.empty(n, _SPOT[found.distance.dtype]),
         position=position,
         symmetric=network.symmetric,
     )
@@ -70,15 +83,17 @@ def arrange(network: Network, found: Search, dominators: Dominators, vertex_fail
 
 @kernel
 def _arrange(found: Search, witness: Array, per_vertex: int, tree: Tree) -> None:
+    turn_at = tree.rank  # each cell is read just before it gets its rank
     for turn in range(len(witness)):
-        tree.turn[tree.position[turn]] = turn
-    tree.vertex[0], tree.distance[0], tree.critical[0] = found.vertex[0], 0, False
-    tree.rank[0] = tree.last[0] = 0
-    for u in range(1, len(witness)):
-        turn = tree.turn[Index(u)]
-        critical = witness[turn] == NONE
-        tree.vertex[Index(u)], tree.critical[Index(u)] = found.vertex[turn], critical
-        tree.distance[Index(u)] = found.distance[turn]
-        last = tree.rank[tree.paths.parent[Index(u)]] + critical
-        tree.last[Index(u)] = last
-        tree.rank[Index(u)] = last + Index(per_vertex)
+        turn_at[tree.position[turn]] = turn
+    for position in range(len(witness)):
+        u = Index(position)
+        turn, parent, spot = turn_at[u], tree.paths.parent[u], tree.at[u]
+        tree.vertex[u], tree.distance[u] = found.vertex[turn], found.distance[turn]
+        critical = tree.critical[u] = (witness[turn] == NONE) & (u > 0)
+        spot.parent, spot.head, spot.turn = parent, tree.paths.head[u], turn
+        spot.exits = spot.newest = NONE
+        spot.last = tree.rank[parent] + critical
+        spot.up = parent * (critical & tree.symmetric)
+        spot.back = 2 * (tree.distance[u] - tree.distance[parent])
+        tree.rank[u] = spot.last + Index(per_vertex * (u > 0))

@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike
 
 from ..arrays import NONE, Array, Index, Scalar, aligned, frozen, indices, record
 from ..jit import kernel
+from ..machine import prefetch
 from .rows import SourceColumns
 
 
@@ -36,7 +37,7 @@ _WIDE = _vertex(np.float64, Index), np.dtype([("first_rank", Index), ("excess", 
 _TERMINAL = record(row=Index, length=Index, next=Index, level=Index)
 
 
-class Tables(NamedTuple):
+class SeparateTables(NamedTuple):
     vertices: Array  # by source and vertex
     vertex_at: Array  # by source and position
     terminals: Array
@@ -49,12 +50,12 @@ class Tables(NamedTuple):
     per_vertex: Scalar  # 1 if vertices are ranked too, else 0
 
 
-def allocate(sources: Sequence[SourceColumns], n: int, symmetric: bool, per_vertex: bool) -> Tables:
+def allocate(sources: Sequence[SourceColumns], n: int, symmetric: bool, per_vertex: bool) -> SeparateTables:
     narrow = all(map(_fits_narrow, sources))
     vertex, interval = _NARROW if narrow else _WIDE
     first_terminal = np.cumsum([0, *(np.count_nonzero(columns.level) for columns in sources)])
     first_interval = np.cumsum([0, *(len(columns.excess) for columns in sources)])
-    return Tables(
+    return SeparateTables(
         aligned(len(sources) * n, vertex).reshape(-1, n),
         np.zeros((len(sources), n), Index),
         np.empty(first_terminal[-1], _TERMINAL),
@@ -74,7 +75,7 @@ def _fits_narrow(columns: SourceColumns) -> bool:
     return bool(max(columns.rank.max(initial=0), finite_plus_one.max(initial=0)) < _SHORT_MAX - 1)
 
 
-def fill(tables: Tables, source: int, columns: SourceColumns) -> None:
+def fill(tables: SeparateTables, source: int, columns: SourceColumns) -> None:
     """Enter one source, or raise ValueError."""
     if tables.infinite == np.inf and columns.excess.dtype == Index:
         excess = np.where(columns.excess == NONE, np.inf, columns.excess)
@@ -89,7 +90,7 @@ def fill(tables: Tables, source: int, columns: SourceColumns) -> None:
 
 
 @kernel
-def _fill(tables: Tables, source: int, columns: SourceColumns, chain: Array) -> int:
+def _fill(tables: SeparateTables, source: int, columns: SourceColumns, chain: Array) -> int:
     """Return -1, or the first position that breaks a rule of the format."""
     vertices, reached = tables.vertices[source], len(columns.vertex)
     terminals = tables.terminals[tables.first_terminal[source] :]
@@ -102,6 +103,7 @@ def _fill(tables: Tables, source: int, columns: SourceColumns, chain: Array) -> 
         return 0
     depth = n_terminals = row = 0
     for u in range(reached):
+        prefetch(vertices, columns.vertex[min(u + 16, reached - 1)])
         vertex, size, length = columns.vertex[u], columns.size[u], columns.row_length[u]
         if vertex >= len(vertices) or vertices[vertex].position != NONE or size == 0:
             return u

@@ -13,8 +13,8 @@ from ..arrays import NONE, Array, Index, Scalar, record
 from ..csr import Csr
 from ..jit import kernel, step
 from ..machine import prefetch
-from ..queries import NOTHING, VERTEX, Queries, is_below, is_edge
-from .index import Tables
+from ..queries import NOTHING, VERTEX, Queries, distance_of, is_below, is_edge
+from .index import SeparateTables
 
 _BLOCK = 128
 _SEARCH = record(at=np.uint64, length=Index, rank=Index, query=Index, terminal=Index)
@@ -26,14 +26,14 @@ class _Block(NamedTuple):
     excess: Array
 
 
-def answer(tables: Tables, graph: Csr, queries: Queries, out: Array) -> int:
+def answer(tables: SeparateTables, graph: Csr, queries: Queries, out: Array) -> int:
     """Fill `out`. Return -1, or the first query whose pair is not an edge."""
     block = _Block(np.empty(2 * _BLOCK, _SEARCH), np.empty(_BLOCK, Index), np.empty(_BLOCK))
     return _answer(tables, graph, queries, block, out)
 
 
 @kernel
-def _answer(tables: Tables, graph: Csr, queries: Queries, block: _Block, out: Array) -> int:
+def _answer(tables: SeparateTables, graph: Csr, queries: Queries, block: _Block, out: Array) -> int:
     for start in range(0, len(out), _BLOCK):
         stop = min(start + _BLOCK, len(out))
         n_searches, n_unproven = _locate(tables, graph, queries, start, stop, block, out)
@@ -51,7 +51,7 @@ def _answer(tables: Tables, graph: Csr, queries: Queries, block: _Block, out: Ar
 
 @step
 def _locate(
-    tables: Tables, graph: Csr, queries: Queries, start: int, stop: int, block: _Block, out: Array
+    tables: SeparateTables, graph: Csr, queries: Queries, start: int, stop: int, block: _Block, out: Array
 ) -> tuple[int, int]:
     """Write the unharmed distances, and list the searches and edge checks that remain."""
     n_searches = n_unproven = 0
@@ -90,7 +90,7 @@ def _locate(
 
 
 @step
-def _search(tables: Tables, queries: Queries, start: int, count: int, block: _Block) -> int:
+def _search(tables: SeparateTables, queries: Queries, start: int, count: int, block: _Block) -> int:
     """Run one search per entry, in its terminal's row if it has one. Keep those with more."""
     intervals, searches = tables.intervals, block.searches[:count]
     longest = Index(0)
@@ -120,20 +120,14 @@ def _search(tables: Tables, queries: Queries, start: int, count: int, block: _Bl
 
 
 @step
-def _excess_of(tables: Tables, interval: Scalar, found: Scalar) -> Scalar:
+def _excess_of(tables: SeparateTables, interval: Scalar, found: Scalar) -> Scalar:
     excess = np.float64(interval.excess)
     return excess if found & (interval.excess != tables.infinite) else np.inf
 
 
 @step
-def distance_of(entry: Scalar) -> Scalar:
-    distance = np.float64(entry.distance)
-    return distance if entry.position != NONE else np.inf
-
-
-@step
 def failed_rank(
-    tables: Tables, source: Scalar, t: Scalar, failure: int, u: Scalar, v: Scalar
+    tables: SeparateTables, source: Scalar, t: Scalar, failure: int, u: Scalar, v: Scalar
 ) -> tuple[Scalar, Scalar]:
     """Return the failure's rank on the chain of t, and whether the tables show that it exists.
 
@@ -153,7 +147,7 @@ def failed_rank(
 
 
 @step
-def excess_at(tables: Tables, source: Scalar, entry: Scalar, rank: Scalar) -> tuple[Scalar, Scalar]:
+def excess_at(tables: SeparateTables, source: Scalar, entry: Scalar, rank: Scalar) -> tuple[Scalar, Scalar]:
     """Return a vertex's excess at a rank, and a later rank before which that cannot change."""
     excess, until = search_row(tables, source, entry.row, entry.length, rank)
     higher = entry.terminal
@@ -166,7 +160,7 @@ def excess_at(tables: Tables, source: Scalar, entry: Scalar, rank: Scalar) -> tu
 
 @step
 def search_row(
-    tables: Tables, source: Scalar, row: Scalar, length: Scalar, rank: Scalar
+    tables: SeparateTables, source: Scalar, row: Scalar, length: Scalar, rank: Scalar
 ) -> tuple[Scalar, Scalar]:
     """Return the excess of one row at a rank, and the first rank of its next interval."""
     intervals = tables.intervals[tables.first_interval[source] :]
@@ -183,7 +177,7 @@ def search_row(
 
 @step
 def distance(
-    tables: Tables, source: Scalar, t: Scalar, failure: int, u: Scalar, v: Scalar
+    tables: SeparateTables, source: Scalar, t: Scalar, failure: int, u: Scalar, v: Scalar
 ) -> Scalar:
     """Answer one query."""
     rank, _ = failed_rank(tables, source, t, failure, u, v)

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import NONE, Array, Index, Scalar, grown, indices
-from ..detours.sweep import Detours
 from ..detours.tree import Tree
 from ..jit import kernel, step
+from ..machine import prefetch
 
 # For each level: the detours on a chain between two of its candidates for a terminal, and the
 # intervals that a candidate must have on lower levels to be worth one.
@@ -52,12 +52,12 @@ class _Chains(NamedTuple):
     terminal: Array  # where the row stops; the source stands for none
 
 
-def make_columns(tree: Tree, detours: Detours) -> SourceColumns:
+def make_columns(tree: Tree, detours: Array) -> SourceColumns:
     n, cost = len(tree.rank), tree.distance.dtype
     infinite = NONE if cost == Index else np.inf
     chains = _Chains(np.zeros(n, np.uint8), *(indices(n) for _ in range(4)))
-    _nominate(tree, detours.kept, indices(n, 0), indices(n), chains.level)
-    capacity = min(6 * len(detours.kept) + 4 * n + 8, int(NONE))
+    _nominate(tree, detours, indices(n, 0), indices(n), chains.level)
+    capacity = min(6 * len(detours) + 4 * n + 8, int(NONE))
     rows = Rows(indices(capacity), np.empty(capacity, cost))
     own = Rows(indices(2 * n + 2), np.empty(2 * n + 2, cost))
     done, used = _fill(tree, detours, infinite, own, chains, rows, 0, 0)
@@ -72,9 +72,9 @@ def make_columns(tree: Tree, detours: Detours) -> SourceColumns:
 
 
 @kernel
-def _nominate(tree: Tree, kept: Array, count: Array, load: Array, level: Array) -> None:
+def _nominate(tree: Tree, detours: Array, count: Array, load: Array, level: Array) -> None:
     """Choose candidates bottom-up, so that each stands for a full spacing of detours."""
-    for detour in kept:
+    for detour in detours:
         count[detour.end] += 1
     for height in range(1, len(_SPACING)):
         spacing, chosen = Index(_SPACING[height]), 0
@@ -94,7 +94,7 @@ def _nominate(tree: Tree, kept: Array, count: Array, load: Array, level: Array) 
 @kernel
 def _fill(
     tree: Tree,
-    detours: Detours,
+    detours: Array,
     infinite: Scalar,
     own: Rows,
     chains: _Chains,
@@ -107,13 +107,14 @@ def _fill(
     row_start[0] = row_length[0] = owner[0] = terminal[0] = 0
     for position in range(max(done, 1), len(level)):
         u = Index(position)
-        if used + 2 * (tree.last[u] + 2) > len(rows.excess):
+        if used + 2 * (tree.at[u].last + 2) > len(rows.excess):
             return position, used
+        prefetch(detours, tree.at[Index(min(position + 16, len(level) - 1))].newest)
         parent = tree.paths.parent[u]
         above, end = owner[parent], used
         row_start[u], terminal[u] = used, parent if level[parent] else terminal[parent]
-        if detours.newest[u] != NONE or level[u]:
-            n_own = _staircase(detours, u, tree.last[u], infinite, own)
+        if tree.at[u].newest != NONE or level[u]:
+            n_own = _staircase(detours, tree.at[u], infinite, own)
             end = _merge(rows, row_start[above], row_length[above], own, 0, n_own, infinite, used)
             above = u
         if level[u]:
@@ -126,15 +127,15 @@ def _fill(
 
 
 @step
-def _staircase(detours: Detours, u: Scalar, last: Scalar, infinite: Scalar, own: Rows) -> int:
-    """Write the detours that end at u as a row, and return its length."""
-    length, index = 0, detours.newest[u]
+def _staircase(detours: Array, spot: Scalar, infinite: Scalar, own: Rows) -> int:
+    """Write the detours that end at a vertex as a row, and return its length."""
+    length, index = 0, spot.newest
     while index != NONE:
-        detour = detours.kept[index]
+        detour = detours[index]
         own.first_rank[length], own.excess[length] = detour.start + 1, detour.excess
         length += 1
         index = detour.older
-    own.first_rank[length], own.excess[length] = last + 1, infinite
+    own.first_rank[length], own.excess[length] = spot.last + 1, infinite
     return length + 1
 
 
