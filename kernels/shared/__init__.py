@@ -1,0 +1,1 @@
+"""The shared layout: hard detours are stored once per target, for all sources together."""

@@ -1,0 +1,93 @@
+"""Pool the entries of all sources, and link them into one forest.
+
+An entry's parent is the next entry on the way to its target that has a smaller excess. Paths that
+meet stay together, so that is the same entry for every source. Node 0 is the root of all trees.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import NONE, Array, Index, indices
+from ..heavy_light import decompose
+from ..jit import kernel
+from .split import ENTRY, Entries, PairColumns
+
+
+class Forest(NamedTuple):
+    """By position, so spans and excesses rise along a heavy path."""
+
+    span: Array
+    excess: Array
+    head: Array  # of the heavy path
+    parent: Array
+
+
+def no_entries(n: int) -> Entries:
+    return Entries(np.zeros(n + 1, np.int64), np.empty(0, ENTRY))
+
+
+def union(left: Entries, right: Entries) -> Entries:
+    first = np.zeros_like(left.first)
+    entries = np.empty(len(left.entries) + len(right.entries), ENTRY)
+    _union(left, right, Entries(first, entries))
+    if first[-1] >= NONE:
+        raise MemoryError("the sources need more than 2**32 shared entries")
+    return Entries(first, entries[: first[-1]])
+
+
+@kernel
+def _union(left: Entries, right: Entries, result: Entries) -> None:
+    i = j = count = 0
+    for t in range(1, len(result.first)):
+        while i < left.first[t] or j < right.first[t]:
+            ours = left.entries[i] if i < left.first[t] else right.entries[j]
+            theirs = right.entries[j] if j < right.first[t] else ours
+            our_key, their_key = (ours.span, ours.anchor), (theirs.span, theirs.anchor)
+            result.entries[count] = ours if our_key <= their_key else theirs
+            if our_key == their_key:
+                result.entries[count].excess = min(ours.excess, theirs.excess)
+            i += (i < left.first[t]) & (our_key <= their_key)
+            j += (j < right.first[t]) & (their_key <= our_key)
+            count += 1
+        result.first[t] = count
+
+
+def link(columns: PairColumns, pool: Entries, parent: Array) -> None:
+    """Fill `columns.entry`, and `parent` for the entries that it leads to. Entry i is node i + 1.
+
+    Sources may run at once: where they write to one cell, they write the same value.
+    """
+    depths = int(columns.distance.max()) + 1
+    _link(columns, pool, indices(depths), indices(depths), parent)
+
+
+@kernel
+def _link(columns: PairColumns, pool: Entries, chain: Array, stack: Array, parent: Array) -> None:
+    for u in range(len(columns.vertex)):
+        t, depth = columns.vertex[u], columns.distance[u]
+        chain[depth] = t
+        height = 0
+        for i in range(pool.first[t], pool.first[t + 1]):
+            entry = pool.entries[i]
+            if entry.span <= depth and chain[depth - entry.span] == entry.anchor:
+                while height and pool.entries[stack[height - 1]].excess >= entry.excess:
+                    height -= 1
+                stack[height] = i
+                height += 1
+        node = Index(0)
+        for i in stack[:height]:
+            parent[i + 1], node = node, Index(i + 1)
+        columns.entry[u] = node
+
+
+def plant(pool: Entries, parent: Array) -> tuple[Forest, Array]:
+    """Drop the entries that no source linked. Return the forest and each node's position in it."""
+    parent[0] = 0
+    linked = parent != NONE
+    number = np.cumsum(linked, dtype=Index) - Index(1)
+    paths, position = decompose(number[parent[linked]])
+    forest = Forest(indices(len(position), 0), indices(len(position), 0), paths.head, paths.parent)
+    forest.span[position[1:]] = pool.entries["span"][linked[1:]]
+    forest.excess[position[1:]] = pool.entries["excess"][linked[1:]]
+    return forest, position[number]

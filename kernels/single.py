@@ -1,0 +1,26 @@
+"""One query at a time, in either layout."""
+
+import numpy as np
+
+from .arrays import Index, Scalar
+from .csr import Csr
+from .jit import by_type, kernel
+from .queries import EDGE, is_edge
+from .separate import query as separate
+from .separate.index import SeparateTables
+from .shared import query as shared
+from .shared.index import SharedTables
+
+Tables = SeparateTables | SharedTables
+
+distance = by_type({SeparateTables: separate.distance, SharedTables: shared.distance})
+
+
+@kernel
+def answer_one(
+    tables: Tables, graph: Csr, source: int, t: int, failure: int, u: int, v: int
+) -> Scalar:
+    """Return the distance, or NaN if the pair is not an edge."""
+    if failure == EDGE and not is_edge(graph, Index(u), Index(v)):
+        return np.nan
+    return distance(tables, Index(source), Index(t), failure, Index(u), Index(v))
