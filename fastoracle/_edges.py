@@ -114,7 +114,7 @@ def _as_numbers(edges: EdgeList) -> Array:
     if is_text(weights) and len(weights) == len(edges.tails):
         return parse_numbers(weights, partial(_bad_weight, edges))
     if isinstance(weights, np.ma.MaskedArray):
-        return np.asarray(weights.astype(object).filled(np.nan))
+        return np.where(np.ma.getmaskarray(weights), np.nan, weights.data.astype(object))
     if hasattr(weights, "__array__"):
         return np.asarray(weights)
     return np.fromiter(weights, object) if hasattr(weights, "__iter__") else np.array(weights)

@@ -32,12 +32,12 @@ def _byte(data: Array, at: Scalar) -> Scalar:
 
 @step
 def _ends_line(byte: Scalar) -> bool:
-    return bool(byte == _LF or byte == _CR)
+    return bool((byte == _LF) | (byte == _CR))
 
 
 @step
 def _is_blank(byte: Scalar) -> bool:
-    return bool(byte == _SPACE or byte == _TAB)
+    return bool((byte == _SPACE) | (byte == _TAB))
 
 
 @step

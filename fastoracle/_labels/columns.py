@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any, TypeAlias
 
@@ -128,8 +129,9 @@ def _from_objects(values: list[Any], place: Place) -> Column:
         except UnicodeError as error:
             row = values.index(getattr(error, "object", values[0]))
             raise InputError(f"{place(row)}: {show(values[row])} is not valid text") from error
-    if kinds <= {int} and all(_INT64.min <= f(values, default=0) <= _INT64.max for f in (min, max)):
-        return frozen(np.array(values, np.int64))
+    if kinds <= {int}:
+        with suppress(OverflowError):
+            return frozen(np.array(values, np.int64))
     return to_objects(values)
 
 

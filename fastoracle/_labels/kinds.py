@@ -115,7 +115,7 @@ class IntegerLabels(Labels):
         lookup.find_keys(self._table, keys, found)
 
     @cached_property
-    def _table(self) -> Array:
+    def _table(self) -> lookup.Table:
         return _hash_table(self._column)
 
 
@@ -127,7 +127,7 @@ class RangeLabels(IntegerLabels):
         return label - known.start if type(label) is int and label in known else None
 
     def take(self, vertices: Array) -> Array:
-        return np.add(vertices, self._column.start, dtype=np.int64)
+        return np.asarray(np.add(vertices, self._column.start, dtype=np.int64))
 
     def _find_integers(self, keys: Array, found: Array) -> None:
         lookup.find_in_range(self._column.start, len(self), keys, found)
@@ -157,7 +157,7 @@ class TextLabels(Labels):
         return texts
 
     @cached_property
-    def _table(self) -> Array:
+    def _table(self) -> lookup.Table:
         return _hash_table(_keys(_texts(self._column)))
 
 
@@ -183,7 +183,7 @@ class ObjectLabels(Labels):
         return text_array(map(json.dumps, self._column))
 
 
-def _hash_table(keys: Array) -> Array:
+def _hash_table(keys: Array) -> lookup.Table:
     table = lookup.empty_table(len(keys))
     lookup.insert_keys(table, frozen(keys))
     return table

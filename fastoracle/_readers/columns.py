@@ -115,7 +115,7 @@ def _locate(
 def _unnamed_ends(names: Sequence[Any], usable: Sequence[int], place: str) -> Sequence[int]:
     if names:
         usable = [at for at in usable if weight_position([names[at]]) is None]
-        if len(usable) > 2 and fold(names[usable[0]]) in _ROW_NUMBERS:
+        if len(usable) > 2 and (fold(names[0]) or names[0]) in _ROW_NUMBERS and usable[0] == 0:
             usable = usable[1:]
     half_named = len(usable) > 2 and any(core(name) in _PAIRS[0] for name in names)
     if len(usable) < 2 or half_named:

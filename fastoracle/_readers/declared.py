@@ -76,6 +76,8 @@ class NumberedEdges:
         return concatenate(self._weights) if self._weights else None
 
     def edge_list(self, arcs: bool | Array | None) -> EdgeList:
-        tails, heads, lines = map(np.concatenate, (self._tails, self._heads, self._lines))
+        tails, heads, lines = (
+            np.concatenate(part) for part in (self._tails, self._heads, self._lines)
+        )
         labels = RangeLabels(range(1, self._n + 1))
         return EdgeList(labels, tails, heads, self._file.places(lines), arcs=arcs)

@@ -1,17 +1,19 @@
 """Signs that a text which parses as an edge list is meant as something else."""
 
 import re
+import unicodedata
 
 import numpy as np
 import pyarrow as pa
 
 from fastoracle_kernels.arrays import Array
 
-from .._arrow import matches
+from .._arrow import matches, to_arrow
 from .._edges import EdgeList
-from .._errors import show
-from .._labels import Column
-from .._tables.layout import Layout
+from .._errors import show, warn
+from .._labels import Column, Labels
+from .._labels.kinds import TextLabels
+from .._tables.layout import Layout, has_attributes
 from .._tables.numbers import is_count, is_number
 from .._tables.text import BLANKS
 
@@ -31,17 +33,31 @@ def question_shape(layout: Layout, edges: EdgeList) -> None:
     """Warn of a table without a header that may have one after all, or may be a matrix."""
     first = layout.sample[0]
     if _may_be_matrix(layout, len(edges.tails)):
-        doubt = (
-            "this may be an adjacency matrix, but is read as edges (columns=(0, 1) if it is not)"
-        )
+        doubt = "this may be an adjacency matrix (columns=(0, 1) confirms that it lists edges)"
     elif _may_be_counts(layout, edges):
         doubt = "this line is read as an edge (start it with # if it counts vertices and edges)"
+    elif _may_be_triples(layout):
+        doubt = "edges are read from the first two columns (columns= chooses, counting from 0)"
     elif _may_be_header(layout, edges):
         advice = f"columns={show(tuple(first.cells[:2]))} if it is a header, or else columns=(0, 1)"
         doubt = f"this line is read as an edge ({advice})"
     else:
         return
     layout.file.warn_once("shape", first.number, doubt)
+
+
+def question_labels(layout: Layout, labels: Labels) -> None:
+    """Warn of two labels that nobody could tell apart on a screen."""
+    if not isinstance(labels, TextLabels):
+        return
+    texts = labels.to_arrow()
+    for text in texts.filter(to_arrow(matches(texts, r"[^\x00-\x7f]"))).to_pylist():
+        twin = unicodedata.normalize("NFC", text).strip("\xa0\u200b\ufeff")
+        if twin != text and labels.find_one(twin) is not None:
+            warn(
+                f"{layout.file.name}: {text[:80]!a} and {twin[:80]!a} look alike but are two vertices"
+            )
+            return
 
 
 def _may_be_matrix(layout: Layout, n_rows: int) -> bool:
@@ -55,6 +71,14 @@ def _may_be_counts(layout: Layout, edges: EdgeList) -> bool:
         return False
     telling = n_others >= _BEYOND_CHANCE or len(cells) < layout.width
     return telling and len(edges.labels) <= int(cells[0]) + 2
+
+
+def _may_be_triples(layout: Layout) -> bool:
+    """Tell whether rows are three words or more, as in "a -> b"."""
+    if layout.numeric or layout.width < 3 or has_attributes(layout.sample):
+        return False
+    thirds = (cell for line in layout.sample for cell in line.cells[2:3])
+    return not any(is_number(cell.replace(",", ".")) for cell in thirds)
 
 
 def _may_be_header(layout: Layout, edges: EdgeList) -> bool:

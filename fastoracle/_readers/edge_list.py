@@ -13,12 +13,12 @@ from .._edges import EdgeList
 from .._errors import InputError
 from .._labels import Column
 from .._limits import check_size
-from .._tables.layout import CSV_DELIMITERS, Layout, find_layout, has_attributes
+from .._tables.layout import CSV_DELIMITERS, Layout, Match, find_layout, has_attributes
 from .._tables.names import position
 from .._tables.numbers import as_text, concatenate, is_count, is_number
 from .._tables.text import BLANKS, Rows, TextFile
 from .columns import choose_ends, choose_weight, direction_position, directions, named_ends
-from .doubts import question_shape, refuse_second_header
+from .doubts import question_labels, question_shape, refuse_second_header
 from .options import Options
 from .preamble import number_ends, read_preamble
 
@@ -59,6 +59,7 @@ def read(file: TextFile, options: Options) -> EdgeList:
     edges = EdgeList(labels, tails, heads, place, arcs=arcs)
     if not names and not options.columns:
         question_shape(layout, edges)
+    question_labels(layout, labels)
     name = names[weight] if names and weight is not None else True
     return options.attach(edges, cells.get("weight"), name)
 
@@ -68,10 +69,11 @@ def _layout(file: TextFile, options: Options) -> Layout:
 
     weight = options.weight if not is_number(str(options.weight)) else None
 
-    def recognise(cells: list[str]) -> bool:
-        if asked and all(position(cells, name) is not None for name in asked):
-            return True
-        return named_ends(cells) is not None or (weight is not None and weight in cells[2:])
+    def recognise(cells: list[str]) -> Match:
+        for names in asked, ["source", "target"]:
+            if names and all(position(cells, name) is not None for name in names):
+                return Match.SURE
+        return Match(named_ends(cells) is not None or weight in cells[2:])
 
     delimiters = _DELIMITERS.get(options.format or "")
     if options.format == "edgelist" and re.search(rb"(?m)^[^#%\s]*[^\s,;][ \t]+[^\s,;]", file.head):

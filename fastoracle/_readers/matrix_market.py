@@ -18,7 +18,7 @@ from .options import Options
 
 _BANNER = re.compile(
     r"%+ ?matrixmarket matrix (coordinate|array) (real|double|integer|complex|pattern)"
-    r"(?: (general|symmetric|skew-symmetric|hermitian))?"
+    r"(?: (general|symmetric|skew-symmetric|hermitian)\b.*)?"
 )
 _VALUES = {"pattern": 0, "complex": 2}  # cells per entry; otherwise one
 

@@ -11,7 +11,7 @@ from fastoracle_kernels.arrays import NONE, Array
 from .._arrow import is_text, to_numpy
 from .._errors import InputError, NotFoundError, show
 from .._labels import Column, Labels, Place
-from .layout import find_layout
+from .layout import Match, find_layout
 from .names import VERTEX_COLUMNS, axis_positions, first_of, fold
 from .numbers import parse_numbers
 from .parquet import ParquetTable
@@ -45,7 +45,7 @@ def _batches(source: Input, encoding: str | None) -> Iterator[Batch]:
         return _from_dimacs(file)
     if file.suffix == ".tntp" or re.match(rb"[^;\r\n]*[ \t];[ \t]*[\r\n]", file.head):
         file.blank_out(b";")
-    return _from_table(TextBatches(find_layout(file, lambda row: bool(axis_positions(row)))))
+    return _from_table(TextBatches(find_layout(file, lambda row: Match(bool(axis_positions(row))))))
 
 
 def _from_dimacs(file: TextFile) -> Iterator[Batch]:

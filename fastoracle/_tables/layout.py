@@ -4,11 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from itertools import takewhile
+from string import digits
 from typing import TypeAlias
 
 import numpy as np
 
+from fastoracle_kernels.arrays import Array
 from fastoracle_kernels.tokens import COMMENT, MARKED, PLAIN, UNCLOSED
 
 from .._errors import show
@@ -16,8 +19,16 @@ from .names import weight_position
 from .numbers import is_number
 from .text import BLANKS, BLOCK_BYTES, Line, Rows, TextFile
 
-# Tells whether a row holds column names that the caller knows.
-Recogniser: TypeAlias = Callable[[list[str]], bool]
+
+class Match(IntEnum):
+    """Whether a row holds column names that the caller knows."""
+
+    NO = 0
+    LIKELY = 1  # unless the rows below use the same words for vertices, as with "u v"
+    SURE = 2
+
+
+Recogniser: TypeAlias = Callable[[list[str]], Match]
 
 DELIMITERS = ("\t", ";", ",", BLANKS, "|")  # the likelier first, where several fit
 CSV_DELIMITERS = (",", ";", "\t", "|", BLANKS)
@@ -58,16 +69,23 @@ class Layout:
                 rows.refuse(rows.width > widest, f"expected at most {widest} cells ({advice})")
             yield rows
 
-    def _comments(self, rows: Rows) -> np.ndarray:
+    def _comments(self, rows: Rows) -> Array:
+        comments = np.asarray((rows.kind == COMMENT) | (rows.kind == MARKED))
         fits = (rows.width >= min(self.width, 2)) & (rows.width <= self.width)
-        marked = rows.kind == MARKED
-        comments = (rows.kind == COMMENT) | (marked & (self.numeric | ~fits))
-        doubtful = comments & fits & (marked | (self.delimiter != BLANKS))
-        if doubtful.any():
-            line = rows.as_line(int(doubtful.argmax()))
-            message = f"{show(line.cells)} is read as a comment (quoting the first cell keeps it)"
-            self.file.warn_once("comment", line.number, message)
-        return np.asarray(comments)
+        if not self.numeric:  # spares a file full of hashtags the loop below
+            comments &= ~(fits & (rows.kind == MARKED))
+        for row in np.flatnonzero(comments & fits).tolist():
+            line = rows.as_line(row)
+            if _may_be_data(line, self.delimiter, self.width, self.numeric):
+                comments[row] = False
+            elif line.kind == MARKED or self.delimiter != BLANKS:
+                warn_of_comment(self.file, line)
+        return comments
+
+
+def warn_of_comment(file: TextFile, line: Line) -> None:
+    message = f"{show(line.cells)} is read as a comment (quoting the first cell keeps it)"
+    file.warn_once("comment", line.number, message)
 
 
 def find_layout(
@@ -83,7 +101,7 @@ def find_layout(
     lines = samples[delimiter]
     numeric = _is_numeric([line for line in lines if line.kind == PLAIN])
     width = _usual_width(_uncommented(lines))
-    rows = [line for line in lines if _may_be_data(line, width, numeric)]
+    rows = [line for line in lines if _may_be_data(line, delimiter, width, numeric)]
 
     at = _known_header(rows, delimiter, recognise)
     if at is None:
@@ -101,7 +119,11 @@ def find_layout(
         (start, _, names), rows = rows[at], rows[at + 1 :]
     else:
         start = rows[0].number - 1 if rows else max((line.number for line in lines), default=0)
-        names = _commented_header([line for line in lines if line.number <= start], width)
+        above = [line for line in lines if line.number <= start]
+        for line in above:
+            if line.kind == MARKED and len(line.cells) == width > 1 and is_number(line.cells[1]):
+                warn_of_comment(file, line)
+        names = _commented_header(above, width)
         names = names if names and recognise(names) else []
     return Layout(file, delimiter, names, rows, max(start, bool(hint)), _is_numeric(rows))
 
@@ -132,7 +154,9 @@ def _fitness(lines: list[Line], delimiter: str, recognise: Recogniser) -> tuple[
     )
     if delimiter == BLANKS and split and not has_attributes(rows):
         split = min(split, 0.5)  # labels and titles have spaces too
-    return named, numeric, split, has_attributes(rows)
+    # In "a;b;0,5" and in "a,b,x;y" the commoner mark is the delimiter. A tab is never content.
+    columns = _usual_width(rows) if delimiter in ",;" else np.inf if delimiter == "\t" else 0
+    return named, numeric, split, has_attributes(rows), columns
 
 
 def has_attributes(rows: list[Line]) -> bool:
@@ -159,16 +183,22 @@ def _usual_width(rows: list[Line]) -> int:
     return max(widths, key=lambda width: (width > 1, widths[width], width), default=0)
 
 
-def _may_be_data(line: Line, width: int, numeric: bool) -> bool:
-    if line.kind == MARKED:
-        return not numeric and min(width, 2) <= len(line.cells) <= width
-    return line.kind != COMMENT
+def _may_be_data(line: Line, delimiter: str, width: int, numeric: bool) -> bool:
+    if line.kind != MARKED:
+        return line.kind != COMMENT
+    if not min(width, 2) <= len(line.cells) <= width:
+        return False
+    # Among numbers, "#1 2" is switched off and "#from,to" is a header, but "#N/A,2" is data.
+    first, second = [*line.cells, ""][:2]
+    switched_off = delimiter == BLANKS or (delimiter == "\t" and is_number(first[1:]))
+    return not numeric or (is_number(second) and not switched_off)
 
 
-def _recurs(row: Line, below: list[Line]) -> bool:
-    """Tell whether a row names vertices of the rows below, and so is one of them."""
-    names = {cell for cell in row.cells if cell and not is_number(cell)}
-    return any(names.intersection(line.cells[:2]) for line in below if line.cells != row.cells)
+def _recurs(row: Line, others: list[Line]) -> bool:
+    """Tell whether a row has words that others have as vertices, give or take a final number."""
+    words = {cell.rstrip(digits) for cell in row.cells if cell and not is_number(cell)}
+    ends = (cell for line in others if line.cells != row.cells for cell in line.cells[:2])
+    return any(cell.rstrip(digits) in words for cell in ends)
 
 
 def _known_header(rows: list[Line], delimiter: str, recognise: Recogniser) -> int | None:
@@ -176,11 +206,10 @@ def _known_header(rows: list[Line], delimiter: str, recognise: Recogniser) -> in
         # Split at blanks, a sentence such as "roads from A to B" holds column names too.
         widths = {len(row.cells) for row in rows[at + 1 :]}
         is_prose = delimiter == BLANKS and widths and len(line.cells) not in widths
-        if not is_prose and recognise(line.cells):
-            others = rows[:at] + rows[at + 1 :]
-            if any(len(cell) > 2 for cell in line.cells) or not _recurs(line, others):
-                return at
-        elif _starts_with_numbers(line):
+        match = Match.NO if is_prose else recognise(line.cells)
+        if match and not _recurs(line, rows[:at] if match == Match.SURE else rows):
+            return at
+        if _starts_with_numbers(line):
             break
     return None
 

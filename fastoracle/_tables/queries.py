@@ -12,6 +12,7 @@ from .._arrow import where
 from .._errors import InputError, show, warn
 from .._labels import Labels, Place
 from .formulas import unguard
+from .layout import Match
 from .names import core, first_of, fold, refuse_twins
 from .numbers import as_text
 from .table import Batch, Table, open_table
@@ -72,8 +73,10 @@ def _roles(names: list[str]) -> dict[str, int]:
     return {role: at for role, at in found.items() if at is not None}
 
 
-def _is_header(cells: list[str]) -> bool:
-    return {"source", "target"} <= _roles(cells).keys()
+def _is_header(cells: list[str]) -> Match:
+    if not {"source", "target"} <= _roles(cells).keys():
+        return Match.NO
+    return Match.SURE if "source" in map(fold, cells) else Match.LIKELY
 
 
 def _checked_roles(table: Table, names: list[str]) -> dict[str, int]:

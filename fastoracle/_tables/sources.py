@@ -12,11 +12,11 @@ from .._arrow import plain, text_array
 from .._errors import InputError, show
 from .._labels import Labels
 from .._labels.kinds import IntegerLabels
-from .layout import DELIMITERS
+from .layout import DELIMITERS, warn_of_comment
 from .names import VERTEX_COLUMNS, first_of, fold
 from .numbers import is_number
 from .parquet import ParquetTable
-from .text import WHOLE_LINE, Line, TextFile
+from .text import BLANKS, WHOLE_LINE, Line, TextFile
 from .unpack import FilePath, open_input
 from .vertices import find_all, find_some, unguard_labels
 
@@ -62,6 +62,10 @@ def read_sources(path: FilePath, labels: Labels, *, encoding: str | None = None)
     for number, _, cells in titles:
         file.warn_once("title", number, f"{show(' '.join(cells))} is skipped as a title")
     lines, texts = zip(*entries, strict=True)
+    used = set(lines)
+    for row in file.sample(BLANKS):
+        if row.kind == MARKED and len(row.cells) == 1 and row.number not in used:
+            warn_of_comment(file, row)
     return find_all(unguard_labels(text_array(texts), labels), labels, file.places(np.array(lines)))
 
 

@@ -89,7 +89,7 @@ class TextFile:
         """Yield the rows of the head that are not blank."""
         data = self.head + b"\n" if self.is_all_head else self.head[: _last_line_end(self.head)]
         rows = self._split(data, delimiter, 1, final=self.is_all_head)[0]
-        return (rows.as_line(row, strict=strict) for row in np.flatnonzero(rows.width))
+        return (rows.as_line(int(row), strict=strict) for row in np.flatnonzero(rows.width))
 
     def blocks(self, delimiter: str, after: int = 0, size: int = BLOCK_BYTES) -> Iterator["Rows"]:
         """Yield all rows below line `after`, blank ones included, about `size` bytes at a time."""

@@ -19,6 +19,7 @@ from .test_saved_forms import FORMS, zipped
 MTX = "%%MatrixMarket matrix coordinate pattern general\n"
 TNTP = "<NUMBER OF NODES> {}\n<NUMBER OF LINKS> 2\n<END OF METADATA>\n1 2 ;\n"
 HUGE = 10**12
+MUTATIONS = 120  # of each file
 
 
 @pytest.mark.parametrize(
@@ -189,10 +190,10 @@ def seed_files():
 
 @pytest.mark.filterwarnings("ignore::fastoracle.FastOracleWarning")
 @pytest.mark.parametrize("name", seed_files())
-def test_a_mutated_file_is_read_or_refused(save, name, rounds=120):
+def test_a_mutated_file_is_read_or_refused(save, name):
     generator, original = random.Random(name), seed_files()[name]
     labels = fo.Graph.from_edges([1, 2, 3], [2, 3, 4])._labels
-    for _ in range(rounds):
+    for _ in range(MUTATIONS):
         path = save(mutate(original, generator), name)
         with contextlib.suppress(FastOracleError):
             graph = fo.read_graph(path, weight=generator.choice([None, True]))

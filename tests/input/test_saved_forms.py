@@ -95,7 +95,7 @@ def test_untidy_tables(read, content):
     ],
 )
 @pytest.mark.parametrize("delimiter", [",", " ", "\t"])
-@pytest.mark.filterwarnings("ignore:.*all vertices are text:fastoracle.FastOracleWarning")
+@pytest.mark.filterwarnings("ignore:.*(vertices are text|look alike)")
 def test_labels_stay_as_typed(read, labels, delimiter):
     pairs = [(labels[u - 1], labels[v - 1]) for u, v in EDGES]
     graph = read("".join(f"{u}{delimiter}{v}\n" for u, v in pairs))
@@ -108,9 +108,12 @@ def test_labels_with_spaces_and_delimiters(read):
     assert edges_of(read("0,0 0,1\n0,1 1,1\n", format="edgelist"))[0] == ("0,0", "0,1")
 
 
-def test_letters_that_recur_are_vertices_not_a_header(read):
+def test_names_that_recur_are_vertices_not_a_header(read):
     assert edges_of(read("u v\nv w\n")) == [("u", "v"), ("v", "w")]
     assert edges_of(read("u v\nx y\n")) == [("x", "y")]
+    assert read("node1 node2\nnode3 node4\n").n_edges == 2
+    assert read("start a\na end\nstart end\n").n_edges == 3
+    assert read("start,end\nstart,a\n", columns=("start", "end")).n_edges == 1
 
 
 def test_columns_by_name_or_position(read):
@@ -122,6 +125,7 @@ def test_columns_by_name_or_position(read):
 
 def test_decimal_commas(read):
     assert read("u;v;cost\n1;2;0,5\n2;3;1,250\n", weight=True).weights.tolist() == [0.5, 1.25]
+    assert edges_of(read("a;b;0,5\n", "a.csv", weight=True)) == [("a", "b", 0.5)]
 
 
 def test_code_pages(read):
@@ -141,14 +145,18 @@ def test_code_pages(read):
         ("boss,aide\nann,bob\nbob,cy\n", r"line 1: .*columns=\('boss', 'aide'\)", 3),
         ("a,b,c\n1,2,3\n", "from 'a' and 'b' .columns=", 1),
         ("1,2\n2,3\n3,4\nTotal,9\n", "line 4: 'Total' is not an integer", 4),
-        ("3 2\n1 2 1\n2 1 1\n", "line 1: .* counts vertices and edges", 2),
-        ("0 1 1\n1 0 1\n1 1 0\n", "line 1: .* adjacency matrix", 1),
+        ("4 2\n1 2 1\n2 3 1\n", "line 1: .* counts vertices and edges", 3),
+        ("0 1 2\n1 0 2\n2 2 0\n", "line 1: .* adjacency matrix", 1),
+        ("#1 2\n2 3\n3 4\n", "line 1: .* read as a comment", 2),
+        ("1,2\n#N/A,3\n3,4\n", "line 2: '#N/A' is not an integer", 3),
+        ("a é\nb e\u0301\n", "look alike", 2),
+        ("a -> b\nb -> c\n", "line 1: .* first two columns", 2),
         ("p edge 3 4\ne 1 2\ne 2 3\n", "half of them listed", 2),
     ],
 )
 def test_doubts_are_not_silent(read, content, message, n_edges):
     with pytest.warns(FastOracleWarning, match=message):
-        assert read(content).n_edges == n_edges
+        assert read(content, weight=False).n_edges == n_edges
 
 
 def test_standard_input(monkeypatch):

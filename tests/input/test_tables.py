@@ -147,6 +147,11 @@ def test_bad_sources(save, content, message):
         read_sources(save(content), DIGITS)
 
 
+def test_a_source_that_is_taken_for_a_comment_is_reported(save):
+    with pytest.warns(FastOracleWarning, match="line 2: .*#N/A.* comment"):
+        assert read_sources(save("1\n#N/A\n"), DIGITS).tolist() == [1]
+
+
 def test_typed_labels():
     assert split_list('1, 5,"a,b",(0, 1),(2,3),') == ["1", "5", "a,b", "(0, 1)", "(2, 3)"]
     labels = labels_of([7, "x", (0, 1), 2**70])
