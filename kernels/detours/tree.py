@@ -14,7 +14,6 @@ from ..jit import kernel
 from .dominators import JUMP, Dominators, choose_lowest_parents, find_dominators
 from .search import Network, Search, search
 
-
 # What the sweep reads and writes about a vertex, kept together because it comes in no order.
 _SPOT = {
     np.dtype(cost): record(

@@ -50,7 +50,9 @@ class SeparateTables(NamedTuple):
     per_vertex: Scalar  # 1 if vertices are ranked too, else 0
 
 
-def allocate(sources: Sequence[SourceColumns], n: int, symmetric: bool, per_vertex: bool) -> SeparateTables:
+def allocate(
+    sources: Sequence[SourceColumns], n: int, symmetric: bool, per_vertex: bool
+) -> SeparateTables:
     narrow = all(map(_fits_narrow, sources))
     vertex, interval = _NARROW if narrow else _WIDE
     first_terminal = np.cumsum([0, *(np.count_nonzero(columns.level) for columns in sources)])

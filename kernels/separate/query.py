@@ -51,7 +51,13 @@ def _answer(tables: SeparateTables, graph: Csr, queries: Queries, block: _Block,
 
 @step
 def _locate(
-    tables: SeparateTables, graph: Csr, queries: Queries, start: int, stop: int, block: _Block, out: Array
+    tables: SeparateTables,
+    graph: Csr,
+    queries: Queries,
+    start: int,
+    stop: int,
+    block: _Block,
+    out: Array,
 ) -> tuple[int, int]:
     """Write the unharmed distances, and list the searches and edge checks that remain."""
     n_searches = n_unproven = 0
@@ -147,7 +153,9 @@ def failed_rank(
 
 
 @step
-def excess_at(tables: SeparateTables, source: Scalar, entry: Scalar, rank: Scalar) -> tuple[Scalar, Scalar]:
+def excess_at(
+    tables: SeparateTables, source: Scalar, entry: Scalar, rank: Scalar
+) -> tuple[Scalar, Scalar]:
     """Return a vertex's excess at a rank, and a later rank before which that cannot change."""
     excess, until = search_row(tables, source, entry.row, entry.length, rank)
     higher = entry.terminal

@@ -38,7 +38,9 @@ def allocate(sources: Sequence[PairColumns], forest: Forest, n: int) -> SharedTa
     nodes = np.empty(len(span), _NODE)
     for name, column in zip(Forest._fields, forest, strict=True):
         nodes[name] = column
-    greatest = max((int((columns.near + Index(1)).max(initial=0)) for columns in sources), default=0)
+    greatest = max(
+        (int((columns.near + Index(1)).max(initial=0)) for columns in sources), default=0
+    )
     cell = np.uint16 if greatest < 2**16 else Index  # NONE wrapped to 0 above
     first_near = np.cumsum([0, *(len(columns.near) for columns in sources)])
     near, infinite = np.empty(first_near[-1], cell), cell(np.iinfo(cell).max)
