@@ -21,6 +21,7 @@ from ._readers.frame import from_columns
 from ._readers.options import Options
 
 _ROW = "row {}".format
+_ADJACENCY = "a square table may be a matrix; pass it as scipy.sparse, or else columns=(0, 1)"
 
 
 def as_graph(
@@ -51,6 +52,8 @@ def as_graph(
         edges, own_direction = _from_igraph(obj, options), obj.is_directed()
     elif _is_instance(obj, "scipy.sparse", "sparray", "spmatrix"):
         edges = _from_sparse(obj, options)
+    elif _is_instance(obj, "networkx.classes.reportviews", "OutEdgeView"):
+        edges = _from_rows(obj(data=True), options)
     else:
         edges = _from_table(obj, options) or _from_rows(obj, options)
     return Graph._from_edge_list(edges, own_direction if directed is None else directed, parallel)
@@ -126,7 +129,13 @@ def _from_sparse(matrix: Any, options: Options) -> EdgeList:
 
 def _from_table(table: Any, options: Options) -> EdgeList | None:
     if _is_instance(table, "pandas", "DataFrame"):
-        if table.index.nlevels > 1:  # OSMnx keeps u and v there
+        if not options.columns and table.index.equals(table.columns) and _may_be_adjacency(table):
+            raise InputError(_ADJACENCY)
+        names = list(table.columns)
+        # OSMnx keeps u and v in the index.
+        if table.index.nlevels > 1 or (
+            named_ends([table.index.name, *names]) and not named_ends(names)
+        ):
             table = table.reset_index(allow_duplicates=True)
         names, column = list(table.columns), lambda at: _from_pandas(table.iloc[:, at])
         if names == [0, 1, 2]:
@@ -177,12 +186,24 @@ def _from_rows(rows: Any, options: Options) -> EdgeList:
             "transpose them, choose with columns=, or pass an adjacency matrix as scipy.sparse"
         )
     if options.columns is None and _may_be_adjacency(rows):
-        raise InputError("a 3 by 3 array may be a matrix; pass scipy.sparse, or columns=(0, 1)")
+        raise InputError(_ADJACENCY)
+    if len(columns) == 3 and all(isinstance(item, Mapping) for item in columns[2]):
+        unweighted = replace(options, weight=False)
+        edges = from_columns([], columns.__getitem__, unweighted, "the rows", _ROW, 2)
+        return with_weights(edges, list(columns[2]), options, "the rows")
     return from_columns([], columns.__getitem__, options, "the rows", _ROW, len(columns))
 
 
 def _may_be_adjacency(rows: Any) -> bool:
-    return isinstance(rows, np.ndarray) and rows.shape == (3, 3) and not rows.diagonal().any()
+    """Tell whether a table is square, and too wide for edges or without a diagonal."""
+    shape = getattr(rows, "shape", ())
+    if len(shape) != 2 or not shape[0] == shape[1] >= 3:
+        return False
+    return bool(shape[0] > 3) or all(map(_is_zero, np.asarray(rows).diagonal()))
+
+
+def _is_zero(value: Any) -> bool:
+    return isinstance(value, int | float | np.number | np.bool_) and not value
 
 
 def _transposed(rows: Any) -> list[Any]:

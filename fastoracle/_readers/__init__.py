@@ -22,6 +22,7 @@ _MODULES = {
     "parquet": "frame",
     "dimacs": "dimacs",
     "pace": "dimacs",
+    "stp": "steiner",
     "metis": "metis",
     "mtx": "matrix_market",
     "tntp": "tntp",
@@ -44,8 +45,8 @@ def read_graph(
 ) -> "Graph":
     """Read a graph from a file, plain or compressed, or from standard input for "-".
 
-    format: "edgelist", "snap", "konect", "csv", "tsv", "parquet", "dimacs", "pace", "metis",
-        "mtx", "tntp", "graphml", "gml" or "pajek". By default the content and the name tell.
+    format: "edgelist", "snap", "konect", "csv", "tsv", "parquet", "dimacs", "pace", "stp",
+        "metis", "mtx", "tntp", "graphml", "gml" or "pajek". By default the content and name tell.
     columns: in a table, the two columns that hold the ends of an edge, by name or by position
         from 0. In GraphML, GML and Pajek, the one attribute that names vertices, such as "id".
     weight: the column or attribute that holds lengths, or True for the format's own. By default

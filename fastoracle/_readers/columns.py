@@ -5,7 +5,7 @@ from typing import Any
 
 from fastoracle_kernels.arrays import Array
 
-from .._arrow import matches
+from .._arrow import is_blank, matches
 from .._errors import InputError, show, warn
 from .._tables.names import core, first_of, fold, position, refuse_twins, weight_position
 from .options import Options
@@ -30,6 +30,8 @@ _PAIRS = (
     ("sender", "receiver"),
 )
 _ROW_NUMBERS = ("", "id", "index", "unnamed0", "edge", "edgeid", "link", "linkid", "fid")
+_PANDAS_INDEX = "indexlevel0"
+_NOT_LENGTHS = (*_ROW_NUMBERS, _PANDAS_INDEX, "key", "osmid", "type", "label", "timestamp")
 
 
 def named_ends(names: Sequence[Any]) -> tuple[int, int] | None:
@@ -81,9 +83,12 @@ def choose_weight(
     likeliest = weight_position([names[at] for at in others] if names else [])
     if likeliest is not None:
         return others[likeliest]
-    if others and (not names or (weight and len(others) == 1)):
+    if not names and others:
         return others[0]
     if weight:
+        others = [at for at in others if fold(names[at]) not in _NOT_LENGTHS]
+        if len(others) == 1:
+            return others[0]
         raise options.no_weights(place, names)
     return None
 
@@ -94,9 +99,10 @@ def direction_position(names: Sequence[Any]) -> int | None:
 
 def directions(kinds: Any) -> Array | None:
     """Read Gephi's Type column as which edges are one-way; None for any other column."""
-    if not len(kinds) or not matches(kinds, "(?i)^(un)?directed$").all():
+    known = matches(kinds, "(?i)^((un)?directed|mutual)$")
+    if not known.any() or not (known | is_blank(kinds)).all():
         return None
-    return matches(kinds, "(?i)^d")
+    return ~matches(kinds, "(?i)^[um]")
 
 
 def _locate(
@@ -115,7 +121,10 @@ def _locate(
 def _unnamed_ends(names: Sequence[Any], usable: Sequence[int], place: str) -> Sequence[int]:
     if names:
         usable = [at for at in usable if weight_position([names[at]]) is None]
-        if len(usable) > 2 and (fold(names[0]) or names[0]) in _ROW_NUMBERS and usable[0] == 0:
+        # A column without a name holds row numbers, if two others have one.
+        named = [at for at in usable if names[at] != "" and fold(names[at]) != _PANDAS_INDEX]
+        usable = named if len(named) > 1 else usable
+        if len(usable) > 2 and usable[0] == 0 and fold(names[0]) in _ROW_NUMBERS[1:]:
             usable = usable[1:]
     half_named = len(usable) > 2 and any(core(name) in _PAIRS[0] for name in names)
     if len(usable) < 2 or half_named:

@@ -9,7 +9,7 @@ from fastoracle_kernels.arrays import Array, Index
 from .._edges import EdgeList
 from .._errors import InputError, show
 from .._labels import Column, Place, RangeLabels, item
-from .._limits import check_size
+from .._limits import check_size, check_unlinked
 from .._tables.numbers import concatenate, is_count, parse_numbers
 from .._tables.text import Rows, TextFile
 
@@ -76,6 +76,7 @@ class NumberedEdges:
         return concatenate(self._weights) if self._weights else None
 
     def edge_list(self, arcs: bool | Array | None) -> EdgeList:
+        check_unlinked(self._n, len(self), self._file.name)
         tails, heads, lines = (
             np.concatenate(part) for part in (self._tails, self._heads, self._lines)
         )

@@ -12,23 +12,40 @@ from .metis import line_shape
 
 _GML_PAIR = rb'[a-z_]\w*\s+(?:"[^"]*"|[-+.\d]\S*)\s+'
 _SIGNATURES = {
-    "mtx": rb"\s*%+\s*MatrixMarket",
+    "mtx": rb"(?:\s*[%#][^\r\n]*+)*?\s*%++\s*MatrixMarket",
     "graphml": rb"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml[\s>])",
     "tntp": rb"(?:\s*[~<][^\r\n]*+)*?\s*<(NUMBER OF \w+|END OF METADATA)>",
     "dimacs": rb"(?:\s*[c#%][^\r\n]*+)*+\s*p[ \t]+[a-z]\S*[ \t]+[-+.\d]+[ \t]+[-+.\d]",
+    "stp": rb"\s*(33D32945 STP|SECTION[ \t]+(Graph|Comments?)\s+(Nodes|Name)\s)",
     "pajek": rb"(?:\s*[%#][^\r\n]*+)*+\s*\*(network|vertices)\s",
     "gml": rb"\s*(?:#[^\r\n]*+\s*|" + _GML_PAIR + rb"){0,999}+graph\s*\[",
 }
-_SUFFIXES = {".graphml": "graphml", ".gml": "gml", ".tntp": "tntp", ".mtx": "mtx"}
+# Text that would pass for an edge list, or fail as one for a reason that tells nothing.
+_FOREIGN = {
+    "JSON": rb'\s*(\{\s*"[^"]*"\s*:|\[\s*[\[{])',
+    "HTML": rb"\s*<(!DOCTYPE\s+)?html",
+    "Graphviz DOT": rb'\s*(strict\s+)?(di)?graph\s*(\w+|"[^"]*")?\s*\{\s',
+    "GDF": rb"\s*nodedef>",
+    "UCINET DL": rb"\s*dl[\s,]+n\s*=",
+    "a Git LFS pointer": rb"version https://git-lfs",
+}
+_FOREIGN_SUFFIXES = {".adjlist": "an adjacency list", ".tgf": "Trivial Graph Format"}
+_SUFFIXES = {".graphml": "graphml", ".gml": "gml", ".tntp": "tntp"}
 _METIS_SUFFIXES = (".graph", ".metis", ".chaco")
+_METIS_SAMPLE = 1000  # lines
 
 
 def detect_format(file: TextFile) -> str:
-    for format, signature in _SIGNATURES.items():
-        if re.match(signature, file.head, re.IGNORECASE):
-            return format
-    if re.match(rb'\s*(\{\s*"[^"]*"\s*:|\[\s*[\[{]|<html)', file.head):
-        raise InputError(f"{file.name} holds JSON or HTML, which are not read as graphs")
+    if foreign := _matching(_FOREIGN, file) or _FOREIGN_SUFFIXES.get(file.suffix):
+        advice = "format= says so if it is something else"
+        raise InputError(f"{file.name} is {foreign}, which is not read as a graph ({advice})")
+    if format := _matching(_SIGNATURES, file):
+        return format
+    # People strip the banner, or both it and the size, for tools that take edge lists only.
+    if file.suffix == ".mtx" and re.match(
+        rb"(?:\s*%[^\r\n]*+)*+\s*(\d+)[ \t]+\1[ \t]+\d", file.head
+    ):
+        return "mtx"
     if file.suffix == ".parquet":
         raise InputError(f"{file.name} is not a Parquet file; format= says what it is")
     # An edge list that is misnamed has pairs of numbers only. These formats never do.
@@ -39,12 +56,18 @@ def detect_format(file: TextFile) -> str:
     return _SUFFIXES.get(file.suffix) or ("metis" if _is_metis(file) else "edgelist")
 
 
+def _matching(signatures: dict[str, bytes], file: TextFile) -> str | None:
+    found = (name for name, mark in signatures.items() if re.match(mark, file.head, re.IGNORECASE))
+    return next(found, None)
+
+
 def _is_metis(file: TextFile) -> bool:
     """Tell METIS, which has no signature, from an edge list."""
     if file.suffix in (".csv", ".tsv"):
         return False
     named = file.suffix in _METIS_SUFFIXES
-    lines = [line.cells for line in islice(file.sample(BLANKS), 1000) if line.kind == PLAIN]
+    sample = islice(file.sample(BLANKS), _METIS_SAMPLE)
+    lines = [line.cells for line in sample if line.kind == PLAIN]
     if not lines or not all(map(is_count, lines[0])):
         return False
     header, *body = lines
@@ -53,14 +76,23 @@ def _is_metis(file: TextFile) -> bool:
     if shape is None:
         return named and widths != {len(header)}
     n, m = int(header[0]), int(header[1])
-    if widths == {len(header)}:  # as in an edge list, but also in METIS for a cycle
-        return named and (len(body) <= n or n == m > 0)
+    even = widths == {len(header)}  # as in an edge list, but also in METIS for a cycle
     if named:
-        return True
-    neighbours = [cell for cells in body for cell in cells[shape.skip :: shape.stride]]
+        return not even or len(body) <= n or n == m > 0
+    listed = [cells[shape.skip :: shape.stride] for cells in body]
+    neighbours = [cell for cells in listed for cell in cells]
     if not neighbours or len(body) > n or not all(map(is_count, neighbours)):
         return False
     if len(neighbours) > 2 * m or not all(1 <= int(cell) <= n for cell in neighbours):
         return False
+    if even:
+        return len(neighbours) * n == 2 * m * len(body) and _is_mutual(listed)
     # Lines of many lengths are METIS even if the counts are off, which is then an error.
-    return len(neighbours) == 2 * m or len(widths) > 2 or len(body) > 900
+    return len(neighbours) == 2 * m or len(widths) > 2 or len(body) > 0.9 * _METIS_SAMPLE
+
+
+def _is_mutual(listed: list[list[str]]) -> bool:
+    """Tell whether the first vertices of a METIS file have edges, each listed at both ends."""
+    arcs = {(u, int(v)) for u, cells in enumerate(listed, 1) for v in cells}
+    arcs = {(u, v) for u, v in arcs if u != v <= len(listed)}
+    return bool(arcs) and all((v, u) in arcs for u, v in arcs)

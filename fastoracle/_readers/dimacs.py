@@ -6,6 +6,7 @@ from fastoracle_kernels.tokens import PLAIN
 
 from .._edges import EdgeList
 from .._errors import InputError
+from .._tables.numbers import is_count
 from .._tables.text import BLANKS, Line, TextFile
 from .declared import NumberedEdges, check_count, read_counts
 from .options import Options
@@ -13,13 +14,21 @@ from .options import Options
 # Comments, and lines that describe a vertex or a drawing.
 _OTHER_LINES = b"cCnvdx"
 _COLOURING = ("edge", "edges", "col")
+_NOT_GRAPHS = ("cnf", "wcnf", "hs")
 
 
 def read(file: TextFile, options: Options) -> EdgeList:
     options.refuse_columns(file.name)
     line, _, cells = _problem_line(file)
-    n, m = read_counts(file, line, cells[2:4], "p PROBLEM VERTICES EDGES")
-    problem = cells[1].lower()
+    problem = "".join(cells[1:2]).lower()
+    if problem in _NOT_GRAPHS:
+        raise file.error(line, f"'p {problem}' lists sets or clauses, not the edges of a graph")
+    counts, order = cells[2:4], 0
+    if problem == "ocr" and len(cells) > 4 and all(map(is_count, cells[2:])):
+        # `p ocr n0 n1 m` has two layers. A cutwidth after it announces a line per vertex.
+        counts = [str(int(cells[2]) + int(cells[3])), cells[4]]
+        order = int(counts[0]) * (len(cells) > 5)
+    n, m = read_counts(file, line, counts, "p PROBLEM VERTICES EDGES")
     weight = 4 if problem == "min" else 2  # a flow arc is `u v lower upper cost`
     edges = NumberedEdges(file, n)
     arcs = has_weights = False
@@ -27,9 +36,12 @@ def read(file: TextFile, options: Options) -> EdgeList:
         rows = rows.filled()
         rows = rows.where(~rows.start_with(_OTHER_LINES))
         rows.refuse(rows.start_with(b"pP"), "a file holds one problem line")
+        if order:
+            rows.refuse((np.arange(len(rows)) < order) & (rows.width > 1), "expected one vertex")
+            rows, order = rows.part(slice(order, None)), max(order - len(rows), 0)
         tail = rows.start_with(b"aAeE").astype(np.int64)
         tag_length = np.diff(rows.cells.offsets)[rows.first] * tail
-        rows.refuse(tag_length > 1, "expected an edge")
+        rows.refuse((tag_length > 1) | ((tail == 0) & (rows.width > 3)), "expected one edge")
         edges.add_rows(rows, tail, tail + weight)
         arcs |= bool(rows.start_with(b"aA").any())
         has_weights |= bool(np.any(rows.width > tail + weight))

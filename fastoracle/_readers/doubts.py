@@ -10,7 +10,7 @@ from fastoracle_kernels.arrays import Array
 
 from .._arrow import matches, to_arrow
 from .._edges import EdgeList
-from .._errors import show, warn
+from .._errors import InputError, show, warn
 from .._labels import Column, Labels
 from .._labels.kinds import TextLabels
 from .._tables.layout import Layout, has_attributes
@@ -18,6 +18,22 @@ from .._tables.numbers import is_count, is_number
 from .._tables.text import BLANKS
 
 _BEYOND_CHANCE = 10  # edges
+
+
+def refuse_other_shapes(layout: Layout) -> None:
+    """Refuse a table whose first two columns are certainly not the ends of edges."""
+    rows = [line.cells for line in layout.sample]
+    top, body = (layout.names, rows) if layout.names else (rows[0], rows[1:])
+    corner, *across = top
+    if len(body) > 1 and not corner and across[: len(body)] == [cells[0] for cells in body]:
+        if all(is_number(cell) for cells in body for cell in cells[1:] if cell):
+            problem = "this is an adjacency matrix; as_graph takes one as a scipy.sparse matrix"
+            raise InputError(f"{layout.where}: {problem} (columns= reads it as a list of edges)")
+    elif rows and all(re.fullmatch(r"[(\[][^)\]]*", cells[0]) for cells in rows):
+        problem = f"{show(rows[0][0])} is cut off inside brackets; remove them or quote each label"
+        raise layout.file.error(layout.sample[0].number, f"{problem} (columns= reads it as it is)")
+    elif body and len(top) == 1 and is_count(corner) and layout.width > 1:
+        raise InputError(f"{layout.where}: a vertex is missing (start a line of counts with #)")
 
 
 def refuse_second_header(
@@ -36,6 +52,8 @@ def question_shape(layout: Layout, edges: EdgeList) -> None:
         doubt = "this may be an adjacency matrix (columns=(0, 1) confirms that it lists edges)"
     elif _may_be_counts(layout, edges):
         doubt = "this line is read as an edge (start it with # if it counts vertices and edges)"
+    elif _may_be_neighbours(layout):
+        doubt = "lines may list several neighbours, but one is read (columns=(0, 1) confirms that)"
     elif _may_be_triples(layout):
         doubt = "edges are read from the first two columns (columns= chooses, counting from 0)"
     elif _may_be_header(layout, edges):
@@ -54,9 +72,8 @@ def question_labels(layout: Layout, labels: Labels) -> None:
     for text in texts.filter(to_arrow(matches(texts, r"[^\x00-\x7f]"))).to_pylist():
         twin = unicodedata.normalize("NFC", text).strip("\xa0\u200b\ufeff")
         if twin != text and labels.find_one(twin) is not None:
-            warn(
-                f"{layout.file.name}: {text[:80]!a} and {twin[:80]!a} look alike but are two vertices"
-            )
+            pair = f"{text[:80]!a} and {twin[:80]!a}"
+            warn(f"{layout.file.name}: {pair} look alike but are two vertices")
             return
 
 
@@ -73,10 +90,18 @@ def _may_be_counts(layout: Layout, edges: EdgeList) -> bool:
     return telling and len(edges.labels) <= int(cells[0]) + 2
 
 
+def _may_be_neighbours(layout: Layout) -> bool:
+    """Tell whether rows have the many lengths of an adjacency list."""
+    rows = [line.cells for line in layout.sample]
+    return len(set(map(len, rows))) > 2 and all(is_count(cell) for row in rows for cell in row)
+
+
 def _may_be_triples(layout: Layout) -> bool:
-    """Tell whether rows are three words or more, as in "a -> b"."""
+    """Tell whether rows are three words or more, as in "a -> b", or tagged, as in "e 1 2"."""
     if layout.numeric or layout.width < 3 or has_attributes(layout.sample):
         return False
+    if all(re.fullmatch(r"[aep]( [-.\d]+)+", " ".join(line.cells)) for line in layout.sample):
+        return True
     thirds = (cell for line in layout.sample for cell in line.cells[2:3])
     return not any(is_number(cell.replace(",", ".")) for cell in thirds)
 
@@ -86,7 +111,9 @@ def _may_be_header(layout: Layout, edges: EdgeList) -> bool:
     first = layout.sample[0]
     if len(edges.tails) < 3 or any(map(is_number, first.cells)):
         return False
-    if layout.delimiter == BLANKS and not first.kind:
+    # Lists with blanks seldom have a header, unless it looks like "gene1 gene2".
+    paired = re.match(r"(?i)(\S{3,})(1 \1[2]|a \1b)\b", " ".join(first.cells))
+    if layout.delimiter == BLANKS and not first.kind and not paired:
         return False
     ends = [edges.tails[0], edges.heads[0]]
     return not any(np.isin(others[1:], ends).any() for others in (edges.tails, edges.heads))

@@ -12,13 +12,13 @@ from .._arrow import matches, substitute
 from .._edges import EdgeList
 from .._errors import InputError
 from .._labels import Column
-from .._limits import check_size
+from .._limits import check_size, check_unlinked
 from .._tables.layout import CSV_DELIMITERS, Layout, Match, find_layout, has_attributes
 from .._tables.names import position
 from .._tables.numbers import as_text, concatenate, is_count, is_number
 from .._tables.text import BLANKS, Rows, TextFile
 from .columns import choose_ends, choose_weight, direction_position, directions, named_ends
-from .doubts import question_labels, question_shape, refuse_second_header
+from .doubts import question_labels, question_shape, refuse_other_shapes, refuse_second_header
 from .options import Options
 from .preamble import number_ends, read_preamble
 
@@ -30,6 +30,8 @@ def read(file: TextFile, options: Options) -> EdgeList:
     names, preamble = layout.names, read_preamble(file, layout.start)
     if not names and not layout.sample:
         raise InputError(f"{file.name} has no edges: it is empty, or all comments")
+    if not options.columns:
+        refuse_other_shapes(layout)
     usable = _usable_columns(layout)
     ends = choose_ends(names, usable, options, layout.where)
     attributes = not names and has_attributes(layout.sample)
@@ -52,6 +54,7 @@ def read(file: TextFile, options: Options) -> EdgeList:
         raise file.error(preamble.line, f"{counts}, so it seems cut short ({advice})")
     if options.format == "edgelist":
         preamble = replace(preamble, n_vertices=())
+    check_unlinked(preamble.all_vertices, len(lines), file.place(preamble.line))
     place = file.places(lines)
     refuse_second_header(layout, ends, cells["u"], cells["v"], lines)
     labels, (tails, heads) = number_ends([cells.pop("u"), cells.pop("v")], preamble, place)
@@ -66,7 +69,6 @@ def read(file: TextFile, options: Options) -> EdgeList:
 
 def _layout(file: TextFile, options: Options) -> Layout:
     asked = [key for key in options.columns or () if isinstance(key, str) and not key.isdecimal()]
-
     weight = options.weight if not is_number(str(options.weight)) else None
 
     def recognise(cells: list[str]) -> Match:

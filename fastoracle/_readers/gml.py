@@ -3,6 +3,9 @@
 import html
 import re
 from collections.abc import Iterator
+from html.entities import name2codepoint
+
+import numpy as np
 
 from .._edges import EdgeList
 from .._errors import InputError, show
@@ -13,11 +16,12 @@ from .options import Options
 
 _GAP = rb"(?:\s++|#[^\n]*+)*+"
 _WORD = rb'[^\s\[\]"]++'
+# GML has no escapes, but some writers put a backslash before a quote inside a string.
+_STRING = rb'"(?:[^"\\\n]++|\\.){0,999}+"(?![^\s\]])|"[^"]*+"'
+_VALUE = rb"(\[|" + _STRING + rb"|" + _WORD + rb")"
 # A whole pair or a closing bracket at a time; anything else lands in the last group.
-_ITEM = re.compile(
-    _GAP + rb"(?:(" + _WORD + rb")" + _GAP + rb'(\[|"[^"]*+"|' + _WORD + rb")|(\]|\Z)|(\S++))"
-)
-_ENTITY = re.compile(r"&#?\w{1,8};")
+_ITEM = re.compile(_GAP + rb"(?:(" + _WORD + rb")" + _GAP + _VALUE + rb"|(\]|\Z)|(\S++))")
+_ENTITY = re.compile(r"&(#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6}|\w{1,8});")
 _IDENTIFYING = ("id", "source", "target", "label")
 
 # A list that has ended: the keys that lead to it, its first line, and its plain values.
@@ -41,8 +45,12 @@ def read(file: TextFile, options: Options) -> EdgeList:
                 raise file.error(line, "a second graph starts; save one on its own")
     if not graphs:
         raise InputError(f"{file.name} has no 'graph [ ... ]'")
-    directed = graphs[0].get("directed", "0").lower() not in ("0", "false")
-    return assemble(file, nodes, links, directed, options, "label")
+    # In a mixed graph, Gephi gives each edge a direction of its own.
+    default = graphs[0].get("directed", "0")
+    arcs = [
+        edge.get("directed", default).lower() not in ("0", "false") for edge in links.attributes
+    ]
+    return assemble(file, nodes, links, np.array(arcs, bool), options, "label")
 
 
 def _lists(file: TextFile) -> Iterator[_List]:
@@ -60,7 +68,8 @@ def _lists(file: TextFile) -> Iterator[_List]:
             stack.append(((*path, key.decode("latin-1").lower()), line, {}))
         elif key:
             name = key.decode("latin-1")
-            values[name] = _string(file, line, name, value)
+            # The first wins: a user's attribute "id" or "source" comes after the format's own.
+            values.setdefault(name, _string(file, line, name, value))
         elif stray or (close and not path):
             found = show((stray or close).decode(errors="replace"))
             raise file.error(line, f"expected a key and its value, not {found}")
@@ -71,6 +80,13 @@ def _lists(file: TextFile) -> Iterator[_List]:
 
 
 def _string(file: TextFile, line: int, name: str, value: bytes) -> str:
-    value = value.strip(b'"')
+    if value.startswith(b'"'):
+        value = value[1:-1].replace(b'\\"', b'"')
     text = file.decode(value, line) if name in _IDENTIFYING else value.decode(errors="replace")
-    return _ENTITY.sub(lambda entity: html.unescape(entity[0]), text) if "&" in text else text
+    return _ENTITY.sub(_character, text) if "&" in text else text
+
+
+def _character(entity: re.Match[str]) -> str:
+    """Leave unknown names alone, of which html.unescape would replace a part."""
+    known = entity[1].startswith("#") or entity[1] in name2codepoint or entity[1] == "apos"
+    return html.unescape(entity[0]) if known else entity[0]

@@ -1,5 +1,6 @@
 """GraphML, streamed through expat. Nested graphs are flattened, and entities are refused."""
 
+import re
 from typing import NoReturn
 from xml.parsers import expat
 
@@ -13,10 +14,16 @@ from .described import Elements, assemble
 from .options import Options
 
 _STRUCTURE = ("graphml", "graph", "node", "edge", "key")
+_YED_LABEL = "NodeLabel"
+_EXTERNAL_DTD = re.compile(rb"""(<!DOCTYPE\s+\S+\s+)(?:SYSTEM|PUBLIC)(?:\s+(?:"[^"]*"|'[^']*'))+""")
 
 
 def read(file: TextFile, options: Options) -> EdgeList:
     document = _Document(file)
+    # Given an external DTD, expat drops an unknown entity from an id without a word.
+    file.head = _EXTERNAL_DTD.sub(lambda dtd: dtd[1] + b"\n" * dtd[0].count(b"\n"), file.head, 1)
+    # Blank lines above the XML declaration are forbidden, but harmless below it.
+    file.head = re.sub(rb"\A(\s+)(<\?xml[^>]*>)", rb"\2\1", file.head)
     try:
         for chunk in file.chunks():
             document.parser.Parse(chunk, False)
@@ -49,6 +56,7 @@ class _Document:
         self.parser.EndElementHandler = self._end
         self.parser.CharacterDataHandler = self._text.append
         self.parser.EntityDeclHandler = self.parser.SkippedEntityHandler = self._refuse_entity
+        self.parser.NotStandaloneHandler = lambda: self._refuse_entity("%name;")
 
     @property
     def _line(self) -> int:
@@ -59,6 +67,8 @@ class _Document:
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         tag, data = name.rpartition(":")[2], {}
+        if self._open and self._open[-1][0] == _YED_LABEL:
+            self._note_label()
         self._text.clear()
         if len(self._open) == MAX_NESTING:
             raise self._file.error(self._line, f"elements nest deeper than {MAX_NESTING}")
@@ -66,7 +76,7 @@ class _Document:
             raise self._file.error(self._line, f"expected <graphml>, not {show(tag)}")
         if self._open and self._open[-1][0] not in _STRUCTURE:
             self._note_drawing(tag, attributes)
-            tag = ""  # the content of <data> is not GraphML's own
+            tag = _YED_LABEL * (tag == _YED_LABEL)  # the content of <data> is not GraphML's own
         elif tag == "graph" and len(self._open) == 1:
             self.n_graphs += 1
             if self.n_graphs > 1:
@@ -87,6 +97,8 @@ class _Document:
 
     def _end(self, _: str) -> None:
         tag, attributes, _data = self._open.pop()
+        if tag == _YED_LABEL:
+            self._note_label()
         if tag not in ("data", "default"):
             return
         parent, parent_attributes, data = self._open[-1]
@@ -108,5 +120,12 @@ class _Document:
     def _note_drawing(self, tag: str, attributes: dict[str, str]) -> None:
         """Take the position of a node from yEd's <y:Geometry>."""
         if tag == "Geometry":
-            data = next((data for kind, _, data in reversed(self._open) if kind == "node"), {})
-            data.update({axis: attributes[axis] for axis in "xy" if axis in attributes})
+            self._node().update({axis: attributes[axis] for axis in "xy" if axis in attributes})
+
+    def _note_label(self) -> None:
+        """Take the text that opens yEd's <y:NodeLabel>."""
+        if label := "".join(self._text).strip():
+            self._node().setdefault("label", label)
+
+    def _node(self) -> dict[str, str]:
+        return next((data for tag, _, data in reversed(self._open) if tag == "node"), {})

@@ -4,6 +4,7 @@ Entry (i, j) is an edge from i to j. Every symmetry but "general" stores one tri
 """
 
 import re
+from itertools import takewhile
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from fastoracle_kernels.tokens import PLAIN
 
 from .._edges import EdgeList
 from .._errors import InputError, show
-from .._tables.numbers import concatenate, parse_numbers
-from .._tables.text import BLANKS, TextFile
+from .._tables.numbers import concatenate, is_count, parse_numbers
+from .._tables.text import BLANKS, Line, TextFile
 from .declared import NumberedEdges, check_count, read_counts
 from .options import Options
 
@@ -26,13 +27,12 @@ _VALUES = {"pattern": 0, "complex": 2}  # cells per entry; otherwise one
 def read(file: TextFile, options: Options) -> EdgeList:
     options.refuse_columns(file.name)
     layout, field, symmetry = _banner(file)
-    size = next((line for line in file.sample(BLANKS) if line.kind == PLAIN), None)
-    if size is None:
-        raise InputError(f"{file.name} has no line with the size of the matrix")
-    line, _, cells = size
     dense = layout == "array"
+    line, _, cells = _size_line(file, dense)
     form = "ROWS COLUMNS" if dense else "ROWS COLUMNS ENTRIES"
-    n, m = read_counts(file, line, cells if dense else cells[1:], form)
+    if len(cells) != len(form.split()):
+        raise file.error(line, f"expected {form!r}; found {show(cells)}")
+    n, m = read_counts(file, line, cells[-2:], form)
     if cells[0] != cells[1]:
         raise file.error(line, f"an adjacency matrix is square, not {show(' by '.join(cells[:2]))}")
     if options.weighted and (field == "complex" or symmetry == "skew-symmetric"):
@@ -46,21 +46,39 @@ def read(file: TextFile, options: Options) -> EdgeList:
         for rows in file.blocks(BLANKS, line):
             rows = rows.filled()
             rows.refuse(rows.width < 2 + n_values, f"expected {2 + n_values} numbers")
+            # Network Repository calls many matrices patterns that do have values.
+            if not len(edges) and len(rows) and field == "pattern" and np.all(rows.width == 3):
+                n_values = 1
             edges.add_rows(rows, 0, 2 if n_values == 1 else None)
         check_count(file, line, m, len(edges), "entries")
-    return options.attach_own(edges.edge_list(symmetry == "general"), edges.weights(), file.name)
+    arcs = symmetry == "general" if symmetry else None
+    return options.attach_own(edges.edge_list(arcs), edges.weights(), file.name)
 
 
 def _banner(file: TextFile) -> tuple[str, str, str]:
-    first = next(file.sample(BLANKS), None)
-    words = " ".join(first.cells).lower() if first else ""
-    if banner := _BANNER.fullmatch(words):
-        return banner[1], banner[2], banner[3] or "general"
-    raise file.error(
-        first.number if first else 1,
-        "expected a banner such as '%%MatrixMarket matrix coordinate real general' but found "
-        f"{show(words)}; format= names another format",
-    )
+    """Return the layout, the field, and the symmetry, which is empty without a banner."""
+    for line in takewhile(lambda line: line.kind != PLAIN, file.sample(BLANKS)):
+        words = " ".join(line.cells).lower()
+        if banner := _BANNER.fullmatch(words):
+            return banner[1], banner[2], banner[3] or "general"
+        if re.match("%+ ?matrixmarket", words):
+            expected = "a banner such as '%%MatrixMarket matrix coordinate real general'"
+            problem = f"expected {expected} but found {show(words)}; format= names another format"
+            raise file.error(line.number, problem)
+    return "coordinate", "pattern", ""
+
+
+def _size_line(file: TextFile, dense: bool) -> Line:
+    """Find the size, which Network Repository may put in a comment."""
+    commented = None
+    for line in file.sample(BLANKS):
+        if line.kind == PLAIN:
+            square = len(line.cells) == 3 and line.cells[0] == line.cells[1]
+            return line if dense or square or commented is None else commented
+        cells = " ".join(line.cells).lstrip("% ").split()
+        if len(cells) == 3 and cells[0] == cells[1] and all(map(is_count, cells)):
+            commented = line._replace(cells=cells)
+    raise InputError(f"{file.name} has no line with the size of the matrix")
 
 
 def _read_array(file: TextFile, line: int, n: int, symmetry: str, edges: NumberedEdges) -> None:

@@ -35,6 +35,8 @@ def read(file: TextFile, options: Options) -> EdgeList:
     line, _, (_, *counts) = vertices.header
     n, _ = read_counts(file, line, [*counts[:1], "0"], "*Vertices N")
     first_mode = int(counts[1]) if counts[1:] and is_count(counts[1]) else 0
+    if not links and (described := sum(map(len, vertices.blocks))):
+        check_count(file, line, max(n, described), described, "vertices")
     numbered, one_way = NumberedEdges(file, n), [np.empty(0, bool)]
     for section in links:
         before = len(numbered)
@@ -43,6 +45,11 @@ def read(file: TextFile, options: Options) -> EdgeList:
         else:
             for rows in section.blocks:
                 (_add_lists if section.name.endswith("list") else _add_pairs)(rows, numbered)
+        # Pajek does not count links, but other programs write "*Edges m".
+        _, *declared = section.header.cells
+        if section.name in ("arcs", "edges") and len(declared) == 1 and is_count(declared[0]):
+            found = len(numbered) - before
+            check_count(file, section.header.number, max(int(declared[0]), found), found, "links")
         arcs = section.name.startswith("arcs") or (section.name == "matrix" and not first_mode)
         one_way.append(np.full(len(numbered) - before, arcs))
     edges = numbered.edge_list(np.concatenate(one_way))
@@ -88,11 +95,14 @@ def _network(file: TextFile) -> list[_Section]:
 
 
 def _add_pairs(rows: Rows, edges: NumberedEdges) -> None:
-    weights = rows.column(2, decode=False)
-    if not isinstance(weights, np.ndarray):  # the default is 1, also before drawing options
-        absent = matches(weights, r"^([a-zA-Z]\w?|lphi|lc|fos|font)?$")
+    firsts = rows.column(0, decode=False)
+    # In a network of several relations, a line may start with its own: "2: u v".
+    tail = 0 if isinstance(firsts, np.ndarray) else matches(firsts, r"^[0-9]+:$").astype(np.int64)
+    weights = rows.column(tail + 2, decode=False)
+    if not isinstance(weights, np.ndarray):  # the default is 1, also before options and times
+        absent = matches(weights, r"^([a-zA-Z]\w?|lphi|fos|font|\[.*)?$")
         weights = where(absent, as_text(np.ones(len(rows), np.int64)), weights)
-    edges.add(rows.column(0), rows.column(1), rows.line, weights)
+    edges.add(rows.column(tail), rows.column(tail + 1), rows.line, weights)
 
 
 def _add_lists(rows: Rows, edges: NumberedEdges) -> None:

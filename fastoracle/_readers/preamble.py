@@ -30,6 +30,10 @@ class Preamble:
     n_vertices: tuple[int, ...] = ()  # for each of the two columns
     line: int = 0  # of the counts
 
+    @property
+    def all_vertices(self) -> int:
+        return sum(self.n_vertices) if self.bipartite else max(self.n_vertices, default=0)
+
 
 def read_preamble(file: TextFile, n_lines: int) -> Preamble:
     top = b"\n".join(file.head.splitlines()[:n_lines] if n_lines else []) + b"\n"
@@ -37,12 +41,9 @@ def read_preamble(file: TextFile, n_lines: int) -> Preamble:
         kind, counts = konect["kind"], [int(count) for count in konect.groups()[1:] if count]
         n_edges, *n_vertices = counts or [0]
         line = konect[0].count(b"\n") + 1
-        check_size(
-            sum(n_vertices) if kind == b"bip" else max(n_vertices, default=0),
-            n_edges,
-            file.place(line),
-        )
-        return Preamble(kind == b"asym", kind == b"bip", n_edges, tuple(n_vertices), line)
+        preamble = Preamble(kind == b"asym", kind == b"bip", n_edges, tuple(n_vertices), line)
+        check_size(preamble.all_vertices, n_edges, file.place(line))
+        return preamble
     arcs = True if re.match(rb"\s*#[ \t]*Directed graph", top) else None
     if snap := _SNAP_COUNTS.search(top):
         return Preamble(arcs, n_edges=int(snap[1]), line=top.count(b"\n", 0, snap.start()) + 1)
@@ -55,7 +56,7 @@ def number_ends(ends: list[Column], preamble: Preamble, place: Place) -> tuple[L
     if sizes:
         ends = [vertex_numbers(ids, n, place) for ids, n in zip(ends, sizes, strict=True)]
         if not preamble.bipartite:
-            return RangeLabels(range(1, max(sizes) + 1)), ends
+            return RangeLabels(range(1, preamble.all_vertices + 1)), ends
         ends = [ids.astype(np.int64) + 1 for ids in ends]
     else:
         ends = typed_ids(ends, place)

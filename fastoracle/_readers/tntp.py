@@ -2,11 +2,17 @@
 
 import re
 
+import numpy as np
+
+from fastoracle_kernels.arrays import Array
+
 from .._edges import EdgeList
 from .._errors import InputError
-from .._tables.names import fold
+from .._labels import Column, encode
+from .._tables.names import fold, weight_position
+from .._tables.numbers import concatenate
 from .._tables.text import BLANKS, TextFile
-from .columns import choose_weight
+from .columns import choose_weight, named_ends
 from .declared import NumberedEdges, check_count, read_counts
 from .options import Options
 
@@ -26,25 +32,53 @@ def read(file: TextFile, options: Options) -> EdgeList:
         needed = "<NUMBER OF NODES> and <NUMBER OF LINKS>"
         raise InputError(f"{file.name} is not a TNTP network, which declares {needed}") from None
     n, m = read_counts(file, line, [nodes, links], "<NUMBER OF NODES> n, <NUMBER OF LINKS> m")
-    weight = choose_weight(names, range(2, len(names)), options, file.name)
-    edges = NumberedEdges(file, n)
-    for rows in file.blocks(BLANKS, top):
-        rows = rows.filled()
-        edges.add_rows(rows.where(~rows.start_with(b"~")), 0, weight)
-    check_count(file, links_line, m, len(edges), "links")
-    return options.attach(edges.edge_list(True), edges.weights(), names[weight or 0])
+    ends = named_ends(names) or (0, 1)
+    others = [at for at in range(len(names)) if at not in ends]
+    weight = choose_weight(names, others, options, file.name)
+    blocks = [rows.filled() for rows in file.blocks(BLANKS, top)]
+    blocks = [rows.where(~rows.start_with(b"~")) for rows in blocks]
+    lines = np.concatenate([rows.line for rows in blocks])
+    tails, heads, *weights = (
+        concatenate([rows.column(at, decode=False) for rows in blocks])
+        for at in (ends if weight is None else (*ends, weight))
+    )
+    edges = _with_own_ids(file, n, tails, heads, lines)
+    if edges is None:
+        numbered = NumberedEdges(file, n)
+        numbered.add(tails, heads, lines)
+        edges = numbered.edge_list(True)
+    check_count(file, links_line, m, len(lines), "links")
+    return options.attach(edges, weights[0] if weights else None, names[weight or 0])
+
+
+def _with_own_ids(
+    file: TextFile, n: int, tails: Column, heads: Column, lines: Array
+) -> EdgeList | None:
+    """Some networks keep a survey's ids. A few beyond n, however, are mistakes."""
+    if not isinstance(tails, np.ndarray) or not isinstance(heads, np.ndarray):
+        return None
+    ids = np.union1d(tails, heads)
+    if not 2 * np.count_nonzero(ids > n) > n >= len(ids):
+        return None
+    labels, (tails, heads) = encode(tails, heads)
+    return EdgeList(labels, tails, heads, file.places(lines), arcs=True)
+
+
+def _names_columns(cells: list[str]) -> bool:
+    return named_ends(cells) is not None or weight_position(cells) is not None
 
 
 def _read_top(file: TextFile) -> tuple[dict[str, tuple[int, str]], list[str], int]:
     """Return the tags with their lines and values, the column names, and the last line of all."""
     tags, names, top = {}, list(_STANDARD_NAMES), 0
-    headers = []
+    headers: list[list[str]] = []
     for number, line in enumerate(file.head.splitlines(), 1):
         text = line.decode(errors="replace").strip()
         if tag := re.match(r"<([^>]*)>\s*(\S*)", text):
             tags[fold(tag[1])] = number, tag[2]
         elif text.startswith("~"):
-            headers = [re.split(gap, text[1:].strip()) for gap in (r"\s*\t\s*", r"\s+")]
+            splits = (re.split(gap, text[1:].strip()) for gap in (r"\s*\t\s*", r"\s+"))
+            headers = [cells for cells in splits if _names_columns(cells)] or headers
         elif text:
             names = next((cells for cells in headers if len(cells) == len(text.split())), names)
             break

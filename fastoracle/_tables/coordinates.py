@@ -9,8 +9,8 @@ import pyarrow as pa
 from fastoracle_kernels.arrays import NONE, Array
 
 from .._arrow import is_text, to_numpy
-from .._errors import InputError, NotFoundError, show
-from .._labels import Column, Labels, Place
+from .._errors import InputError, NotFoundError, show, warn
+from .._labels import Column, Labels, Place, item
 from .layout import Match, find_layout
 from .names import VERTEX_COLUMNS, axis_positions, first_of, fold
 from .numbers import parse_numbers
@@ -24,15 +24,21 @@ from .vertices import find_some, unguard_labels
 def read_coordinates(path: FilePath, labels: Labels, *, encoding: str | None = None) -> Array:
     """Return x and y of every vertex, or NaN. The file may cover more than the graph."""
     coordinates = np.full((len(labels), 2), np.nan)
+    stranger = ""
     with open_input(path) as source:
         for (ids, *axes), place in _batches(source, encoding):
             ids = ids if source.is_parquet else unguard_labels(ids, labels)
             vertices = find_some(ids, labels, place)
+            if not stranger and (vertices == NONE).any():
+                row = int((vertices == NONE).argmax())
+                stranger = f"{place(row)}: {show(item(ids, row))} is not a vertex of the graph"
             points = np.column_stack([_floats(axis, place) for axis in axes])
             known = (vertices != NONE) & np.isfinite(points).all(axis=1)
             coordinates[vertices[known]] = points[known]
     if np.isnan(coordinates).all():
         raise NotFoundError(f"{source.name} gives coordinates for no vertex of the graph")
+    if stranger and (n_unplaced := int(np.isnan(coordinates[:, 0]).sum())):
+        warn(f"{stranger}, and {n_unplaced:,} of its vertices get no coordinates")
     return coordinates
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from string import digits
 from typing import TypeAlias
 
@@ -34,6 +34,9 @@ DELIMITERS = ("\t", ";", ",", BLANKS, "|")  # the likelier first, where several 
 CSV_DELIMITERS = (",", ";", "\t", "|", BLANKS)
 
 _SAMPLE_ROWS = 200
+_LINE_END = re.compile(rb"\r\n?|\n")
+# R's write.table quotes the header and the row numbers, and gives those no name.
+_R_HEADER, _R_ROW = re.compile(rb'".*"$'), re.compile(rb'"1"[ \t]')
 _EXCEL_HINT = re.compile(rb'"?sep=([,;|\t])"?[\r\n]')
 
 
@@ -97,8 +100,10 @@ def find_layout(
     delimiters = delimiters or (CSV_DELIMITERS if file.suffix == ".csv" else DELIMITERS)
     present = [d for d in delimiters if d == BLANKS or d.encode() in file.head] or delimiters
     samples = {delimiter: _sample(file, delimiter, bool(hint)) for delimiter in present}
+    if _has_decimal_commas(_uncommented(samples.get(BLANKS, []))):
+        samples.pop(",", None)
     delimiter = max(samples, key=lambda d: _fitness(samples[d], d, recognise))
-    lines = samples[delimiter]
+    lines = _with_unnamed_columns(file, samples[delimiter], delimiter, recognise)
     numeric = _is_numeric([line for line in lines if line.kind == PLAIN])
     width = _usual_width(_uncommented(lines))
     rows = [line for line in lines if _may_be_data(line, delimiter, width, numeric)]
@@ -140,6 +145,30 @@ def _sample(file: TextFile, delimiter: str, skip: int) -> list[Line]:
     return lines
 
 
+def _with_unnamed_columns(
+    file: TextFile, lines: list[Line], delimiter: str, recognise: Recogniser
+) -> list[Line]:
+    """Give a header the empty names that it leaves out, so that it is as wide as its rows."""
+    plain = [line for line in lines if line.kind == PLAIN]
+    for at, (line, below) in enumerate(pairwise(plain[:21]), 1):
+        if len(line.cells) < 2 or any(map(is_number, line.cells)):
+            continue
+        raw = _LINE_END.split(file.head, below.number)
+        text, numeric = raw[line.number - 1].rstrip(b" "), _starts_with_numbers(below)
+        # Among words, a cell too many may be a label that was split.
+        width = max(len(row.cells) for row in plain[at:]) if numeric else _usual_width(plain[at:])
+        missing = width - len(line.cells)
+        left_open = missing > 0 and text.endswith(delimiter.encode() * missing)
+        if missing == 1 and _R_HEADER.match(text) and _R_ROW.match(raw[below.number - 1]):
+            cells = ["", *line.cells]
+        elif left_open and (numeric or recognise(line.cells)):
+            cells = line.cells + [""] * missing
+        else:
+            continue
+        return [row._replace(cells=cells) if row is line else row for row in lines]
+    return lines
+
+
 def _uncommented(lines: list[Line]) -> list[Line]:
     plain = [line for line in lines if line.kind in (PLAIN, UNCLOSED)]
     return plain or [line for line in lines if line.kind == MARKED]
@@ -149,10 +178,9 @@ def _fitness(lines: list[Line], delimiter: str, recognise: Recogniser) -> tuple[
     rows = _uncommented(lines)
     named = _known_header(rows, delimiter, recognise) is not None
     numeric = sum(map(_starts_with_numbers, rows)) if _is_numeric(rows) else 0
-    split = sum(len(line.cells) > 1 and line.cells[0][:1] != '"' for line in rows) / max(
-        len(rows), 1
-    )
-    if delimiter == BLANKS and split and not has_attributes(rows):
+    n_split = sum(len(line.cells) > 1 and line.cells[0][:1] != '"' for line in rows)
+    split = n_split / max(len(rows), 1)
+    if delimiter == BLANKS and not has_attributes(rows):
         split = min(split, 0.5)  # labels and titles have spaces too
     # In "a;b;0,5" and in "a,b,x;y" the commoner mark is the delimiter. A tab is never content.
     columns = _usual_width(rows) if delimiter in ",;" else np.inf if delimiter == "\t" else 0
@@ -163,6 +191,12 @@ def has_attributes(rows: list[Line]) -> bool:
     """Tell whether rows end in a dict, as in the edge lists that networkx writes."""
     ends = (line.cells[2:] or [""] for line in rows)
     return bool(rows) and all(end[0].startswith("{") and end[-1].endswith("}") for end in ends)
+
+
+def _has_decimal_commas(rows: list[Line]) -> bool:
+    """Tell whether rows that were split at blanks are like "a b 0,5"."""
+    texts = [" ".join(row.cells) for row in rows]
+    return bool(texts) and all(re.fullmatch(r"[^ ,;]+ [^ ,;]+ \d+(,\d+)?", text) for text in texts)
 
 
 def _starts_with_numbers(line: Line) -> bool:
@@ -229,7 +263,12 @@ def _split_titles(
         return delimiter == BLANKS and len(line.cells) > width + 1 and not has_attributes([line])
 
     titles = list(takewhile(is_title, rows[:-1]))
-    return titles, rows[len(titles) :]
+    rest = rows[len(titles) :]
+    # A header is wider than its rows if its last columns are empty.
+    wider = titles and delimiter != BLANKS and len(titles[-1].cells) > width
+    if wider and _looks_like_header([titles[-1], *rest]):
+        return titles[:-1], [titles[-1], *rest]
+    return titles, rest
 
 
 def _looks_like_header(rows: list[Line]) -> bool:

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from fastoracle_kernels.arrays import NONE, Array
 
-from .._arrow import where
+from .._arrow import text_array, where
 from .._errors import InputError, show, warn
 from .._labels import Labels, Place
 from .formulas import unguard
@@ -17,7 +17,7 @@ from .names import core, first_of, fold, refuse_twins
 from .numbers import as_text
 from .table import Batch, Table, open_table
 from .unpack import FilePath, open_input
-from .vertices import empty_cells, find_all, unguard_labels
+from .vertices import empty_cells, find_all, find_some, unguard_labels
 
 # The names of each role's column, folded, the more trusted first.
 _FAILED = ("", "avoid", "failed", "fail", "edge", "avoidedge", "failededge")
@@ -57,6 +57,8 @@ def read_queries(
         table = open_table(source, _is_header, encoding)
         names = table.names or _BY_POSITION.get(table.width, [])
         roles = _checked_roles(table, names)
+        if _is_header(table.names) == Match.LIKELY and not table.is_typed:
+            _question_header(table, labels)
         batches = (_queries(b, table, names, roles, labels) for b in table.batches(batch_bytes))
         yielded = False
         for queries in batches:
@@ -68,7 +70,10 @@ def read_queries(
 
 
 def _roles(names: list[str]) -> dict[str, int]:
-    folded = [core(name) if core(name) in ("source", "target") else fold(name) for name in names]
+    cores = [core(name) for name in names]
+    ends = ("u", "v") if {"u", "v"} <= set(cores) else ()  # "uid" on its own is no end of an edge
+    words = "source", "target", "from", "to", "origin", "destination", "src", "dst", *ends
+    folded = [word if word in words else fold(n) for n, word in zip(names, cores, strict=True)]
     found = {role: first_of(folded, wanted) for role, wanted in _NAMES.items()}
     return {role: at for role, at in found.items() if at is not None}
 
@@ -95,9 +100,16 @@ def _checked_roles(table: Table, names: list[str]) -> dict[str, int]:
     return roles
 
 
+def _question_header(table: Table, labels: Labels) -> None:
+    if np.all(find_some(text_array(table.names), labels, str) != NONE):
+        advice = "a header that starts with source,target settles it"
+        warn(f"{table.where}: {show(table.names)} is read as the header, not a query ({advice})")
+
+
 def _may_be_failure(name: str) -> bool:
     words = "fail", "avoid", "edge", "link", "remove", "block", "close"
-    return core(name) in ("a", "b", "y", "1", "2") or any(word in fold(name) for word in words)
+    ends = "a", "b", "y", "1", "2", "from", "to", "src", "dst", "tail", "head", "start", "end"
+    return core(name) in ends or any(word in fold(name) for word in words)
 
 
 def _queries(

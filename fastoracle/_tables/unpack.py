@@ -18,6 +18,13 @@ FilePath: TypeAlias = str | os.PathLike[str]
 
 _CHUNK = 1 << 20
 _CODECS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P)", "lzma": rb"\xfd7zXZ\0"}
+_STILL_PACKED = {
+    "a tar archive": rb".{257}ustar ? ?\0",
+    "compressed with Zstandard": rb"\x28\xb5\x2f\xfd",
+    "a 7z or RAR archive": rb"7z\xbc\xaf|Rar!\x1a",
+    "compressed twice": b"|".join([*_CODECS.values(), rb"PK\x03\x04"]),
+}
+_GRAPH_SUFFIXES = (".edges", ".gml", ".mtx")
 _PACKED_SUFFIX = re.compile(r"\.(gz|bz2|xz|zip)$")
 _PAPERWORK = re.compile(r"(^|/)(\.|__macosx/|readme|licen[cs]e)|/$", re.IGNORECASE)
 
@@ -49,8 +56,9 @@ class Input:
             self._unpack(stack)
         self.suffix = PurePosixPath(_PACKED_SUFFIX.sub("", self._inner_name.lower())).suffix
         self.is_parquet = self._stream.start.startswith((b"PAR1\x15", b"PAR1\0"))
-        if self._stream.start[257:262] == b"ustar" and b"\0" in self._stream.start:
-            raise InputError(f"{name} is a tar archive; unpack it and pass the file inside")
+        for kind, magic in _STILL_PACKED.items():
+            if re.match(magic, self._stream.start, re.DOTALL):
+                raise InputError(f"{name} is {kind}; unpack it and pass the file inside")
 
     def chunks(self) -> Iterator[bytes]:
         while True:
@@ -85,9 +93,10 @@ class Input:
         if {"[Content_Types].xml", "content.xml"} & set(names):
             raise InputError(f"{self.name} is a workbook or a document; save it as CSV")
         names = [name for name in names if not _PAPERWORK.search(name)]
-        # Collections ship "x.gml" with its description in "x.txt".
-        described = {str(PurePosixPath(n).with_suffix(".txt")) for n in names if n.endswith(".gml")}
-        names = [name for name in names if name not in described]
+        # Collections ship "x.gml" with a description "x.txt", and "x.edges" with "x.node_labels".
+        graphs = [name for name in names if name.endswith(_GRAPH_SUFFIXES)]
+        if graphs and len({name.rpartition(".")[0] for name in names}) == 1:
+            names = graphs
         if len(names) != 1:
             raise InputError(
                 f"{self.name} holds {len(names)} files, {show(names)}; unpack it and pass one"

@@ -34,6 +34,12 @@ SAMPLES = {
     "dimacs.gr": ("c roads\np sp 5 4\n" + rows("a {} {} {}"), 5),
     "dimacs.col": ("c colours\np edge 5 4\nn 1 3\n" + rows("e {} {} {}"), 5),
     "pace.gr": ("p tw 5 4\nc between\n" + rows("{} {} {}"), 5),
+    "steiner.gr": (
+        "SECTION Graph\nNodes 5\nEdges 4\n"
+        + rows("E {} {} {}")
+        + "END\n\nSECTION Terminals\nTerminals 1\nT 1\nEND\n\nEOF\n",
+        5,
+    ),
     "metis.graph": ("% top\n5 4 1\n2 7 3 2\n1 7 3 1\n% between\n1 2 2 1 4 5\n3 5\n\n", 5),
     "matrix.mtx": (
         "%%MatrixMarket matrix coordinate integer symmetric\n% note\n5 5 4\n" + rows("{1} {0} {2}"),

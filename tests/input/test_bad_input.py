@@ -68,11 +68,33 @@ MUTATIONS = 120  # of each file
         (graphml("<a>" * 200), "nest deeper than 100"),
         ('<!DOCTYPE g [<!ENTITY a "b">]><graphml/>', "line 1: XML entities"),
         ('<!DOCTYPE g [<!ENTITY a SYSTEM "other.xml">]><graphml/>', "line 1: XML entities"),
+        ('<!DOCTYPE g SYSTEM "g.dtd"><graphml><graph><node id="&a;"/>', "line 1: .*entity"),
+        ('<!DOCTYPE g [%a;]><graphml><graph><node id="&a;"/>', "line 1: XML entities"),
+        ("<!DOCTYPE html>\n<html>", "is HTML"),
+        ("graph {\na -- b\n}\n", "is Graphviz DOT"),
+        ("nodedef>name VARCHAR,label VARCHAR\na,b\n", "is GDF"),
+        ("version https://git-lfs.github.com/spec/v1\nsize 9\n", "is a Git LFS pointer"),
+        (",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n", "line 1: this is an adjacency matrix"),
+        ("(1, 2)\n(2, 3)\n", "line 1: .* inside brackets"),
+        ("3\n0 1\n1 2\n", "line 1: .* line of counts"),
+        ("p cnf 3 1\n1 2 0\n", "line 1: 'p cnf' lists sets or clauses"),
+        ("p tw 3 1\n1 2 2 3\n", "line 2: expected one edge"),
+        ("SECTION Graph\nNodes 2\nEdges 2\nE 1 2 1\n", "line 3: .* cut short"),
+        ("SECTION Graph\nNodes 2\nEdges 1\nT 1\n", "line 4: expected 'E U V WEIGHT'"),
+        ("*Vertices 3\n1 a\n2 b\n", "line 1: .* cut short"),
+        ("*Vertices 3\n*Edges 2\n1 2\n", "line 2: .* cut short"),
+        (MTX + "2 1\n", r"line 2: expected 'ROWS COLUMNS ENTRIES'; found \['2', '1'\]"),
+        (MTX.replace("matrix ", "vector "), "line 1: expected a banner"),
+        ("p tw 400000000 1\n1 2\n", "without an edge are more than the limit"),
+        ("% bip\n% 1 9 400000000\n1 2\n", "line 2: .* without an edge are more than the limit"),
+        (gzip.compress(gzip.compress(b"1 2\n", mtime=0), mtime=0), "compressed twice"),
+        (b"\x28\xb5\x2f\xfd\0", "Zstandard"),
+        (b"a".ljust(257, b"\0") + b"ustar\0", "tar archive"),
         ('{"nodes": [], "links": []}', "JSON"),
         (b"\x89PNG\r\n\x1a\n\0\0", "NUL byte"),
         (b"a \x81\n", "line 1: .* not UTF-8; encoding="),
         ("1 2\n".encode("utf-16")[:-1], "not utf-16 text"),
-        (gzip.compress(b"1 2\n" * 999)[:-9], "damaged or cut short"),
+        (gzip.compress(b"1 2\n" * 999, mtime=0)[:-9], "damaged or cut short"),
         (zipped("1 2", other="3 4"), "holds 2 files"),
         (b"PAR1\x15 and no more", "not a readable Parquet file"),
         (f"p tw {HUGE} 0\n", "line 1: .* vertices are more than the limit"),
@@ -127,6 +149,8 @@ def test_bad_weights_name_their_edge(read, cell, problem):
     ("content", "options", "message"),
     [
         ("1 2\n", {"weight": True}, "weight=True finds no weights"),
+        ("u,v,key\n1,2,0\n", {"weight": True}, "weight=True finds no weights"),
+        (",a,b\n0,1,2\n1,2,3\n", {"weight": True}, "weight=True finds no weights"),
         ("p tw 2 1\n1 2\n", {"weight": True}, "weight=True finds no weights"),
         ("p sp 2 1\na 1 2 3\n", {"weight": "toll"}, "weight=True uses them"),
         ("u,v,km\n1,2,3\n", {"weight": "toll"}, "no column 'toll'; the columns are 'u', 'v', 'km'"),
@@ -182,6 +206,8 @@ def seed_files():
     files["table.parquet"] = parquet.getvalue()
     files["lists.net"] = b'*Vertices 2\n1 a 0 1\n2 "b" 1 1\n*Arcslist\n1 2\n*Matrix\n0 1\n1 0\n'
     files["array.mtx"] = b"%%MatrixMarket matrix array real symmetric\n2 2\n0\n1.5\n0\n"
+    files["layers.gr"] = b"p ocr 1 2 2 1\n1\n2\n3\n1 2\n1 3\n"
+    files["rows.csv"] = b'"from" "to"\n"1" 1 2\n"2" 2 3\n'
     files["out.bipartite"] = b"% bip\n% 2 2 2\n1 1\n2 1\n"
     files["queries.csv"] = b"source,target,u,v,note\n1,2,2,3,'=a\n1,3,,,\n"
     files["points.csv"] = b"id,lon,lat\n1,0.5,2\n2,3,4\n"

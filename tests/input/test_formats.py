@@ -8,7 +8,7 @@ import pytest
 import fastoracle as fo
 from fastoracle import FastOracleWarning
 
-from .samples import EDGES, NODES, SAMPLES, WEIGHTED, edges_of, graphml
+from .samples import EDGES, NODES, SAMPLES, WEIGHTED, edges_of, graphml, rows
 
 pytestmark = pytest.mark.filterwarnings("ignore:the direction:fastoracle.FastOracleWarning")
 
@@ -30,7 +30,7 @@ def test_unused_weights_warn_once_unless_declined(read, name):
     assert edges_of(read(SAMPLES[name][0], name, weight=False)) == EDGES
 
 
-@pytest.mark.parametrize("name", ["edges.graph", "edges.gr", "edges.net", "edges.csv"])
+@pytest.mark.parametrize("name", ["edges.graph", "edges.gr", "edges.net", "edges.csv", "e.mtx"])
 def test_a_misnamed_edge_list(read, name):
     assert edges_of(read("1 2\n1 3\n2 3\n3 4\n", name)) == EDGES
 
@@ -39,6 +39,73 @@ def test_format_settles_what_is_both_metis_and_an_edge_list(read):
     triangle = "3 3\n2 3\n1 3\n1 2\n"
     assert edges_of(read(triangle, format="metis")) == EDGES[:3]
     assert edges_of(read(triangle + "3 4\n", "a.graph", format="edgelist")) == EDGES
+
+
+@pytest.mark.parametrize("n", [3, 4, 2000])
+def test_a_metis_cycle_is_told_by_its_mutual_neighbours(read, n):
+    lines = "".join(f"{(v - 2) % n + 1} {v % n + 1}\n" for v in range(1, n + 1))
+    cycle = sorted([(1, n), *((v, v + 1) for v in range(1, n))])
+    assert edges_of(read(f"{n} {n}\n{lines}")) == cycle
+
+
+def test_an_edge_list_that_only_starts_like_metis(read):
+    assert edges_of(read("4 4\n1 2\n1 3\n2 3\n3 4\n")) == EDGES
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        "%MatrixMarket matrix coordinate pattern symmetric\n5 5 4\n",
+        "%%MatrixMarket matrix coordinate real symmetric\n% 5 5 4\n",
+        "% a note\n%%MatrixMarket matrix coordinate real symmetric\n% 9 9 9\n5 5 4\n",
+        "5 5 4\n",
+    ],
+)
+def test_matrix_market_as_collections_save_it(read, top):
+    graph = read(top + rows("{1} {0} {2}"), "a.mtx", weight=True)
+    assert (edges_of(graph), graph.n_vertices) == (WEIGHTED, 5)
+
+
+@pytest.mark.parametrize("top", ["p ocr 2 3 2\n", "p ocr 2 3 2 1\n1\n3\n2\n4\n5\n"])
+def test_pace_with_two_layers(read, top):
+    graph = read(top + "1 3\n2 4\n")
+    assert (edges_of(graph), graph.n_vertices) == ([(1, 3), (2, 4)], 5)
+
+
+@pytest.mark.parametrize(
+    ("links", "expected"),
+    [
+        ("7501 7620 900 4 ;\n", (7501, 7620, 4)),
+        ("~ link_id init_node term_node length ;\n1 2 3 4 ;\n", (2, 3, 4)),
+        ("~ made by me today\n1 2 900 4 ;\n", (1, 2, 4)),
+    ],
+)
+def test_tntp_ids_and_columns(read, links, expected):
+    top = "<NUMBER OF NODES> 3\n<NUMBER OF LINKS> 1\n<END OF METADATA>\n"
+    assert edges_of(read(top + links, weight=True)) == [expected]
+
+
+def test_pajek_relations_and_times(read):
+    network = "*Vertices 3\n*Edges\n1 2 [1-3]\n9: 2 3 5\n"
+    assert edges_of(read(network, weight=True)) == [(1, 2, 1), (2, 3, 5)]
+
+
+@pytest.mark.parametrize(
+    ("typed", "label"),
+    [(r"say \"hi\"", 'say "hi"'), ("C:\\", "C:\\"), ("&auml;&#228;&notit;", "ää&notit;")],
+)
+def test_gml_strings(read, typed, label):
+    content = f'graph [ node [ id 1 label "{typed}" id "mine" ] edge [ source 1 target 1 x "" ] ]'
+    assert read(content).labels.tolist() == [label]
+
+
+def test_graphml_from_yed(read):
+    shape = '<data key="d6"><y:ShapeNode><y:NodeLabel>{}<y:Model/>\n</y:NodeLabel></y:ShapeNode>'
+    nodes = "".join(f'<node id="n{c}">{shape.format(c)}</data></node>' for c in "AB")
+    document = "\n" + graphml(nodes + '<edge source="nA" target="nB"/>')
+    document = document.replace("?>", '?><!DOCTYPE graphml SYSTEM "graphml.dtd">')
+    assert edges_of(read(document)) == [("nA", "nB")]
+    assert edges_of(read(document, columns="label")) == [("A", "B")]
 
 
 def test_parquet(tmp_path):
@@ -85,6 +152,10 @@ def test_konect_bipartite_has_two_id_spaces(read):
         ("%%MatrixMarket matrix array real general\n2 2\n0\n1\n0\n0\n", [(2, 1)]),
         ("%%MatrixMarket matrix array real symmetric\n2 2\n0\n1\n0\n", [(1, 2), (2, 1)]),
         ("Source,Target,Type\n1,2,Undirected\n3,2,Directed\n", [(1, 2), (2, 1), (3, 2)]),
+        ("Source,Target,Type\n1,2,Mutual\n3,2,\n", [(1, 2), (2, 1), (3, 2)]),
+        ("33D32945 STP File\nSection Graph\nNodes 2\nArcs 1\nA 2 1 1\nEnd\n", [(2, 1)]),
+        ("% top\n%%MatrixMarket matrix coordinate pattern symmetric\n2 2 1\n2 1", [(1, 2), (2, 1)]),
+        ("graph [ node [ id 1 ] node [ id 2 ] edge [ source 2 target 1 directed 1 ] ]", [(2, 1)]),
         ("*Vertices 3\n*Edges\n1 2\n*Arcs\n3 2\n", [(1, 2), (2, 1), (3, 2)]),
         ("*vertices 3\n*arcslist\n1 2 3\n*edgeslist\n2 3\n", [(1, 2), (1, 3), (2, 3), (3, 2)]),
         ("*Vertices 2\n*Matrix\n0 0\n1 0\n*Partition p\n*Vertices 2\n1\n1\n", [(2, 1)]),

@@ -68,6 +68,12 @@ def test_every_format_in_every_form(read, form):
         "0,1,weight\n1,2,1\n1,3,1\n2,3,1\n3,4,1\n",
         "\t1\t2\n\t1\t3\n\t2\t3\n\t3\t4\n",
         "1,2\n1,3,a bridge,old\n2,3\n3,4\n",
+        "source,target,\n1,2,\n1,3,a bridge\n2,3,\n3,4,\n",
+        "cost,here,there,\n1,1,2,7\n1,1,3,8\n1,2,3,9\n1,3,4,10\n",
+        ",here,there,cost\n0,1,2,\n1,1,3,\n2,2,3,\n3,3,4,\n",
+        '"V1" "V2"\n"1" 1 2\n"2" 1 3\n"3" 2 3\n"4" 3 4\n',
+        '"from"\t"to"\n"1"\t1\t2\n"2"\t1\t3\n"3"\t2\t3\n"4"\t3\t4\n',
+        "Roads,all of them,\nsource,target,note\n1,2,a\n1,3,b\n2,3,c\n3,4,d\n",
         "here,there\n1,2\n1,3\n2,3\n3,4\n",
         "#source target\n1 2\n1\t3\n  2   3 # a remark\n3 4\n",
         "1\t\t2\n1\t\t3\n2\t\t3\n3\t\t4\n",
@@ -126,6 +132,16 @@ def test_columns_by_name_or_position(read):
 def test_decimal_commas(read):
     assert read("u;v;cost\n1;2;0,5\n2;3;1,250\n", weight=True).weights.tolist() == [0.5, 1.25]
     assert edges_of(read("a;b;0,5\n", "a.csv", weight=True)) == [("a", "b", 0.5)]
+    assert edges_of(read("a b 0,5\nb c 2\n", weight=True)) == [("a", "b", 0.5), ("b", "c", 2)]
+    assert edges_of(read("Le Mans\t5\nSt Ives\t5\n")) == [("5", "Le Mans"), ("5", "St Ives")]
+
+
+def test_a_zip_file_with_tables_about_its_graph(read):
+    sink = io.BytesIO()
+    with zipfile.ZipFile(sink, "w") as archive:
+        archive.writestr("a.node_labels", "3 4\n")
+        archive.writestr("a.edges", "1 2\n")
+    assert edges_of(read(sink.getvalue())) == [(1, 2)]
 
 
 def test_code_pages(read):
@@ -151,6 +167,11 @@ def test_code_pages(read):
         ("1,2\n#N/A,3\n3,4\n", "line 2: '#N/A' is not an integer", 3),
         ("a é\nb e\u0301\n", "look alike", 2),
         ("a -> b\nb -> c\n", "line 1: .* first two columns", 2),
+        ("e 1 2\ne 2 3\n", "line 1: .* first two columns", 2),
+        ("1 2 3\n2 4\n3 4 5 6\n", "line 1: .* several neighbours", 3),
+        ("gene1 gene2\na b\nb c\n", r"line 1: .*columns=\('gene1', 'gene2'\)", 3),
+        ("Roads, all, by me\nhere,there\n1,2\n2,3\n", "line 1: .* skipped as a title", 2),
+        (",,km\n1,2,7\n2,3,8\n", "edges are read from '' and ''", 2),
         ("p edge 3 4\ne 1 2\ne 2 3\n", "half of them listed", 2),
     ],
 )

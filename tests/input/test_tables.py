@@ -48,6 +48,7 @@ def numbers(batches, *roles):
         "source,target,u,v\n1,2,3,4\n5,6,,\n",
         "V;U;Target;SOURCE;note\r\n4;3;2;1;x\r\n;;;;\r\n;;6.0;5;\r\n",
         "My queries\n# by me\ns\tt\tu\tv\n1\t2\t3\t4\n5\t6\t\t\n".encode("utf-16"),
+        "From Node,To Node,U Node,V Node,\n1,2,3,4,a note\n5,6,,,\n",
         gzip.compress(b"1 2 3 4\n5 6\n", mtime=0),
     ],
 )
@@ -108,9 +109,16 @@ def test_bad_queries(save, content, message):
         queries(save(content))
 
 
-def test_a_misnamed_failure_is_not_passed_over(save):
-    with pytest.warns(FastOracleWarning, match="nothing fails.*closed_road"):
-        queries(save("source,target,closed_road\n1,2,3\n"))
+@pytest.mark.parametrize("names", ["closed_road,note", "from,to", "tail,head"])
+def test_a_misnamed_failure_is_not_passed_over(save, names):
+    with pytest.warns(FastOracleWarning, match=f"nothing fails.*{names[:4]}"):
+        queries(save(f"source,target,{names}\n1,2,3,4\n"))
+
+
+def test_a_header_that_could_be_a_query_is_reported(save):
+    with pytest.warns(FastOracleWarning, match="line 1: .* read as the header"):
+        (batch,) = queries(save("s,t\na,b\n"), labels_of("abst"))
+    assert (batch.source.tolist(), batch.target.tolist()) == ([0], [1])
 
 
 @pytest.mark.parametrize(
@@ -163,7 +171,7 @@ def test_typed_labels():
 @pytest.mark.parametrize(
     "content",
     [
-        "id,x,y\n1,-3,4.5\n99,0,0\n",
+        "id,x,y\n1,-3,4.5\n",
         "Lat;Lon;name;OSMID\n4,5;-3;here;1\n;;there;2\n",
         "1 -3 4.5\n",
         "c places\np aux sp co 1\nv 1 -3 4.5\n",
@@ -183,6 +191,13 @@ def test_coordinates(save, content):
 def test_bad_coordinates(save, content, message):
     with pytest.raises(FastOracleError, match=message):
         read_coordinates(save(content), DIGITS)
+
+
+def test_coordinates_of_strangers_matter_only_if_vertices_go_without(save):
+    path = save("id,x,y\n1,-3,4.5\n99,0,0\n")
+    assert read_coordinates(path, labels_of([1])).tolist() == [[-3, 4.5]]
+    with pytest.warns(FastOracleWarning, match="line 3: 99 is not a vertex .* 9 of its vertices"):
+        read_coordinates(path, DIGITS)
 
 
 def write(path, *tables):
