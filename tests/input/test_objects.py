@@ -128,7 +128,7 @@ def test_a_graph_passes_through_unchanged():
 
 def test_no_other_library_is_imported():
     code = (
-        "import sys, fastoracle as fo; as_graph([('a', 'b')]);"
+        "import sys, fastoracle as fo; fo.as_graph([('a', 'b')]);"
         "print({'pandas', 'polars', 'networkx', 'igraph', 'scipy.sparse'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
@@ -174,7 +174,7 @@ def test_bad_weights_name_their_edge(weight):
 
 
 def test_the_edge_views_of_networkx():
-    original = pytest.importorskip("networkx").MultiGraph()
+    original = nx.MultiGraph()
     original.add_weighted_edges_from(WEIGHTED)
     for view in original.edges, original.edges(data=True):
         assert edges_of(as_graph(view, weight=True)) == WEIGHTED
@@ -182,14 +182,11 @@ def test_the_edge_views_of_networkx():
 
 @pytest.mark.parametrize("nodes", [range(3), range(4), "abcd"])
 def test_a_frame_that_is_an_adjacency_matrix(nodes):
-    pytest.importorskip("pandas")
-    nx = pytest.importorskip("networkx")
     with pytest.raises(FastOracleError, match="may be a matrix"):
         as_graph(nx.to_pandas_adjacency(nx.path_graph(nodes)))
 
 
 def test_the_index_of_a_frame_is_an_end_only_by_its_name(tmp_path):
-    pd = pytest.importorskip("pandas")
     frame = pd.DataFrame({"source": [1, 2], "target": [2, 3], "x": [5, 6]})
     assert edges_of(as_graph(frame.set_index("source"))) == [(1, 2), (2, 3)]
     pd.DataFrame({"a": [1, 2, 4], "b": [2, 3, 5]}, index=[7, 3, 9]).to_parquet(tmp_path / "edges")
