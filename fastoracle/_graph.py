@@ -7,6 +7,7 @@ import numpy as np
 
 from fastoracle_kernels.arrays import Array, frozen
 from fastoracle_kernels.csr import Csr, arc_tails, build_csr
+from fastoracle_kernels.detours.search import ROUNDING, Network
 
 from ._edges import EdgeList, Parallel, to_csr
 from ._errors import InputError, require
@@ -125,17 +126,26 @@ class Graph:
     @cached_property
     def _integral(self) -> bool:
         """Whether every distance is a whole number that float64 holds exactly."""
-        weights = np.sort(self._csr.weight)[:: 1 if self._directed else 2]
-        longest_path = weights[-self.n_vertices + 1 :].sum()
-        return bool(longest_path < MAX_EXACT_LENGTH and np.all(weights == np.rint(weights)))
+        weights, most_edges = self._csr.weight, self.n_vertices - 1
+        if np.any(weights != np.rint(weights)):
+            return False
+        if float(weights.max(initial=0)) * most_edges < MAX_EXACT_LENGTH:
+            return True
+        longest = np.sort(weights)[:: 1 if self._directed else 2][-most_edges:]
+        return bool(longest.sum() < MAX_EXACT_LENGTH)
 
     @cached_property
-    def _reversed_csr(self) -> Csr:
+    def _network(self) -> Network:
+        return Network(self._csr, not self._directed, 0.0 if self._integral else ROUNDING)
+
+    @cached_property
+    def _reversed_network(self) -> Network:
         """The arcs into each vertex."""
         if not self._directed:
-            return self._csr
+            return self._network
         tails, heads, weights = self._numbered_edges()
-        return build_csr(self.n_vertices, heads, tails, weights, directed=True, merge=False)[0]
+        csr, _ = build_csr(self.n_vertices, heads, tails, weights, directed=True, merge=False)
+        return self._network._replace(csr=csr)
 
     def _numbered_edges(self) -> tuple[Array, Array, Array | None]:
         """Return tails, heads and weights, sorted, with each undirected edge once."""

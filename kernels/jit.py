@@ -6,6 +6,7 @@ counting, which otherwise costs two atomic operations per array on every call be
 
 import hashlib
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -17,21 +18,21 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def _cache_key() -> str:
-    digest = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
+def _source_key() -> str:
+    digest = hashlib.sha256()
     for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
     return digest.hexdigest()[:10]
 
 
-_CACHE_KEY = _cache_key()
+SOURCE_KEY = _source_key()  # changes whenever any kernel does
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls: on first use, cached, and without the GIL."""
     # numba names cache files after the function and watches only that function's own file, so it
     # would keep stale code when a step in another file changes.
-    function.__qualname__ += f"_{_CACHE_KEY}"
+    function.__qualname__ += f"_{SOURCE_KEY}" + "_checked" * bool(numba.config.BOUNDSCHECK)
     try:
         return cast(Function, numba.njit(nogil=True, cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no cache folder is writable
@@ -59,3 +60,11 @@ def by_type(choices: dict[type, Callable[..., Any]]) -> Callable[..., Any]:
     chosen.__qualname__ = "_or_".join(choice.__name__ for choice in choices.values())
     overload(chosen, jit_options={"forceinline": True, **_OPTIONS}, strict=False)(choose)
     return chosen
+
+
+def bound(function: Any, *fixed: Any, example: tuple[Any, ...]) -> Callable[..., Any]:
+    """Fix the first arguments of a kernel, and the types of the rest to those of `example`.
+
+    Finding the types of named tuples anew would be most of the cost of a short call.
+    """
+    return partial(function.compile(tuple(map(numba.typeof, fixed + example))), *fixed)

@@ -6,7 +6,7 @@ import numpy as np
 
 from .arrays import NONE, Array, Scalar
 from .csr import Csr, find_arc
-from .jit import step
+from .jit import kernel, step
 
 # What fails in a batch.
 NOTHING, EDGE, VERTEX = range(3)
@@ -26,6 +26,15 @@ class Queries(NamedTuple):
 def is_edge(graph: Csr, u: Scalar, v: Scalar) -> Scalar:
     """Self-loops are never stored, and failing one changes nothing."""
     return u == v or find_arc(graph, u, v) != NONE
+
+
+@kernel
+def first_non_edge(graph: Csr, u: Array, v: Array) -> int:
+    """Return -1 if every pair is an edge."""
+    for i in range(len(u)):
+        if not is_edge(graph, u[i], v[i]):
+            return i
+    return -1
 
 
 @step

@@ -1,0 +1,1 @@
+"""Oracles on disk. docs/format.md describes the files."""

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..arrays import NONE, Array, Index, Scalar, aligned, frozen, indices, record
+from ..extent import SHORT_MAX, Extent, Short, fits_short
 from ..jit import kernel
 from ..machine import prefetch
 from .rows import SourceColumns
@@ -29,10 +30,8 @@ def _vertex(distance: DTypeLike, rank: DTypeLike) -> np.dtype[np.void]:
     )
 
 
-# Where ranks and excesses fit 16 bits, a vertex takes half a cache line and an interval 4 bytes.
-_SHORT = np.uint16
-_SHORT_MAX = np.iinfo(_SHORT).max
-_NARROW = _vertex(Index, _SHORT), record(first_rank=_SHORT, excess=_SHORT)
+# With short cells a vertex takes half a cache line, and an interval 4 bytes.
+_SHORT = _vertex(Index, Short), record(first_rank=Short, excess=Short)
 _WIDE = _vertex(np.float64, Index), np.dtype([("first_rank", Index), ("excess", np.float64)])
 _TERMINAL = record(row=Index, length=Index, next=Index, level=Index)
 
@@ -50,45 +49,91 @@ class SeparateTables(NamedTuple):
     per_vertex: Scalar  # 1 if vertices are ranked too, else 0
 
 
+def measure(columns: SourceColumns) -> Extent:
+    short = fits_short(frozen(columns.excess), frozen(columns.rank))
+    return Extent(len(columns.excess), int(np.count_nonzero(columns.level)), short)
+
+
+def bytes_needed(extent: Extent, n: int) -> int:
+    vertex, interval = _SHORT if extent.short else _WIDE
+    fixed = n * (vertex.itemsize + Index().itemsize)
+    return fixed + extent.cells * interval.itemsize + extent.terminals * _TERMINAL.itemsize
+
+
 def allocate(
-    sources: Sequence[SourceColumns], n: int, symmetric: bool, per_vertex: bool
+    extents: Sequence[Extent], n: int, symmetric: bool, per_vertex: bool
 ) -> SeparateTables:
-    narrow = all(map(_fits_narrow, sources))
-    vertex, interval = _NARROW if narrow else _WIDE
-    first_terminal = np.cumsum([0, *(np.count_nonzero(columns.level) for columns in sources)])
-    first_interval = np.cumsum([0, *(len(columns.excess) for columns in sources)])
+    short = all(extent.short for extent in extents)
+    vertex, interval = _SHORT if short else _WIDE
+    first_terminal = np.cumsum([0, *(extent.terminals for extent in extents)])
+    first_interval = np.cumsum([0, *(extent.cells for extent in extents)])
     return SeparateTables(
-        aligned(len(sources) * n, vertex).reshape(-1, n),
-        np.zeros((len(sources), n), Index),
+        aligned(len(extents) * n, vertex).reshape(-1, n),
+        np.zeros((len(extents), n), Index),
         np.empty(first_terminal[-1], _TERMINAL),
         np.zeros(first_interval[-1] + 1, interval),  # a search may read the start of an empty row
         first_terminal,
         first_interval,
-        _SHORT(_SHORT_MAX) if narrow else np.inf,
+        Short(SHORT_MAX) if short else np.inf,
         symmetric,
         Index(per_vertex),
     )
 
 
-def _fits_narrow(columns: SourceColumns) -> bool:
-    if columns.excess.dtype != Index:
-        return False
-    finite_plus_one = columns.excess + Index(1)  # NONE wraps to 0
-    return bool(max(columns.rank.max(initial=0), finite_plus_one.max(initial=0)) < _SHORT_MAX - 1)
-
-
 def fill(tables: SeparateTables, source: int, columns: SourceColumns) -> None:
-    """Enter one source, or raise ValueError."""
+    """Enter a source of the extent that was allocated, or raise ValueError."""
     if tables.infinite == np.inf and columns.excess.dtype == Index:
         excess = np.where(columns.excess == NONE, np.inf, columns.excess)
         columns = columns._replace(distance=columns.distance.astype(np.float64), excess=excess)
     reached = len(columns.vertex)
     if not 0 < reached <= tables.vertices.shape[1]:
         raise ValueError(f"a tree has {reached} vertices")
-    columns = SourceColumns(*map(frozen, columns))
-    bad = _fill(tables, source, columns, indices(reached))
+    bad = _fill(tables, source, SourceColumns(*map(frozen, columns)), indices(reached))
     if bad >= 0:
         raise ValueError(f"a tree is inconsistent at position {bad}")
+
+
+def below(tables: SeparateTables, source: int, vertex: int) -> Array:
+    """Return the subtree of a vertex."""
+    entry = tables.vertices[source, vertex]
+    return np.asarray(tables.vertex_at[source, entry["position"] :][: entry["size"]])
+
+
+def export(tables: SeparateTables, source: int, cost: DTypeLike) -> SourceColumns:
+    """Undo `fill`."""
+    vertex = below(tables, source, tables.vertex_at[source, 0])
+    entries = tables.vertices[source].take(vertex)
+    intervals = tables.intervals[tables.first_interval[source] : tables.first_interval[source + 1]]
+    infinite = NONE if cost == Index else np.inf
+    columns = SourceColumns(
+        vertex=vertex,
+        size=entries["size"],
+        distance=entries["distance"].astype(cost),
+        rank=entries["rank"].astype(Index),
+        critical=entries["parent"] != NONE,
+        level=np.zeros(len(vertex), np.uint8),
+        row_length=indices(len(vertex), 0),
+        first_rank=intervals["first_rank"].astype(Index),
+        excess=np.where(
+            intervals["excess"] == tables.infinite, infinite, intervals["excess"]
+        ).astype(cost),
+    )
+    terminals = tables.terminals[tables.first_terminal[source] :]
+    _find_owners(entries, terminals, columns.level, columns.row_length)
+    return columns
+
+
+@kernel
+def _find_owners(entries: Array, terminals: Array, level: Array, row_length: Array) -> None:
+    """A terminal or a row belongs to the first vertex in preorder that names it."""
+    n_terminals = row = 0
+    for u in range(len(entries)):
+        if entries[u].terminal == n_terminals:
+            level[u], row_length[u] = terminals[n_terminals].level, terminals[n_terminals].length
+            n_terminals += 1
+        elif entries[u].row == row:
+            row_length[u] = entries[u].length
+        row += row_length[u]
 
 
 @kernel

@@ -67,8 +67,10 @@ def make_columns(tree: Tree, detours: Array) -> SourceColumns:
         capacity = min(2 * capacity, int(NONE))
         rows = Rows(*(grown(column, used, capacity) for column in rows))
         done, used = _fill(tree, detours, infinite, own, chains, rows, done, used)
+    for column in rows:
+        column.resize(used, refcheck=False)  # gives the spare room back without a copy
     shape = tree.vertex, tree.paths.size, tree.distance, tree.rank, tree.critical
-    return SourceColumns(*shape, chains.level, chains.row_length, *(c[:used] for c in rows))
+    return SourceColumns(*shape, chains.level, chains.row_length, *rows)
 
 
 @kernel

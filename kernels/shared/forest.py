@@ -4,23 +4,15 @@ An entry's parent is the next entry on the way to its target that has a smaller 
 meet stay together, so that is the same entry for every source. Node 0 is the root of all trees.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from ..arrays import NONE, Array, Index, indices
+from ..arrays import NONE, Array, Index, indices, record
 from ..heavy_light import decompose
 from ..jit import kernel
-from .split import ENTRY, Entries, PairColumns
+from .split import ENTRY, Entries
 
-
-class Forest(NamedTuple):
-    """By position, so spans and excesses rise along a heavy path."""
-
-    span: Array
-    excess: Array
-    head: Array  # of the heavy path
-    parent: Array
+# The forest is an array of these by position, so spans and excesses rise along a heavy path.
+NODE = record(span=Index, excess=Index, head=Index, parent=Index)
 
 
 def no_entries(n: int) -> Entries:
@@ -53,19 +45,29 @@ def _union(left: Entries, right: Entries, result: Entries) -> None:
         result.first[t] = count
 
 
-def link(columns: PairColumns, pool: Entries, parent: Array) -> None:
-    """Fill `columns.entry`, and `parent` for the entries that it leads to. Entry i is node i + 1.
+def link(vertex: Array, distance: Array, pool: Entries, parent: Array) -> Array:
+    """Return the highest entry on each path of a tree in preorder. Entry i is node i + 1.
 
-    Sources may run at once: where they write to one cell, they write the same value.
+    Fills `parent` for the nodes that these lead to. Sources may run at once: where they write to
+    one cell, they write the same value.
     """
-    depths = int(columns.distance.max()) + 1
-    _link(columns, pool, indices(depths), indices(depths), parent)
+    depths, highest = int(distance.max()) + 1, indices(len(vertex))
+    _link(vertex, distance, pool, indices(depths), indices(depths), parent, highest)
+    return highest
 
 
 @kernel
-def _link(columns: PairColumns, pool: Entries, chain: Array, stack: Array, parent: Array) -> None:
-    for u in range(len(columns.vertex)):
-        t, depth = columns.vertex[u], columns.distance[u]
+def _link(
+    vertex: Array,
+    distance: Array,
+    pool: Entries,
+    chain: Array,
+    stack: Array,
+    parent: Array,
+    highest: Array,
+) -> None:
+    for u in range(len(vertex)):
+        t, depth = vertex[u], distance[u]
         chain[depth] = t
         height = 0
         for i in range(pool.first[t], pool.first[t + 1]):
@@ -78,16 +80,24 @@ def _link(columns: PairColumns, pool: Entries, chain: Array, stack: Array, paren
         node = Index(0)
         for i in stack[:height]:
             parent[i + 1], node = node, Index(i + 1)
-        columns.entry[u] = node
+        highest[u] = node
 
 
-def plant(pool: Entries, parent: Array) -> tuple[Forest, Array]:
+def plant(pool: Entries, parent: Array) -> tuple[Array, Array]:
     """Drop the entries that no source linked. Return the forest and each node's position in it."""
     parent[0] = 0
     linked = parent != NONE
     number = np.cumsum(linked, dtype=Index) - Index(1)
     paths, position = decompose(number[parent[linked]])
-    forest = Forest(indices(len(position), 0), indices(len(position), 0), paths.head, paths.parent)
-    forest.span[position[1:]] = pool.entries["span"][linked[1:]]
-    forest.excess[position[1:]] = pool.entries["excess"][linked[1:]]
+    forest = np.zeros(len(position), NODE)
+    forest["head"], forest["parent"] = paths.head, paths.parent
+    for name in "span", "excess":
+        forest[name][position[1:]] = pool.entries[name][linked[1:]]
     return forest, position[number]
+
+
+def is_sound(forest: Array) -> bool:
+    """Whether every walk stays inside the forest and ends at the root."""
+    node = np.arange(len(forest))
+    upward = np.all(forest["head"] <= node) and np.all(forest["parent"][1:] < node[1:])
+    return bool(len(forest) and forest["span"][0] == 0 and upward)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import NONE, Array, Index, Scalar, frozen, record
+from ..extent import Extent, Short, fits_short
 from ..jit import kernel
-from .forest import Forest
 from .split import PairColumns
 
 _PAIR = record(
@@ -18,7 +18,6 @@ _PAIR = record(
     near=Index,
     entry=Index,
 )
-_NODE = record(span=Index, excess=Index, head=Index, parent=Index)
 
 
 class SharedTables(NamedTuple):
@@ -29,32 +28,46 @@ class SharedTables(NamedTuple):
     infinite: Scalar  # the near excess that stands for it
 
 
-def allocate(sources: Sequence[PairColumns], forest: Forest, n: int) -> SharedTables:
-    """Make room for some sources, or raise ValueError."""
-    span, _, head, parent = forest
-    node = np.arange(len(span))
-    if not len(span) or span[0] or np.any(head > node) or np.any(parent[1:] >= node[1:]):
-        raise ValueError("the forest of entries is inconsistent")
-    nodes = np.empty(len(span), _NODE)
-    for name, column in zip(Forest._fields, forest, strict=True):
-        nodes[name] = column
-    greatest = max(
-        (int((columns.near + Index(1)).max(initial=0)) for columns in sources), default=0
-    )
-    cell = np.uint16 if greatest < 2**16 else Index  # NONE wrapped to 0 above
-    first_near = np.cumsum([0, *(len(columns.near) for columns in sources)])
+def measure(columns: PairColumns) -> Extent:
+    return Extent(len(columns.near), 0, fits_short(frozen(columns.near)))
+
+
+def bytes_needed(extent: Extent, n: int) -> int:
+    return n * _PAIR.itemsize + extent.cells * (Short() if extent.short else Index()).itemsize
+
+
+def allocate(extents: Sequence[Extent], n: int, forest: Array) -> SharedTables:
+    cell = Short if all(extent.short for extent in extents) else Index
+    first_near = np.cumsum([0, *(extent.cells for extent in extents)])
     near, infinite = np.empty(first_near[-1], cell), cell(np.iinfo(cell).max)
-    return SharedTables(np.zeros((len(sources), n), _PAIR), near, first_near, nodes, infinite)
+    return SharedTables(np.zeros((len(extents), n), _PAIR), near, first_near, forest, infinite)
 
 
 def fill(tables: SharedTables, source: int, columns: PairColumns) -> None:
-    """Enter one source, or raise ValueError."""
+    """Enter a source of the extent that was allocated, or raise ValueError."""
     if len(columns.near) >= NONE:
         raise MemoryError("one source needs more than 2**32 near cells")
     tables.near[tables.first_near[source] : tables.first_near[source + 1]] = columns.near
     bad = _fill(tables, source, PairColumns(*map(frozen, columns)))
     if bad >= 0:
         raise ValueError(f"a tree is inconsistent at position {bad}")
+
+
+def below(tables: SharedTables, source: int, vertex: int) -> Array:
+    """Return the subtree of a vertex."""
+    pairs = tables.vertices[source]
+    return np.flatnonzero(pairs["position"] - pairs["position"][vertex] < pairs["size"][vertex])
+
+
+def export(tables: SharedTables, source: int) -> PairColumns:
+    """Undo `fill`."""
+    position = tables.vertices[source]["position"]
+    vertex = np.argsort(position)[: np.count_nonzero(position != NONE)].astype(Index)
+    pairs = tables.vertices[source].take(vertex)
+    near = tables.near[tables.first_near[source] : tables.first_near[source + 1]]
+    near = np.where(near == tables.infinite, NONE, near)
+    pivot = position[pairs["pivot"]]
+    return PairColumns(vertex, pairs["size"], pairs["distance"], pivot, pairs["entry"], near)
 
 
 @kernel

@@ -1,0 +1,78 @@
+"""Build an oracle in memory."""
+
+from contextlib import closing
+from functools import partial
+from typing import Any
+
+from fastoracle_kernels.extent import Extent
+
+from . import _memory
+from ._job import Job, LayoutName
+from ._layouts import Builder, Columns
+from ._oracle import Oracle
+from ._solver import Solver
+from ._workers import for_each
+
+_ADVICE = "build_to writes them to disk one by one"
+_SHARED_BYTES_PER_PAIR = 40  # about the least that its columns take
+
+
+def build(
+    graph: Any,
+    sources: Any,
+    *,
+    layout: LayoutName = "auto",
+    vertex_failures: bool = False,
+    threads: int | None = None,
+    seed: int = 0,
+    progress: bool | None = None,
+) -> Oracle:
+    """Preprocess a graph so that distances from `sources` can be asked under any one failure.
+
+    graph: a `Graph`, or anything that `as_graph` converts.
+    sources: one vertex or several. Repeats count once.
+    layout: "separate" tables for each source, or the paper's "shared" ones. "auto" is separate,
+        unless that would pass the paper's bound on size.
+    vertex_failures: whether to answer `avoid_vertex=` too.
+    threads: by default, one for each core.
+    seed: for the shared layout. It changes the tables, and never an answer.
+    progress: whether to show a bar; by default, on a terminal.
+
+    >>> square = [(0, 1), (1, 2), (2, 3), (3, 0)]
+    >>> build(square, [0]).distance(0, 1, avoid_edge=(0, 1))
+    3.0
+    """
+    job = Job.checked(graph, sources, layout, vertex_failures, threads, seed, progress)
+    n_sources, free = len(job.sources), _memory.available()
+    if job.layout == "shared":  # separate tables are estimated from the first that are made
+        pairs = n_sources * job.graph.n_vertices
+        _memory.require_room(_SHARED_BYTES_PER_PAIR * pairs, free, n_sources, _ADVICE)
+    with _memory.memory_errors(_ADVICE):
+        attempts = (_attempt(job, builder, free) for builder in job.builders(in_memory=True))
+        return Oracle(next(filter(None, attempts)))
+
+
+def _attempt(job: Job, builder: Builder, free: int) -> Solver | None:
+    """Return None if the tables outgrow the bound."""
+    layout, n_sources = builder.layout, len(job.sources)
+    made: dict[int, Columns] = {}
+    extents: list[Extent] = []
+    cells = held = 0
+    with closing(job.over_sources(partial(_measured, builder), "building")) as results:
+        for row, (columns, extent) in enumerate(results):
+            made[row] = columns
+            extents.append(extent)
+            cells += extent.cells
+            if job.outgrows(builder, cells, row + 1):
+                return None
+            # Tables take the place of columns source by source, so the larger of the two counts.
+            held += max(layout.bytes_needed(extent), sum(column.nbytes for column in columns))
+            _memory.require_room(held / (row + 1) * n_sources, free, n_sources, _ADVICE)
+    tables = layout.allocate(extents)
+    for_each(lambda row: layout.fill(tables, row, made.pop(row)), range(n_sources), job.threads)
+    return Solver(layout, job.sources, tables)
+
+
+def _measured(builder: Builder, source: int) -> tuple[Columns, Extent]:
+    columns = builder.columns(source)
+    return columns, builder.layout.measure(columns)

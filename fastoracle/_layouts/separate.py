@@ -1,0 +1,75 @@
+"""The separate layout: interval tables for each source on its own."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from fastoracle_kernels.arrays import Array, Index
+from fastoracle_kernels.detours.sweep import sweep
+from fastoracle_kernels.detours.tree import dominator_tree
+from fastoracle_kernels.extent import Extent
+from fastoracle_kernels.queries import Queries
+from fastoracle_kernels.separate import index, query
+from fastoracle_kernels.separate.index import SeparateTables
+from fastoracle_kernels.separate.rows import SourceColumns, make_columns
+
+from .base import Layout, Schema
+
+
+class Separate(Layout):
+    """Sources share nothing, so this is its own builder."""
+
+    name = "separate"
+    columns_class = SourceColumns
+
+    @property
+    def layout(self) -> Layout:
+        return self
+
+    def columns(self, source: int) -> SourceColumns:
+        tree, links = dominator_tree(self.graph._network, source, self.vertex_failures)
+        return make_columns(tree, sweep(tree, links))
+
+    def schemas(self) -> dict[str, Schema]:
+        tree: Schema = {
+            "vertex": Index,
+            "size": Index,
+            "distance": self._cost,
+            "rank": Index,
+            "critical": bool,
+            "level": np.uint8,
+            "row_length": Index,
+        }
+        return {"tree": tree, "intervals": {"first_rank": Index, "excess": self._cost}}
+
+    def measure(self, columns: SourceColumns) -> Extent:
+        return index.measure(columns)
+
+    def bytes_needed(self, extent: Extent) -> int:
+        return index.bytes_needed(extent, self.graph.n_vertices)
+
+    def allocate(self, extents: Sequence[Extent]) -> SeparateTables:
+        graph = self.graph
+        return index.allocate(extents, graph.n_vertices, not graph.directed, self.vertex_failures)
+
+    def fill(self, tables: SeparateTables, row: int, columns: SourceColumns) -> None:
+        index.fill(tables, row, columns)
+
+    def export(self, tables: SeparateTables, row: int) -> SourceColumns:
+        return index.export(tables, row, self._cost)
+
+    def answer(self, tables: SeparateTables, queries: Queries, out: Array) -> int:
+        return query.answer(tables, self.graph._csr, queries, out)
+
+    def below(self, tables: SeparateTables, row: int, vertex: int) -> Array:
+        return index.below(tables, row, vertex)
+
+    def intervals_of(
+        self, tables: SeparateTables, row: int, source: int
+    ) -> tuple[SeparateTables, int]:
+        return tables, row
+
+    @property
+    def _cost(self) -> DTypeLike:
+        return np.float64 if self.graph.directed or self.graph._weighted else Index

@@ -1,0 +1,51 @@
+"""How much memory there is, and how to say it."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from ._errors import TooLargeError
+
+# A container's limit, in versions 2 and 1 of control groups.
+_LIMITS = Path("/sys/fs/cgroup/memory.max"), Path("/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def available() -> int:
+    """Return the bytes that this process can still take without swapping or being stopped."""
+    import psutil
+
+    free, process = [psutil.virtual_memory().available], psutil.Process()
+    for path in _LIMITS:
+        with suppress(OSError, ValueError):
+            free.append(int(path.read_text()) - process.memory_info().rss)
+    if sys.platform == "linux":
+        limit, _ = process.rlimit(psutil.RLIMIT_AS)
+        if limit != psutil.RLIM_INFINITY:
+            free.append(limit - process.memory_info().vms)
+    return max(int(min(free)), 0)
+
+
+def size_text(n_bytes: float) -> str:
+    for unit, size in ("TB", 1e12), ("GB", 1e9), ("MB", 1e6), ("kB", 1e3):
+        if n_bytes >= size:
+            return f"{n_bytes / size:,.1f} {unit}"
+    return f"{n_bytes:.0f} bytes"
+
+
+def require_room(needed: float, free: int, n_sources: int, advice: str) -> None:
+    if needed > free:
+        raise TooLargeError(
+            f"the tables of {n_sources:,} source(s) need about {size_text(needed)} of memory, "
+            f"and {size_text(free)} is free; {advice}"
+        )
+
+
+@contextmanager
+def memory_errors(advice: str) -> Iterator[None]:
+    try:
+        yield
+    except TooLargeError:
+        raise
+    except MemoryError as error:
+        raise TooLargeError(f"out of memory ({error}); {advice}") from error

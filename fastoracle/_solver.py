@@ -1,0 +1,59 @@
+"""An oracle in terms of vertex numbers. Labels and input checks lie outside, in the gate."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fastoracle_kernels.arrays import Array, Index, frozen, indices
+from fastoracle_kernels.jit import bound
+from fastoracle_kernels.queries import NOTHING, Queries
+from fastoracle_kernels.single import answer_one
+
+from ._labels.kinds import IntegerLabels
+from ._layouts.base import Layout, Tables
+
+
+class Failure(NamedTuple):
+    """One failure, or one for each query. A failed vertex is both `u` and `v`."""
+
+    kind: int = NOTHING
+    u: Any = 0
+    v: Any = 0
+
+
+class Solver:
+    """A row is a place in `sources`."""
+
+    def __init__(self, layout: Layout, sources: Array, tables: Tables) -> None:
+        self.layout = layout
+        self.graph = layout.graph
+        self.sources = frozen(sources, Index)
+        self.tables = tables
+        self.rows = IntegerLabels(frozen(sources, np.int64))  # finds the row of a vertex
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Solver, (self.layout, self.sources, self.tables)
+
+    @property
+    def nbytes(self) -> int:
+        return sum(part.nbytes for part in self.tables if isinstance(part, np.ndarray))
+
+    @cached_property
+    def answer_one(self) -> Any:
+        """Takes row, target, and the fields of a failure. Returns NaN if that is no edge."""
+        return bound(answer_one, self.tables, self.graph._csr, example=(0, 0, NOTHING, 0, 0))
+
+    def answer(self, rows: Array, targets: Array, failure: Failure, out: Array) -> int:
+        """Fill `out`. Return -1, or the first query whose pair is not an edge."""
+        ends = (targets, targets) if failure.kind == NOTHING else (failure.u, failure.v)
+        columns = (frozen(column, Index) for column in (rows, targets, *ends))
+        return self.layout.answer(self.tables, Queries(failure.kind, *columns), out)
+
+    def distances(self, row: Any, target: Any, failure: Failure) -> Array:
+        """Answer queries that are known to be valid. Each argument is a number or a column."""
+        given = np.broadcast_arrays(row, target, failure.u, failure.v)
+        rows, targets, u, v = (indices(len(column), column) for column in given)
+        out = np.empty(len(rows))
+        self.answer(rows, targets, Failure(failure.kind, u, v), out)
+        return out

@@ -1,0 +1,58 @@
+"""The truth, by searching again. It shares no code with the library."""
+
+import heapq
+import math
+from dataclasses import dataclass
+
+import fastoracle as fo
+
+
+@dataclass
+class Case:
+    """A graph on the vertices 0 to n - 1. Each edge is (u, v, length), and repeats are spares."""
+
+    n: int
+    edges: list
+    directed: bool = False
+    weighted: bool = False
+
+    def graph(self):
+        u, v, lengths = zip(*self.edges, strict=True) if self.edges else ([], [], [])
+        return fo.Graph.from_edges(
+            list(u),
+            list(v),
+            vertices=range(self.n),
+            weights=list(lengths) if self.weighted else None,
+            directed=self.directed,
+            parallel="keep",
+        )
+
+    def pair(self, u, v):
+        return (u, v) if self.directed else (min(u, v), max(u, v))
+
+    def pairs(self):
+        return sorted({self.pair(u, v) for u, v, _ in self.edges})
+
+    def without(self, edge=None, vertex=None):
+        """Return the edges that are left. An edge failure takes the shortest copy."""
+        left = [e for e in self.edges if vertex not in e[:2]]
+        if edge is not None:
+            copies = [e for e in left if self.pair(*e[:2]) == self.pair(*edge)]
+            if copies:
+                left.remove(min(copies, key=lambda e: e[2]))
+        return left
+
+    def distances(self, source, edge=None, vertex=None):
+        onward = [[] for _ in range(self.n)]
+        for u, v, length in self.without(edge, vertex):
+            onward[u].append((v, length))
+            if not self.directed:
+                onward[v].append((u, length))
+        best, queue = [math.inf] * self.n, [] if source == vertex else [(0, source)]
+        while queue:
+            distance, x = heapq.heappop(queue)
+            if best[x] == math.inf:
+                best[x] = distance
+                for y, length in onward[x]:
+                    heapq.heappush(queue, (distance + length, y))
+        return best

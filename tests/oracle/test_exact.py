@@ -1,0 +1,91 @@
+"""Every answer equals a fresh search."""
+
+import random
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+import fastoracle as fo
+from fastoracle_kernels.separate import rows
+from tests.brute import Case
+from tests.oracle.checks import assert_every_answer, assert_same
+from tests.shapes import SHAPES, WEIGHTS, random_cases
+
+
+@pytest.mark.parametrize("layout", ["separate", "shared"])
+def test_all_graphs_on_five_vertices(layout):
+    pairs = list(combinations(range(5), 2))
+    for mask in range(1 << len(pairs)):
+        case = Case(5, [(u, v, 1) for i, (u, v) in enumerate(pairs) if mask >> i & 1])
+        assert_every_answer(fo.build(case.graph(), [0, 4], layout=layout, threads=1), case, [0, 4])
+
+
+@pytest.mark.parametrize("vertex_failures", [False, True])
+@pytest.mark.parametrize("parallel", [False, True])
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("weights", WEIGHTS)
+def test_separate_layout(weights, directed, parallel, vertex_failures):
+    for case, sources in random_cases(200, weights=weights, directed=directed, parallel=parallel):
+        oracle = fo.build(case.graph(), sources[:3], vertex_failures=vertex_failures, threads=1)
+        assert_every_answer(oracle, case, sources[:3])
+
+
+@pytest.mark.parametrize("parallel", [False, True])
+@pytest.mark.parametrize("seed", range(3))
+def test_shared_layout(seed, parallel):
+    for case, sources in random_cases(200, size=30, parallel=parallel):
+        oracle = fo.build(case.graph(), sources, layout="shared", seed=seed)
+        assert_every_answer(oracle, case, sources)
+
+
+@pytest.mark.parametrize("weights", ["unit", "zeros"])
+@pytest.mark.parametrize("vertex_failures", [False, True])
+def test_graphs_deep_enough_for_terminals(weights, vertex_failures):
+    with_terminals = 0
+    for case, sources in random_cases(3 * len(SHAPES), size=200, weights=weights):
+        if len(case.edges) < 400:
+            oracle = fo.build(case.graph(), sources[0], vertex_failures=vertex_failures)
+            assert_every_answer(oracle, case, sources[:1])
+            with_terminals += len(oracle._solver.tables.terminals) > 0
+    assert with_terminals >= 3
+
+
+@pytest.mark.parametrize("layout", ["separate", "shared"])
+def test_a_ladder_long_enough_for_terminals_above_terminals(layout):
+    k = 2 * rows._SPACING[2] * 16
+    rails = [(v, v + 1, 1) for v in range(2 * k - 1) if v not in (k - 1, k)]
+    case = Case(2 * k, [*rails, (k - 1, 0, 1), *((v, v + k, 1) for v in range(1, k, 3))])
+    oracle = fo.build(case.graph(), [0], layout=layout)
+    for edge in [(0, 1), *random.Random(0).sample(case.pairs(), 12)]:
+        assert_same(
+            oracle.distance(0, range(2 * k), avoid_edge=edge), case.distances(0, edge), case
+        )
+
+
+@pytest.mark.parametrize("layout", ["separate", "shared"])
+def test_excesses_beyond_sixteen_bits(layout):
+    n = 70_001
+    oracle = fo.build(np.column_stack([np.arange(n), np.arange(1, n + 1) % n]), [0], layout=layout)
+    t = np.arange(1, n // 2)
+    assert np.array_equal(oracle.distance(0, t, avoid_edge=(0, 1)), n - t)
+    assert np.array_equal(oracle.distance(0, t, avoid_edge=(t - 1, t)), n - t)
+
+
+@pytest.mark.parametrize(
+    ("options", "build_options"),
+    [
+        ({}, {"layout": "shared"}),
+        ({"parallel": True}, {"vertex_failures": True}),
+        ({"weights": "floats", "directed": True}, {"vertex_failures": True}),
+    ],
+)
+def test_one_query_at_a_time(options, build_options):
+    for case, (s, *_) in random_cases(60, **options):
+        oracle = fo.build(case.graph(), s, **build_options)
+        for edge in case.pairs():
+            answers = [oracle.distance(s, t, avoid_edge=edge) for t in range(case.n)]
+            assert_same(answers, case.distances(s, edge), case)
+        for x in range(case.n if oracle.vertex_failures else 0):
+            answers = [oracle.distance(s, t, avoid_vertex=x) for t in range(case.n)]
+            assert_same(answers, case.distances(s, vertex=x), case)
