@@ -15,13 +15,13 @@ from ._store.read import Store
 _TOLERANCE = 1e-9  # relative, where weights are fractions
 
 
-def verify(store: Store, samples: int, seed: int, budget: int) -> int:
+def verify(store: Store, samples: int, seed: int, budget: int, threads: int | None) -> int:
     """Raise StoreError, or return the number of distances that were compared."""
     random = np.random.default_rng(seed)
     rows = np.arange(len(store.sources))
     draws = np.bincount(np.resize(random.permutation(rows), samples), minlength=len(rows))
     for group in store.groups(rows, budget):
-        solver = store.load(group)
+        solver = store.load(group, threads)
         for row in np.repeat(np.arange(len(group)), draws[group]).tolist():
             _compare(store, solver, row, _draw_failure(store, solver, row, random))
         del solver  # before the next is loaded

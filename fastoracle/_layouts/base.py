@@ -27,6 +27,7 @@ class Layout(ABC):
 
     name: ClassVar[str]
     columns_class: ClassVar[type[Columns]]
+    common_bytes = 0  # of tables that belong to no one source
 
     def __init__(self, graph: Graph, vertex_failures: bool) -> None:
         self.graph = graph

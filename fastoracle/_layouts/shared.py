@@ -29,7 +29,7 @@ class Shared(Layout):
 
     def __init__(self, graph: Graph, nodes: Array) -> None:
         super().__init__(graph, vertex_failures=False)
-        self.forest = nodes
+        self.forest, self.common_bytes = nodes, nodes.nbytes
 
     def schemas(self) -> dict[str, Schema]:
         return {"tree": dict.fromkeys(PairColumns._fields[:-1], Index), "near": {"near": Index}}

@@ -4,7 +4,7 @@ Each file is read once and checked against the manifest before it is parsed. Ker
 bounds, so the columns are checked too, in case they were written by another program.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import groupby
 from pathlib import Path
@@ -59,24 +59,24 @@ class Store:
             raise NotFoundError(f"{place(at)}: {label} is not a source of {self.folder}")
         return np.asarray(rows)
 
-    def bytes_needed(self, row: int) -> int:
-        return self.layout.bytes_needed(self.extents[row])
+    def bytes_needed(self, rows: Iterable[int]) -> int:
+        return sum(self.layout.bytes_needed(self.extents[row]) for row in rows)
 
     def groups(self, rows: Array, budget: int) -> Iterator[Array]:
         """Split rising rows into runs whose tables fit a budget, with at least one row in each."""
         start = held = 0
         for at, row in enumerate(rows.tolist()):
-            held += self.bytes_needed(row)
+            held += self.bytes_needed([row])
             if held > budget and at > start:
                 yield rows[start:at]
-                start, held = at, self.bytes_needed(row)
+                start, held = at, self.bytes_needed([row])
         if len(rows):
             yield rows[start:]
 
     def load(self, rows: Array, threads: int | None = None) -> Solver:
         """Return a solver for some distinct rows, in their order."""
         wanted, per_part = rows.tolist(), self.manifest.sources_per_part
-        needed = sum(map(self.bytes_needed, wanted))
+        needed = self.bytes_needed(wanted)
         if needed > 1 << 26:  # less is not worth the time that asking takes
             _memory.require_room(needed, _memory.available(), len(wanted), _ADVICE)
         place = {row: at for at, row in enumerate(wanted)}

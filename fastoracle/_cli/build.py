@@ -1,0 +1,101 @@
+"""`fastoracle build`."""
+
+import time
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from fastoracle_kernels.arrays import Array
+
+from .._build_to import build_to
+from .._errors import FileError, InputError, NotFoundError, printable, require, show
+from .._graph import Graph
+from .._memory import size_text
+from .._options import folder_path
+from .._readers import read_graph
+from .._store.staging import Staging
+from .._tables import read_coordinates, read_sources, split_list
+from .inputs import listed_sources
+
+
+def run(options: Namespace) -> None:
+    started = time.perf_counter()
+    staging = Staging(folder_path(options.output), options.overwrite)
+    if not staging.root.exists():  # reading the graph may take long
+        staging.check_target()
+    graph = _read(options)
+    sources = _sources(graph, options)
+    with _client(options.scheduler) as client:
+        folder = build_to(
+            options.output,
+            graph,
+            graph._labels.take(sources),
+            layout=options.layout,
+            vertex_failures=options.vertex_failures,
+            threads=options.threads,
+            seed=options.seed,
+            overwrite=options.overwrite,
+            client=client,
+        )
+    size = size_text(sum(file.stat().st_size for file in folder.iterdir()))
+    print(
+        f"{printable(str(folder))}: {len(np.unique(sources)):,} source(s), "
+        f"{graph.n_vertices:,} vertices, {graph.n_edges:,} edges, "
+        f"{size}, {time.perf_counter() - started:.1f} s"
+    )
+
+
+def _read(options: Namespace) -> Graph:
+    graph = read_graph(
+        options.graph,
+        format=options.format,
+        columns=options.columns and [_column(name) for name in split_list(options.columns)],
+        weight=_column(options.weight),
+        directed=options.directed,
+        parallel=options.parallel,
+        encoding=options.encoding,
+    )
+    if options.coordinates is None:
+        return graph
+    points = read_coordinates(options.coordinates, graph._labels, encoding=options.encoding)
+    return Graph(graph._labels, graph._csr, graph.directed, points)
+
+
+def _column(name: Any) -> Any:
+    return int(name) if isinstance(name, str) and name.isascii() and name.isdigit() else name
+
+
+def _sources(graph: Graph, options: Namespace) -> Array:
+    n = graph.n_vertices
+    if options.sources_file is not None:
+        return read_sources(options.sources_file, graph._labels, encoding=options.encoding)
+    if options.all_sources:
+        return np.arange(n)
+    if options.random_sources is not None:
+        if options.random_sources > n:
+            raise InputError(f"--random-sources: the graph has only {n:,} vertices")
+        random = np.random.default_rng(options.seed)
+        return np.sort(random.choice(n, options.random_sources, replace=False))
+    try:
+        return listed_sources(graph, options.sources)
+    except NotFoundError as error:
+        if "," in options.sources or options.sources.isdigit():
+            raise
+        raise NotFoundError(f"{error}; see also --sources-file and --all-sources") from None
+
+
+@contextmanager
+def _client(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    distributed = require("distributed", "--scheduler")
+    try:
+        client = distributed.Client(address, timeout=10)
+    except (OSError, ValueError) as error:
+        raise FileError(f"cannot reach a Dask scheduler at {show(address)}: {error}") from error
+    with client:
+        yield client

@@ -1,0 +1,32 @@
+"""`fastoracle impact`."""
+
+from argparse import Namespace
+
+from .._analysis import Impact
+from .._store.read import Store
+from .._workers import progress_bar, thread_count
+from .inputs import budget, chosen_rows, open_store
+from .outputs import is_for_a_person, write_table
+
+_ON_A_TERMINAL = 20
+
+
+def run(options: Namespace) -> None:
+    table = impact_of(open_store(options), options).table()
+    readable = is_for_a_person(options.output)
+    shown = options.top or (_ON_A_TERMINAL if readable else len(table))
+    write_table(table.slice(0, shown), options.output)
+    if readable and shown < len(table):
+        print(f"{len(table) - shown:,} more edges matter; see --top and --output")
+
+
+def impact_of(store: Store, options: Namespace) -> Impact:
+    impact, rows = Impact(store.graph), chosen_rows(store, options)
+    threads = thread_count(options.threads)
+    # Nothing is gained by holding more than keeps the threads busy.
+    enough = max(4 * threads * store.bytes_needed(rows[:1].tolist()), 1 << 26)
+    with progress_bar("impact", len(rows), None) as advance:
+        for group in store.groups(rows, min(budget(options), enough)):
+            impact.add(store.load(group, threads), range(len(group)), threads)
+            advance(len(group))
+    return impact

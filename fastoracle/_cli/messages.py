@@ -1,0 +1,61 @@
+"""What commands say to a person."""
+
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from .._errors import printable
+
+# The library names options as Python does. Quoted text is the user's own, and is passed over.
+_OPTION = re.compile(
+    r"""(?<!\w)'[^']*'|"[^"]*"|(?<![\w/.-])"""
+    r"(weight|directed|parallel|format|columns|encoding|layout|overwrite|vertex_failures)="
+    r"""(True|False|'[^']*'|\([^()]*\)|)"""
+)
+
+
+def tell(message: str) -> None:
+    """Write one line to standard error."""
+    print("fastoracle:", printable(_OPTION.sub(_as_flag, message)), file=sys.stderr, flush=True)
+
+
+def _as_flag(match: re.Match[str]) -> str:
+    name, value = match.groups()
+    if name is None:
+        return match[0]
+    flag = "--" + name.replace("_", "-")
+    if value == "False":
+        return "--unweighted" if name == "weight" else f"no {flag}"
+    if value.startswith("("):
+        value = re.sub(r"""['"]|(?<=,) """, "", value[1:-1])
+    elif re.fullmatch(r"'\w+'", value):
+        value = value[1:-1]
+    return flag if value in ("True", "") else f"{flag} {value}"
+
+
+def number(value: float) -> str:
+    if value != float("inf") and value == int(value):
+        return f"{int(value):,}"
+    return f"{value:,.10g}"
+
+
+@contextmanager
+def compile_notice() -> Iterator[None]:
+    """Say so the first time that a kernel is not found in the cache."""
+    from numba.core import event
+
+    class Notice(event.Listener):  # type: ignore[misc]
+        given = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.given:
+                self.given = True
+                tell("compiling for this machine; later runs reuse the result")
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Notice()):
+        yield
