@@ -196,10 +196,10 @@ def _from_rows(rows: Any, options: Options) -> EdgeList:
 
 def _may_be_adjacency(rows: Any) -> bool:
     """Tell whether a table is square, and too wide for edges or without a diagonal."""
-    shape = getattr(rows, "shape", ())
+    shape: tuple[int, ...] = getattr(rows, "shape", None) or ()
     if len(shape) != 2 or not shape[0] == shape[1] >= 3:
         return False
-    return bool(shape[0] > 3) or all(map(_is_zero, np.asarray(rows).diagonal()))
+    return shape[0] > 3 or all(map(_is_zero, np.asarray(rows).diagonal()))
 
 
 def _is_zero(value: Any) -> bool:

@@ -16,6 +16,7 @@ from .._labels.kinds import TextLabels
 from .._tables.layout import Layout, has_attributes
 from .._tables.numbers import is_count, is_number
 from .._tables.text import BLANKS
+from .columns import named_ends
 
 _BEYOND_CHANCE = 10  # edges
 
@@ -29,7 +30,7 @@ def refuse_other_shapes(layout: Layout) -> None:
         if all(is_number(cell) for cells in body for cell in cells[1:] if cell):
             problem = "this is an adjacency matrix; as_graph takes one as a scipy.sparse matrix"
             raise InputError(f"{layout.where}: {problem} (columns= reads it as a list of edges)")
-    elif rows and all(re.fullmatch(r"[(\[][^)\]]*", cells[0]) for cells in rows):
+    elif not layout.names and all(map(_splits_brackets, rows)):
         problem = f"{show(rows[0][0])} is cut off inside brackets; remove them or quote each label"
         raise layout.file.error(layout.sample[0].number, f"{problem} (columns= reads it as it is)")
     elif body and len(top) == 1 and is_count(corner) and layout.width > 1:
@@ -77,6 +78,11 @@ def question_labels(layout: Layout, labels: Labels) -> None:
             return
 
 
+def _splits_brackets(cells: list[str]) -> bool:
+    opens = re.fullmatch(r"[(\[][^)\]]*", cells[0])
+    return bool(opens) and any(re.match(r"[^(\[]*[)\]]", cell) for cell in cells[1:])
+
+
 def _may_be_matrix(layout: Layout, n_rows: int) -> bool:
     diagonal = (line.cells[at] for at, line in enumerate(layout.sample) if line.cells[at:])
     return layout.width == n_rows > 2 and all(is_number(d) and not float(d) for d in diagonal)
@@ -107,8 +113,10 @@ def _may_be_triples(layout: Layout) -> bool:
 
 
 def _may_be_header(layout: Layout, edges: EdgeList) -> bool:
-    """Tell whether the first edge is two words that no other edge has."""
+    """Tell whether the first edge is two usual names, or two words that no other edge has."""
     first = layout.sample[0]
+    if layout.delimiter != BLANKS and named_ends(first.cells):
+        return True
     if len(edges.tails) < 3 or any(map(is_number, first.cells)):
         return False
     # Lists with blanks seldom have a header, unless it looks like "gene1 gene2".

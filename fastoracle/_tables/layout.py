@@ -229,10 +229,21 @@ def _may_be_data(line: Line, delimiter: str, width: int, numeric: bool) -> bool:
 
 
 def _recurs(row: Line, others: list[Line]) -> bool:
-    """Tell whether a row has words that others have as vertices, give or take a final number."""
-    words = {cell.rstrip(digits) for cell in row.cells if cell and not is_number(cell)}
+    """Tell whether a row has words that others have as vertices, taking node1 for node2."""
+    words = {_stem(cell) for cell in row.cells if cell and not is_number(cell)}
     ends = (cell for line in others if line.cells != row.cells for cell in line.cells[:2])
-    return any(cell.rstrip(digits) in words for cell in ends)
+    return any(_stem(cell) in words for cell in ends)
+
+
+def _stem(word: str) -> tuple[str, bool]:
+    return word.rstrip(digits), word[-1:].isdigit()
+
+
+def _heads_numbers(row: Line, below: list[Line]) -> bool:
+    """Tell whether a row has a word above a column of numbers."""
+    words = (at for at, cell in enumerate(row.cells) if not is_number(cell))
+    columns = ([line.cells[at] for line in below if line.cells[at:]] for at in words)
+    return any(column and all(map(is_number, column)) for column in columns)
 
 
 def _known_header(rows: list[Line], delimiter: str, recognise: Recogniser) -> int | None:
@@ -241,7 +252,8 @@ def _known_header(rows: list[Line], delimiter: str, recognise: Recogniser) -> in
         widths = {len(row.cells) for row in rows[at + 1 :]}
         is_prose = delimiter == BLANKS and widths and len(line.cells) not in widths
         match = Match.NO if is_prose else recognise(line.cells)
-        if match and not _recurs(line, rows[:at] if match == Match.SURE else rows):
+        sure = match == Match.SURE or (match and _heads_numbers(line, rows[at + 1 :]))
+        if match and not _recurs(line, rows[:at] if sure else rows):
             return at
         if _starts_with_numbers(line):
             break
@@ -280,8 +292,7 @@ def _looks_like_header(rows: list[Line]) -> bool:
         return True
     if any(map(is_number, cells)) or _recurs(rows[0], below):
         return False
-    columns = ([line.cells[at] for line in below if line.cells[at:]] for at in range(len(cells)))
-    return any(column and all(map(is_number, column)) for column in columns)
+    return _heads_numbers(rows[0], below)
 
 
 def _is_pandas_header(cells: list[str], below: list[Line]) -> bool:

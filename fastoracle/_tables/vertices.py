@@ -1,5 +1,6 @@
 """From the cells of a table, or from typed text, to the vertices of a known graph."""
 
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -31,7 +32,18 @@ def find_all(cells: Column, labels: Labels, place: Place, gaps: Array | None = N
     row = int(unknown.argmax())
     if empty_cells(cells)[row]:
         raise InputError(f"{place(row)}: a vertex is missing")
-    raise NotFoundError(f"{place(row)}: {show(item(cells, row))} is not a vertex of the graph")
+    label = item(cells, row)
+    problem = f"{show(label)} is not a vertex of the graph{_lookalike(label, labels)}"
+    raise NotFoundError(f"{place(row)}: {problem}")
+
+
+def _lookalike(label: object, labels: Labels) -> str:
+    """Explain a label that differs from a vertex only in how its accents are stored."""
+    if isinstance(label, str):
+        for twin in unicodedata.normalize("NFC", label), unicodedata.normalize("NFD", label):
+            if labels.find_one(twin) is not None:
+                return f", which spells {label[:80]!a} as {twin[:80]!a}"
+    return ""
 
 
 def find_some(cells: Column, labels: Labels, place: Place) -> Array:

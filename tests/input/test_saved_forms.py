@@ -110,6 +110,7 @@ def test_labels_stay_as_typed(read, labels, delimiter):
 
 def test_labels_with_spaces_and_delimiters(read):
     assert edges_of(read("Le Mans,New York\nNew York,St Ives\n"))[0] == ("Le Mans", "New York")
+    assert edges_of(read("u,v\n(a,b)\n")) == [("(a", "b)")]
     assert edges_of(read('"a b" "c, d"\n"c, d" e\n'))[0] == ("a b", "c, d")
     assert edges_of(read("0,0 0,1\n0,1 1,1\n", format="edgelist"))[0] == ("0,0", "0,1")
 
@@ -117,6 +118,8 @@ def test_labels_with_spaces_and_delimiters(read):
 def test_names_that_recur_are_vertices_not_a_header(read):
     assert edges_of(read("u v\nv w\n")) == [("u", "v"), ("v", "w")]
     assert edges_of(read("u v\nx y\n")) == [("x", "y")]
+    assert edges_of(read("u,v\nu1,v1\nu2,v1\n")) == [("u1", "v1"), ("u2", "v1")]
+    assert edges_of(read("u,v,cost\nu,x,3\n", weight=True)) == [("u", "x", 3)]
     assert read("node1 node2\nnode3 node4\n").n_edges == 2
     assert read("start a\na end\nstart end\n").n_edges == 3
     assert read("start,end\nstart,a\n", columns=("start", "end")).n_edges == 1
@@ -167,6 +170,7 @@ def test_code_pages(read):
         ("1,2\n#N/A,3\n3,4\n", "line 2: '#N/A' is not an integer", 3),
         ("a é\nb e\u0301\n", "look alike", 2),
         ("a -> b\nb -> c\n", "line 1: .* first two columns", 2),
+        ("u,v\nu,x\n", r"line 1: .*columns=\('u', 'v'\)", 2),
         ("e 1 2\ne 2 3\n", "line 1: .* first two columns", 2),
         ("1 2 3\n2 4\n3 4 5 6\n", "line 1: .* several neighbours", 3),
         ("gene1 gene2\na b\nb c\n", r"line 1: .*columns=\('gene1', 'gene2'\)", 3),

@@ -160,6 +160,11 @@ def test_a_source_that_is_taken_for_a_comment_is_reported(save):
         assert read_sources(save("1\n#N/A\n"), DIGITS).tolist() == [1]
 
 
+def test_accents_that_are_stored_another_way_are_explained(save):
+    with pytest.raises(FastOracleError, match=r"line 1: .* spells 'e\\u0301' as '\\xe9'"):
+        read_sources(save("e\u0301\n"), labels_of(["é"]))
+
+
 def test_typed_labels():
     assert split_list('1, 5,"a,b",(0, 1),(2,3),') == ["1", "5", "a,b", "(0, 1)", "(2, 3)"]
     labels = labels_of([7, "x", (0, 1), 2**70])
