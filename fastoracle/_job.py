@@ -1,7 +1,8 @@
 """A checked request to build, and the choice of its layout."""
 
 import math
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
@@ -11,7 +12,7 @@ from ._convert import as_graph
 from ._errors import InputError, show
 from ._gate import distinct_vertices
 from ._graph import Graph
-from ._layouts import Builder, Separate, SharedBuilder
+from ._layouts import Builder, Outgrown, SeparateBuilder, SharedBuilder
 from ._options import switch, whole_number
 from ._workers import Result, in_order, progress_bar, thread_count
 
@@ -65,20 +66,14 @@ class Job:
             None if progress is None else switch("progress", progress),
         )
 
-    def builders(self, *, in_memory: bool) -> Iterator[Builder]:
-        """Yield the builder to try first, and the one to go on with if it `outgrows` the bound."""
-        if self.layout != "shared":
-            yield Separate(self.graph, self.vertex_failures)
-        yield SharedBuilder(self.graph, self.seed, self.over_sources, keep=in_memory)
-
-    def outgrows(self, builder: Builder, cells: int, n_done: int) -> bool:
-        """Whether separate tables, at their rate so far, would pass the paper's bound."""
-        if self.layout != "auto" or not isinstance(builder, Separate):
-            return False
-        n, n_sources = self.graph.n_vertices, len(self.sources)
-        # The second term is what the shared layout spends on near failures in any case.
-        bound = math.sqrt(n_sources * n**3) + n_sources * n * math.log2(n)
-        return cells / n_done * n_sources > bound
+    def run(self, attempt: Callable[[Builder], Result], *, in_memory: bool) -> Result:
+        """Call `attempt` with the builder of the right layout, which "auto" finds by trying."""
+        if self.layout == "separate":
+            return attempt(SeparateBuilder(self.graph, self.vertex_failures))
+        if self.layout == "auto":
+            with suppress(Outgrown):
+                return attempt(SeparateBuilder(self.graph, False, self._share_of_bound()))
+        return attempt(SharedBuilder(self.graph, self.seed, self.over_sources, keep=in_memory))
 
     def over_sources(
         self, work: Callable[[int], Result], title: str
@@ -87,3 +82,9 @@ class Job:
             for result in in_order(work, self.sources.tolist(), self.threads):
                 advance(1)
                 yield result
+
+    def _share_of_bound(self) -> float:
+        """Return the intervals that each source may have if all are to keep the paper's bound."""
+        n = self.graph.n_vertices
+        # The second term is what the shared layout spends on near failures in any case.
+        return math.sqrt(n**3 / len(self.sources)) + n * math.log2(n)

@@ -28,7 +28,8 @@ def town(side: int, seed: int = 0) -> Graph:
     points = np.column_stack(np.divmod(places, side)[::-1]) + random.normal(
         0, 0.16, (len(places), 2)
     )
-    points[:, 1] += side / 25 * np.sin(points[:, 0] * (7 / side))
+    beyond_river = places >= side // 2 * side
+    points[:, 1] += side / 25 * (np.sin(points[:, 0] * (7 / side)) + beyond_river)
     return Graph(RangeLabels(range(len(places))), csr, False, points)
 
 

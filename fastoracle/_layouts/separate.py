@@ -18,18 +18,8 @@ from .base import Layout, Schema
 
 
 class Separate(Layout):
-    """Sources share nothing, so this is its own builder."""
-
     name = "separate"
     columns_class = SourceColumns
-
-    @property
-    def layout(self) -> Layout:
-        return self
-
-    def columns(self, source: int) -> SourceColumns:
-        tree, links = dominator_tree(self.graph._network, source, self.vertex_failures)
-        return make_columns(tree, sweep(tree, links))
 
     def schemas(self) -> dict[str, Schema]:
         tree: Schema = {
@@ -73,3 +63,22 @@ class Separate(Layout):
     @property
     def _cost(self) -> DTypeLike:
         return np.float64 if self.graph.directed or self.graph._weighted else Index
+
+
+class Outgrown(Exception):
+    """A source has more intervals than its builder allows."""
+
+
+class SeparateBuilder:
+    def __init__(self, graph: Graph, vertex_failures: bool, most_cells: float = np.inf) -> None:
+        self.layout = Separate(graph, vertex_failures)
+        self._most_cells = most_cells
+
+    def columns(self, source: int) -> SourceColumns:
+        tree, links = dominator_tree(
+            self.layout.graph._network, source, self.layout.vertex_failures
+        )
+        columns = make_columns(tree, sweep(tree, links))
+        if len(columns.excess) > self._most_cells:
+            raise Outgrown
+        return columns

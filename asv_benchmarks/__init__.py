@@ -1,0 +1,1 @@
+"""Benchmarks, run by asv. docs/performance.md has the figures and how to get them."""

@@ -1,0 +1,57 @@
+"""Sampled on-path failures on public graphs, after saving and loading, against scipy."""
+
+import numpy as np
+import pytest
+from scipy.sparse.csgraph import dijkstra
+
+import fastoracle as fo
+from fastoracle._cli import main
+
+pytestmark = pytest.mark.filterwarnings("ignore::fastoracle.FastOracleWarning")
+
+
+def assert_sampled_failures(oracle, count):
+    graph, rng = oracle.graph, np.random.default_rng(0)
+    matrix, labels, mattered = graph.to_scipy(), graph.labels, 0
+    for turn in range(count):
+        s = oracle.sources[turn % len(oracle.sources)]
+        source = np.searchsorted(labels, s)
+        before, parent = dijkstra(matrix, indices=source, return_predecessors=True)
+        path = [rng.choice(np.flatnonzero(parent >= 0))]
+        while path[-1] != source:
+            path.append(parent[path[-1]])
+        v, damaged = rng.choice(path[:-1]), matrix.copy()
+        if oracle.vertex_failures and turn % 3 == 0:
+            failure = {"avoid_vertex": labels[v]}
+            damaged.data[damaged.indices == v] = np.inf
+        else:
+            failure = {"avoid_edge": (labels[parent[v]], labels[v])}
+            damaged[parent[v], v] = np.inf
+        after = dijkstra(damaged, indices=source)
+        np.testing.assert_allclose(oracle.distance(s, labels, **failure), after, rtol=1e-12)
+        mattered += not np.array_equal(before, after)
+    assert mattered >= count // 3
+
+
+@pytest.mark.parametrize(("name", "layout"), [("NY", "auto"), ("NY", "shared"), ("NE", "auto")])
+def test_large_road_networks(real_graphs, tmp_path, name, layout):
+    store, count = str(tmp_path / "oracle"), "2" if name == "NE" else "4"
+    graph = str(real_graphs / "road" / f"{name}.gr.xz")
+    assert main(["build", graph, "--random-sources", count, "--layout", layout, "-o", store]) == 0
+    assert main(["verify", store, "--samples", "4"]) == 0
+    assert_sampled_failures(fo.load(store), 6 if name == "NE" else 16)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("name", ["rome99.gr", "SiouxFalls_net.tntp", "piedmont.graphml"])
+def test_roads_with_their_own_lengths(real_graphs, tmp_path, name, directed):
+    graph = fo.read_graph(real_graphs / "road" / name, weight=True, directed=directed)
+    fo.build(graph, graph.labels[[1, 9, 20]], vertex_failures=True).save(tmp_path / "oracle")
+    assert_sampled_failures(fo.load(tmp_path / "oracle"), 150)
+
+
+def test_the_five_copies_of_the_power_grid_give_the_same_answers(real_graphs):
+    graphs = [fo.read_graph(path) for path in sorted((real_graphs / "power").iterdir())]
+    impacts = [fo.build(g, g.labels[::500]).edge_impact().drop_columns(["u", "v"]) for g in graphs]
+    assert len(impacts) == 5
+    assert all(impact.equals(impacts[0]) for impact in impacts)

@@ -1,0 +1,118 @@
+"""A damaged store is an error: never a wrong answer, and never a crash."""
+
+import hashlib
+import json
+import random
+from contextlib import suppress
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+import fastoracle as fo
+from fastoracle._cli import main
+
+
+def flipped(data, rng):
+    at = rng.randrange(len(data))
+    return data[:at] + bytes([data[at] ^ 1 << rng.randrange(8)]) + data[at + 1 :]
+
+
+def sign(store, **changes):
+    """Write the checksums anew, as another program that follows docs/format.md would."""
+    fields = json.loads((store / "manifest.json").read_text())
+    del fields["checksum"]
+    for name in fields["files"]:
+        fields["files"][name] = hashlib.sha256((store / name).read_bytes()).hexdigest()
+    text = json.dumps(fields | changes, sort_keys=True, separators=(",", ":"))
+    checksum = hashlib.sha256(text.encode()).hexdigest()
+    (store / "manifest.json").write_text(json.dumps(fields | changes | {"checksum": checksum}))
+
+
+def rewrite(path, name, change):
+    table = pq.read_table(path)
+    column = pa.array(change(table[name].to_numpy().copy()), table[name].type)
+    pq.write_table(table.set_column(table.column_names.index(name), name, column), path)
+
+
+def test_every_file_flipped_cut_swapped_or_missing(store):
+    rng, files = random.Random(0), sorted(store.iterdir())
+    for file, other in zip(files, files[1:] + files[:1], strict=True):
+        data = file.read_bytes()
+        flips = [flipped(data, rng) for _ in range(300 if file.suffix == ".json" else 3)]
+        for damaged in b"", data[:-1], data + b"x", other.read_bytes(), *flips:
+            file.write_bytes(damaged)
+            with pytest.raises(fo.FastOracleError, match="oracle"):
+                fo.load(store)
+        file.unlink()
+        with pytest.raises(fo.FastOracleError, match=file.name):
+            fo.load(store)
+        file.write_bytes(data)
+    assert len(fo.load(store).sources) == 5
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"version": 2}, "format version 2.*upgrade"),
+        ({"layout": "other"}, "no known layout"),
+        ({"sources_per_part": 0}, "damaged"),
+        ({"sources_per_part": 1}, "damaged"),
+        ({"vertices": 10**12}, "damaged"),
+        ({"sources": "5"}, "no valid 'sources'"),
+        ({"labels": "json"}, "damaged"),
+        ({"weighted": True}, "damaged"),
+        ({"vertex_failures": True}, "damaged"),
+        ({"files": {}}, "incomplete"),
+    ],
+)
+def test_a_manifest_that_does_not_fit(store, changes, message):
+    sign(store, **changes)
+    with pytest.raises(fo.FastOracleError, match=message):
+        fo.load(store)
+
+
+def test_paths_that_hold_no_store(tmp_path):
+    with pytest.raises(FileNotFoundError, match="no such oracle"):
+        fo.load(tmp_path / "nothing")
+    (tmp_path / "file").touch()
+    for path in tmp_path, tmp_path / "file":
+        with pytest.raises(fo.FastOracleError, match="not an oracle"):
+            fo.load(path)
+
+
+def test_wrong_numbers_under_right_checksums_do_not_crash(store, road):
+    rng, refused = random.Random(0), 0
+
+    def spoil(column):
+        at, values = rng.randrange(len(column)), [0, 1, 199, 200, 2**16, 2**32 - 1]
+        column[at] = np.array(rng.choice([*values, rng.choice(column)])).astype(column.dtype)
+        return column
+
+    for _ in range(300):
+        file = rng.choice(sorted(store.glob("*.parquet")))
+        data = file.read_bytes()
+        rewrite(file, rng.choice(pq.read_schema(file).names), spoil)
+        sign(store)
+        refused += 1
+        with suppress(fo.FastOracleError):
+            oracle = fo.load(store)
+            refused -= 1
+            oracle.distance(
+                oracle.sources[:, None, None], road.labels[:, None], avoid_edge=road.edges()
+            )
+            oracle.edge_impact()
+            oracle.path(9, 100, avoid_edge=(9, 14))
+        file.write_bytes(data)
+    assert refused > 50
+
+
+def test_verify_finds_wrong_answers(store, layout, capsys):
+    assert main(["verify", str(store)]) == 0
+    stem, name = ("intervals", "excess") if layout == "separate" else ("near", "near")
+    for file in store.glob(f"{stem}-*"):
+        rewrite(file, name, lambda excess: np.where(excess < 1000, excess + 1, excess))
+    sign(store)
+    assert main(["verify", str(store)]) == 1
+    assert "a fresh search finds" in capsys.readouterr().err
