@@ -1,6 +1,5 @@
 """From an edge list on disk to CSR: against other readers, and as the file grows."""
 
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -12,7 +11,8 @@ from pyarrow import csv
 
 import fastoracle as fo
 
-QUICK = os.environ.get("FASTORACLE_BENCH_QUICK") == "1"
+from .common import QUICK, unit
+
 SMALL, LARGE = (2_000, 20_000) if QUICK else (2_000_000, 20_000_000)
 TINY = 400
 EDGES_PER_VERTEX = 4
@@ -72,10 +72,9 @@ class ReadingAgainstPeers:
     def setup_cache(self) -> Path:
         return write_edge_list(SMALL)
 
+    @unit("times as fast")
     def track_speedup(self, path: Path, peer: str) -> float:
         return seconds_to_read(peer, path, SMALL) / seconds_to_read("fastoracle", path, SMALL)
-
-    track_speedup.unit = "times as fast"  # type: ignore[attr-defined]
 
 
 class ReadingGrowth:
@@ -88,13 +87,12 @@ class ReadingGrowth:
     def setup_cache(self) -> dict[int, Path]:
         return {n_edges: write_edge_list(n_edges) for n_edges in (TINY, SMALL, LARGE)}
 
+    @unit("ns per edge")
     def track_time(self, paths: dict[int, Path], n_edges: int) -> float:
         return 1e9 * seconds_to_read("fastoracle", paths[n_edges], n_edges) / n_edges
 
+    @unit("bytes per edge")
     def track_peak_memory(self, paths: dict[int, Path], n_edges: int) -> float:
         """Count what numpy and Arrow allocate, in a process that has read only a tiny file."""
         command = [sys.executable, "-c", _PEAK_MEMORY, str(paths[TINY]), str(paths[n_edges])]
         return int(subprocess.check_output(command)) / n_edges
-
-    track_time.unit = "ns per edge"  # type: ignore[attr-defined]
-    track_peak_memory.unit = "bytes per edge"  # type: ignore[attr-defined]

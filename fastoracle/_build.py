@@ -48,23 +48,18 @@ def build(
         pairs = n_sources * job.graph.n_vertices
         _memory.require_room(_SHARED_BYTES_PER_PAIR * pairs, free, n_sources, _ADVICE)
     with _memory.memory_errors(_ADVICE):
-        attempts = (_attempt(job, builder, free) for builder in job.builders(in_memory=True))
-        return Oracle(next(filter(None, attempts)))
+        return Oracle(job.run(partial(_assemble, job, free), in_memory=True))
 
 
-def _attempt(job: Job, builder: Builder, free: int) -> Solver | None:
-    """Return None if the tables outgrow the bound."""
+def _assemble(job: Job, free: int, builder: Builder) -> Solver:
     layout, n_sources = builder.layout, len(job.sources)
     made: dict[int, Columns] = {}
     extents: list[Extent] = []
-    cells = held = 0
+    held = 0
     with closing(job.over_sources(partial(_measured, builder), "building")) as results:
         for row, (columns, extent) in enumerate(results):
             made[row] = columns
             extents.append(extent)
-            cells += extent.cells
-            if job.outgrows(builder, cells, row + 1):
-                return None
             # Tables take the place of columns source by source, so the larger of the two counts.
             held += max(layout.bytes_needed(extent), sum(column.nbytes for column in columns))
             _memory.require_room(held / (row + 1) * n_sources, free, n_sources, _ADVICE)

@@ -3,23 +3,20 @@
 import hashlib
 import os
 from collections.abc import Generator, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from fastoracle_kernels.jit import SOURCE_KEY
 
 from . import _cluster
-from ._errors import FastOracleError, file_errors
+from ._errors import file_errors
 from ._job import Job, LayoutName
-from ._layouts import Builder
+from ._layouts import Builder, Outgrown
 from ._options import folder_path, switch
-from ._store.manifest import VERSION
-from ._store.read import Store
-from ._store.staging import Staging, staged
+from ._store import manifest, parquet
+from ._store.staging import Staging, staged, write_file
 from ._store.write import Draft, Receipt
 from ._workers import in_order, progress_bar
 
@@ -48,61 +45,62 @@ def build_to(
         _cluster.check(client)
     key = _fingerprint(job)
     with staged(target, overwrite) as staging:
-        if _stopped_after_commit(staging, key, job):
+        if _stopped_after_commit(staging, key):
             staging.discard("")
-            return target
-        staging.check_target()
-        for builder in job.builders(in_memory=False):
-            name = f"{key}-{builder.layout.name}"
-            draft = Draft(staging, name, job.graph.n_vertices, job.sources)
-            if receipts := _write_parts(job, builder, draft, client):
-                draft.finish(builder.layout, receipts)
-                staging.commit(draft.folder)
-                break
-            staging.discard(name)
+        else:
+            staging.check_target()
+            job.run(partial(_write_store, job, staging, key, client), in_memory=False)
     return target
 
 
 def _fingerprint(job: Job) -> str:
-    """Name all that the parts depend on, so that a build only ever resumes itself."""
+    """Name all that the store depends on, so that a build only ever resumes itself."""
     graph = job.graph
-    options = VERSION, SOURCE_KEY, job.layout, job.vertex_failures, job.seed, graph.directed
-    digest = hashlib.sha256(repr(options).encode())
+    options = job.layout, job.vertex_failures, job.seed, graph.directed
+    digest = hashlib.sha256(repr((manifest.VERSION, SOURCE_KEY, options)).encode())
+    digest.update(parquet.encode({"label": graph._labels.to_arrow()}))
     for array in (*graph._csr, job.sources):
         digest.update(repr(array.shape).encode())
-        digest.update(array)
+        digest.update(array.data)
     return digest.hexdigest()[:24]
 
 
-def _stopped_after_commit(staging: Staging, key: str, job: Job) -> bool:
-    """Whether this very build put the store in place, and was stopped while it tidied up."""
-    with suppress(FastOracleError):
-        for receipt in staging.root.glob(f"{key}-*.json"):
-            store = Store(staging.target)
-            if (staging.root / receipt.name.rpartition("-")[0]).exists():
-                return False
-            return bool(np.array_equal(store.graph.labels, job.graph.labels))
-    return False
+def _write_store(job: Job, staging: Staging, key: str, client: Any, builder: Builder) -> None:
+    name = f"{key}-{builder.layout.name}"
+    draft = Draft(staging, name, job.graph.n_vertices, job.sources)
+    try:
+        draft.finish(builder.layout, _write_parts(job, builder, draft, client))
+    except Outgrown:
+        staging.discard(name)
+        raise
+    write_file(_proof(staging, key), (draft.folder / manifest.NAME).read_bytes(), staging.root)
+    staging.commit(draft.folder)
 
 
-def _write_parts(job: Job, builder: Builder, draft: Draft, client: Any) -> list[Receipt] | None:
-    """Return None if the tables outgrow the bound."""
+def _proof(staging: Staging, key: str) -> Path:
+    """Return the place for a copy of the manifest, which outlasts the commit."""
+    return staging.root / f"{key}.manifest"
+
+
+def _stopped_after_commit(staging: Staging, key: str) -> bool:
+    """Whether this very build put the store in place, and was stopped before it tidied up."""
+    try:
+        return _proof(staging, key).read_bytes() == (staging.target / manifest.NAME).read_bytes()
+    except OSError:
+        return False
+
+
+def _write_parts(job: Job, builder: Builder, draft: Draft, client: Any) -> list[Receipt]:
     earlier = [draft.finished_part(part) for part in draft.parts]
     missing = [part for part in draft.parts if earlier[part] is None]
-    receipts: list[Receipt] = []
-    cells = n_done = 0
+    receipts = []
     with (
         progress_bar("building", len(job.sources), job.progress) as advance,
         closing(_run(job, builder, draft, missing, client)) as fresh,
     ):
         for found in earlier:
-            receipt = found or next(fresh)
-            receipts.append(receipt)
-            advance(len(receipt.extents))
-            for extent in receipt.extents:
-                cells, n_done = cells + extent.cells, n_done + 1
-                if job.outgrows(builder, cells, n_done):
-                    return None
+            receipts.append(found or next(fresh))
+            advance(len(receipts[-1].extents))
     return receipts
 
 

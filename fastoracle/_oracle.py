@@ -138,7 +138,7 @@ class Oracle:
         return impact.table()
 
     def fault_tolerant_subgraph(self, *, threads: int | None = None) -> Graph:
-        """Return a sparse subgraph with the same distances from the sources, whichever edge fails."""
+        """Return a sparse subgraph that keeps the sources' distances, whichever edge fails."""
         return _analysis.backbone(self.graph, self._solver.sources, thread_count(threads))
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:

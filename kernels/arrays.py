@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 Array: TypeAlias = NDArray[Any]
+Records: TypeAlias = Any  # an array of structs, whose fields kernels read as attributes
 Scalar: TypeAlias = Any  # a machine number whose type numba infers
 
 # Unsigned indices spare numba its test for negative ones.

@@ -3,18 +3,17 @@
 Rows are sorted by head. An undirected edge is two arcs, and a parallel edge is a repeated arc.
 """
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import NONE, Array, Index, Scalar, frozen, indices, record
+from .arrays import NONE, Array, Index, Records, Scalar, frozen, indices, record
 from .jit import kernel, step
 from .machine import prefetch
 
 # An arc while it is sorted: the end that its place does not tell, and twice the number of its
 # edge, plus 1 if it runs against that edge.
 _ARC = record(end=Index, origin=Index)
-Arcs: TypeAlias = Any  # an array of them
 _AHEAD = 16
 
 
@@ -73,13 +72,13 @@ def claim(cursor: Array, bucket: Scalar) -> Scalar:
 
 
 @step
-def _put(arcs: Arcs, place: Scalar, end: Scalar, origin: Scalar) -> None:
+def _put(arcs: Records, place: Scalar, end: Scalar, origin: Scalar) -> None:
     arcs[place].end = end
     arcs[place].origin = origin
 
 
 @step
-def _prefetch_claims(cursor: Array, arcs: Arcs, soon: Scalar, later: Scalar) -> None:
+def _prefetch_claims(cursor: Array, arcs: Records, soon: Scalar, later: Scalar) -> None:
     """Load the cursor of a later bucket, and the place that an earlier such load has found."""
     prefetch(cursor, later + 1)
     prefetch(arcs, cursor[soon + 1])
@@ -91,9 +90,9 @@ def _sort_arcs(
     heads: Array,
     directed: bool,
     first_in: Array,
-    by_head: Arcs,
+    by_head: Records,
     first: Array,
-    arcs: Arcs,
+    arcs: Records,
 ) -> None:
     """Sort the arcs by head into `by_head`, and from there by tail into `arcs`."""
     for edge in range(len(tails)):
@@ -123,7 +122,7 @@ def _sort_arcs(
 
 
 @kernel
-def _merge_arcs(graph: Csr, arcs: Arcs, weights: Array, merge: bool, repeats: Array) -> int:
+def _merge_arcs(graph: Csr, arcs: Records, weights: Array, merge: bool, repeats: Array) -> int:
     """Fill the rows, count `Repeats`, and with `merge` keep the shortest arc of each run."""
     weighted = len(weights) > 0
     kept = arc = 0

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array, Index, Scalar, record
+from .arrays import Array, Index, Records, Scalar, record
 from .jit import step
 
 _ITEM = record(cost=np.float64, key=np.uint64, note=Index)
 
 
 class Heap(NamedTuple):
-    items: Array
+    items: Records
     size: Array  # one cell
 
 

@@ -4,18 +4,17 @@ The hash tables use open addressing, are at most half full, and are read in bloc
 starts the loads and the next uses them, so that cache misses overlap.
 """
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import NONE, Array, Index, Scalar, record
+from .arrays import NONE, Array, Index, Records, Scalar, record
 from .jit import kernel, step
 from .machine import prefetch
 
 _BLOCK = 64
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _SLOT = record(key=np.int64, vertex=Index)
-Table: TypeAlias = Any  # an array of slots
 
 
 class Texts(NamedTuple):
@@ -25,7 +24,7 @@ class Texts(NamedTuple):
     data: Array
 
 
-def empty_table(n_keys: int) -> Table:
+def empty_table(n_keys: int) -> Records:
     table = np.empty(1 << (2 * n_keys).bit_length(), _SLOT)
     table["vertex"] = NONE
     return table
@@ -39,19 +38,19 @@ def find_in_range(start: int, n: int, keys: Array, found: Array) -> None:
 
 
 @step
-def _home(table: Table, key: Scalar) -> Scalar:
+def _home(table: Records, key: Scalar) -> Scalar:
     mixed = np.uint64(key) * _GOLDEN
     mixed = (mixed ^ (mixed >> np.uint64(32))) * _GOLDEN
     return Index((mixed >> np.uint64(32)) & np.uint64(len(table) - 1))
 
 
 @step
-def _next(table: Table, slot: Scalar) -> Scalar:
+def _next(table: Records, slot: Scalar) -> Scalar:
     return Index((slot + 1) & (len(table) - 1))
 
 
 @step
-def _probe(table: Table, slot: Scalar, key: Scalar) -> Scalar:
+def _probe(table: Records, slot: Scalar, key: Scalar) -> Scalar:
     """Return the first slot from `slot` on that is empty or holds `key`."""
     while table[slot].vertex != NONE and table[slot].key != key:
         slot = _next(table, slot)
@@ -59,7 +58,7 @@ def _probe(table: Table, slot: Scalar, key: Scalar) -> Scalar:
 
 
 @kernel
-def insert_keys(table: Table, keys: Array) -> None:
+def insert_keys(table: Records, keys: Array) -> None:
     for vertex in range(len(keys)):
         slot = _home(table, keys[vertex])
         while table[slot].vertex != NONE:
@@ -69,7 +68,7 @@ def insert_keys(table: Table, keys: Array) -> None:
 
 
 @kernel
-def find_keys(table: Table, keys: Array, found: Array) -> None:
+def find_keys(table: Records, keys: Array, found: Array) -> None:
     for start in range(0, len(keys), _BLOCK):
         stop = min(start + _BLOCK, len(keys))
         for i in range(start, stop):
@@ -102,7 +101,7 @@ def _same_text(left: Texts, i: Scalar, right: Texts, j: Scalar) -> bool:
 
 
 @kernel
-def confirm_texts(table: Table, known: Texts, texts: Texts, keys: Array, found: Array) -> None:
+def confirm_texts(table: Records, known: Texts, texts: Texts, keys: Array, found: Array) -> None:
     """Correct `find_keys` wherever two different strings share a key."""
     for start in range(0, len(keys), _BLOCK):
         stop = min(start + _BLOCK, len(keys))

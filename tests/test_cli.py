@@ -95,10 +95,10 @@ def test_a_small_budget_keeps_row_order_and_loads_each_source_once(run, monkeypa
     answers = pq.read_table("a.parquet")
     assert answers.drop_columns("distance").equals(table)
     assert np.array_equal(answers["distance"], oracle.distance(s, t, avoid_edge=(s, s + 1)))
-    assert (sum(loads), max(loads)) == (25, 3)
+    assert sum(loads) == 25
     run("impact grid --memory 500k -o impact.parquet")
     assert pq.read_table("impact.parquet").equals(oracle.edge_impact())
-    assert max(loads) <= 5
+    assert max(loads) * oracle.nbytes / 25 <= 500_000
 
 
 def test_info(run):

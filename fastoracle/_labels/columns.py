@@ -158,6 +158,6 @@ def _plain(value: Any, place: Place, row: int, depth: int = 0) -> Any:
         return float(value)
     if not value.is_integer():
         raise InputError(f"{place(row)}: the vertex {show(value)} is not a whole number")
-    if abs(value) >= _exact_below(value):
+    if abs(int(value)) >= _exact_below(value):
         raise InputError(f"{place(row)}: the vertex {show(value)} is too large for an exact float")
     return int(value)

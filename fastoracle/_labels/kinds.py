@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from fastoracle_kernels import lookup
-from fastoracle_kernels.arrays import NONE, Array, Index, frozen, indices
+from fastoracle_kernels.arrays import NONE, Array, Index, Records, frozen, indices
 
 from .._arrow import matches, text_array, to_arrow, to_numpy
 from .columns import Column, to_list, to_objects
@@ -115,7 +115,7 @@ class IntegerLabels(Labels):
         lookup.find_keys(self._table, keys, found)
 
     @cached_property
-    def _table(self) -> lookup.Table:
+    def _table(self) -> Records:
         return _hash_table(self._column)
 
 
@@ -157,7 +157,7 @@ class TextLabels(Labels):
         return texts
 
     @cached_property
-    def _table(self) -> lookup.Table:
+    def _table(self) -> Records:
         return _hash_table(_keys(_texts(self._column)))
 
 
@@ -183,7 +183,7 @@ class ObjectLabels(Labels):
         return text_array(map(json.dumps, self._column))
 
 
-def _hash_table(keys: Array) -> lookup.Table:
+def _hash_table(keys: Array) -> Records:
     table = lookup.empty_table(len(keys))
     lookup.insert_keys(table, frozen(keys))
     return table

@@ -14,6 +14,7 @@ from fastoracle_kernels.separate import index, query
 from fastoracle_kernels.separate.index import SeparateTables
 from fastoracle_kernels.separate.rows import SourceColumns, make_columns
 
+from .._graph import Graph
 from .base import Layout, Schema
 
 

@@ -17,7 +17,7 @@ from fastoracle_kernels.shared.split import Entries, PairColumns, split
 
 from .._graph import Graph
 from .base import Layout, Schema
-from .separate import Separate
+from .separate import SeparateBuilder
 
 # Applies a function to every source, under a title for the progress bar.
 OverSources = Callable[[Callable[[int], Any], str], Iterator[Any]]
@@ -59,8 +59,8 @@ class Shared(Layout):
         self, tables: SharedTables, row: int, source: int
     ) -> tuple[SeparateTables, int]:
         # One sweep costs less than reading every failure off the shared tables.
-        separate = Separate(self.graph, vertex_failures=False)
-        columns = separate.columns(source)
+        builder = SeparateBuilder(self.graph, vertex_failures=False)
+        separate, columns = builder.layout, builder.columns(source)
         intervals = separate.allocate([separate.measure(columns)])
         separate.fill(intervals, 0, columns)
         return intervals, 0

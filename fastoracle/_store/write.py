@@ -43,7 +43,8 @@ class Draft:
     ) -> Receipt:
         """`columns_of` takes a row."""
         rows = np.arange(len(self.sources), dtype=Index)[part * self.per_part :][: self.per_part]
-        made, files = [columns_of(row) for row in rows.tolist()], {}
+        made = [columns_of(row) for row in rows.tolist()]
+        files: dict[str, str] = {}
         for stem, schema in layout.schemas().items():
             pieces = {name: [getattr(columns, name) for columns in made] for name in schema}
             source = np.repeat(rows, [len(piece) for piece in next(iter(pieces.values()))])
@@ -63,7 +64,8 @@ class Draft:
         return None
 
     def finish(self, layout: Layout, receipts: Sequence[Receipt]) -> None:
-        graph, files = layout.graph, {}
+        graph = layout.graph
+        files: dict[str, str] = {}
         for name, table in _common_tables(layout, self.sources, receipts).items():
             files |= self._write(f"{name}.parquet", table)
         for receipt in receipts:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NONE, Array, Index, Scalar, indices, record
+from ..arrays import NONE, Array, Index, Records, Scalar, indices, record
 from ..csr import Csr
 from ..jit import kernel, step
 from ..machine import prefetch
@@ -25,7 +25,7 @@ _EDGE = record(**_FIELDS, max_increase=np.float64, tail=Index, head=Index)
 
 class _Chain(NamedTuple):
     vertex: Array  # by depth
-    sums: Array  # by rank: what is added to this rank and to all before it
+    sums: Records  # by rank: what is added to this rank and to all before it
     greatest: Array  # a segment tree over ranks: the greatest increase in all of a node's range
 
 
@@ -40,7 +40,7 @@ def source_impact(tables: SeparateTables, source: int) -> Array:
 
 
 @kernel
-def _walk(tables: SeparateTables, source: int, chain: _Chain, edges: Array) -> int:
+def _walk(tables: SeparateTables, source: int, chain: _Chain, edges: Records) -> int:
     vertices, vertex_at = tables.vertices[source], tables.vertex_at[source]
     chain.vertex[0] = vertex_at[0]
     depth = count = 0
@@ -128,7 +128,7 @@ def _leave(chain: _Chain, rank: Scalar, edge: Scalar) -> None:
 
 
 @kernel
-def add_impact(graph: Csr, symmetric: bool, edges: Array, totals: Array) -> None:
+def add_impact(graph: Csr, symmetric: bool, edges: Records, totals: Records) -> None:
     """Add one source to `totals`, which is by arc."""
     for edge in edges:
         arc = find_edge(graph, symmetric, edge.tail, edge.head)

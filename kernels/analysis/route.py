@@ -28,7 +28,7 @@ def find_route(tables: Tables, reverse: Network, trip: Trip) -> Array:
     """Return the vertices of a shortest route, or none. `reverse` has every arc turned round."""
     n = len(reverse.csr.first) - 1
     # Pages that are never touched cost nothing, so the work follows the length of the route.
-    route, seen = indices(n), np.zeros(n // 8 + 1 if len(reverse.csr.weight) else 0, np.uint8)
+    route, seen = indices(n), np.zeros(n // 8 + 1, np.uint8)
     length = _walk_back(tables, reverse, trip, route, indices(n), seen)
     return route[:length][::-1].copy()
 
@@ -72,8 +72,6 @@ def _shortest_copy(graph: Csr, x: Scalar, y: Scalar) -> Scalar:
 
 @step
 def _first_visit(seen: Array, x: Scalar) -> bool:
-    if not len(seen):  # without weights, the distance falls at every step
-        return True
     before = seen[x >> 3]
     seen[x >> 3] |= 1 << (x & 7)
     return bool(seen[x >> 3] != before)

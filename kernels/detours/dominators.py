@@ -6,7 +6,7 @@ weights are zero, and an edge is critical if it is the only tight way into its l
 
 from typing import NamedTuple
 
-from ..arrays import NONE, Array, Index, Scalar, record
+from ..arrays import NONE, Array, Index, Records, Scalar, record
 from ..jit import kernel, step
 from .search import Search
 
@@ -22,7 +22,7 @@ class Dominators(NamedTuple):
 
 
 @kernel
-def find_dominators(found: Search, n_links: int, jumps: Array, result: Dominators) -> int:
+def find_dominators(found: Search, n_links: int, jumps: Records, result: Dominators) -> int:
     """Fill `result`, add the search tree's arcs that it lost to the links, and count those."""
     parent, witness = result
     jumps[0].parent = jumps[0].far = jumps[0].depth = 0
@@ -52,7 +52,7 @@ def choose_lowest_parents(found: Search, n_links: int) -> None:
 
 
 @step
-def _attach(jumps: Array, node: Scalar, parent: Scalar) -> None:
+def _attach(jumps: Records, node: Scalar, parent: Scalar) -> None:
     above, far = jumps[parent], jumps[jumps[parent].far]
     farther = far.far
     doubles = above.depth - far.depth == far.depth - jumps[farther].depth
@@ -61,7 +61,7 @@ def _attach(jumps: Array, node: Scalar, parent: Scalar) -> None:
 
 
 @step
-def _common_ancestor(jumps: Array, x: Scalar, y: Scalar) -> Scalar:
+def _common_ancestor(jumps: Records, x: Scalar, y: Scalar) -> Scalar:
     if jumps[x].depth < jumps[y].depth:
         x, y = y, x
     depth = jumps[y].depth

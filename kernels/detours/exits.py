@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NONE, Array, Index, Scalar, grown, indices, record
+from ..arrays import NONE, Array, Index, Records, Scalar, grown, indices, record
 from ..heavy_light import common_ancestor
 from ..jit import kernel, step
 from ..machine import prefetch
@@ -29,16 +29,16 @@ _USED, _FROZEN, _COINS = range(3)
 
 
 class Exits(NamedTuple):
-    nodes: Array
+    nodes: Records
     n_arcs: int  # the first nodes are the arcs outside the tree, once each, and in no heap
 
 
 class _Pool(NamedTuple):
-    nodes: Array
+    nodes: Records
     state: Array  # nodes in use; nodes of finished heaps, which must not change; random bits
 
 
-def find_exits(tree: Tree, links: Array) -> Exits:
+def find_exits(tree: Tree, links: Records) -> Exits:
     """Make the heaps, and put their roots in `tree.at`."""
     n, highest = len(tree.rank), indices(len(tree.rank), NONE)
     nodes = np.empty(5 * len(links) * (1 + tree.symmetric) + 8, _NODE[tree.distance.dtype])
@@ -50,7 +50,7 @@ def find_exits(tree: Tree, links: Array) -> Exits:
 
 
 @kernel
-def _list_arcs(tree: Tree, links: Array, arcs: Array, highest: Array) -> int:
+def _list_arcs(tree: Tree, links: Records, arcs: Records, highest: Array) -> int:
     """List the arcs that can matter. Those that leave a subtree are chained from their tail."""
     count = 0
     for i in range(len(links)):

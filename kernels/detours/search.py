@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import heap
-from ..arrays import NONE, Array, Index, indices, record
+from ..arrays import NONE, Array, Index, Records, indices, record
 from ..csr import Csr, arc_length
 from ..jit import kernel
 
@@ -39,7 +39,7 @@ class Search(NamedTuple):
     vertex: Array
     distance: Array  # uint32 if the network counts edges, else float64
     parent: Array  # the earliest vertex with an arc of slack 0 to this one
-    links: Array  # sorted by tail, with room at the end for the tree's own arcs
+    links: Records  # sorted by tail, with room at the end for the tree's own arcs
 
 
 def search(network: Network, source: int) -> tuple[Search, int]:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NONE, Array, Index, Scalar, grown, indices, record
+from ..arrays import NONE, Array, Index, Records, Scalar, grown, indices, record
 from ..jit import kernel, step
 from ..machine import prefetch
 from . import queues
@@ -36,7 +36,7 @@ class _Sweep(NamedTuple):
     scratch: Array
 
 
-def sweep(tree: Tree, links: Array) -> Array:
+def sweep(tree: Tree, links: Records) -> Array:
     """Return the kept detours, by rising excess. Along `older`, starts rise and excesses fall."""
     n, cost = len(tree.rank), tree.distance.dtype
     exits = find_exits(tree, links)
@@ -53,7 +53,7 @@ def sweep(tree: Tree, links: Array) -> Array:
 
 
 @kernel
-def _sweep(state: _Sweep, detours: Array, count: int) -> tuple[int, bool]:
+def _sweep(state: _Sweep, detours: Records, count: int) -> tuple[int, bool]:
     """Go on from `count` kept detours until the end, or until an array is full."""
     tree, exits, cover, queue, _ = state
     if count == 0:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NONE, Array, Index, indices, record
+from ..arrays import NONE, Array, Index, Records, indices, record
 from ..heavy_light import Paths, decompose
 from ..jit import kernel
 from .dominators import JUMP, Dominators, choose_lowest_parents, find_dominators
@@ -36,7 +36,7 @@ class Tree(NamedTuple):
     distance: Array
     critical: Array  # whether the edge from the parent is
     rank: Array  # of the last failure on the chain
-    at: Array  # of _SPOT
+    at: Records  # of _SPOT
     position: Array  # by turn
     symmetric: bool
 

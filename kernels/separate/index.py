@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..arrays import NONE, Array, Index, Scalar, aligned, frozen, indices, record
+from ..arrays import NONE, Array, Index, Records, Scalar, aligned, frozen, indices, record
 from ..extent import SHORT_MAX, Extent, Short, fits_short
 from ..jit import kernel
 from ..machine import prefetch
@@ -37,10 +37,10 @@ _TERMINAL = record(row=Index, length=Index, next=Index, level=Index)
 
 
 class SeparateTables(NamedTuple):
-    vertices: Array  # by source and vertex
+    vertices: Records  # by source and vertex
     vertex_at: Array  # by source and position
-    terminals: Array
-    intervals: Array
+    terminals: Records
+    intervals: Records
     # Where each source starts in the two arrays above. Its own numbers count from there.
     first_terminal: Array
     first_interval: Array
@@ -124,7 +124,7 @@ def export(tables: SeparateTables, source: int, cost: DTypeLike) -> SourceColumn
 
 
 @kernel
-def _find_owners(entries: Array, terminals: Array, level: Array, row_length: Array) -> None:
+def _find_owners(entries: Records, terminals: Records, level: Array, row_length: Array) -> None:
     """A terminal or a row belongs to the first vertex in preorder that names it."""
     n_terminals = row = 0
     for u in range(len(entries)):

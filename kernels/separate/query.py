@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NONE, Array, Index, Scalar, record
+from ..arrays import NONE, Array, Index, Records, Scalar, record
 from ..csr import Csr
 from ..jit import kernel, step
 from ..machine import prefetch
@@ -21,7 +21,7 @@ _SEARCH = record(at=np.uint64, length=Index, rank=Index, query=Index, terminal=I
 
 
 class _Block(NamedTuple):
-    searches: Array
+    searches: Records
     unproven: Array  # queries whose edge is not critical, and so may not be an edge
     excess: Array
 

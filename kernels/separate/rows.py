@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NONE, Array, Index, Scalar, grown, indices
+from ..arrays import NONE, Array, Index, Records, Scalar, grown, indices
 from ..detours.tree import Tree
 from ..jit import kernel, step
 from ..machine import prefetch
@@ -52,7 +52,7 @@ class _Chains(NamedTuple):
     terminal: Array  # where the row stops; the source stands for none
 
 
-def make_columns(tree: Tree, detours: Array) -> SourceColumns:
+def make_columns(tree: Tree, detours: Records) -> SourceColumns:
     n, cost = len(tree.rank), tree.distance.dtype
     infinite = NONE if cost == Index else np.inf
     chains = _Chains(np.zeros(n, np.uint8), *(indices(n) for _ in range(4)))
@@ -74,7 +74,7 @@ def make_columns(tree: Tree, detours: Array) -> SourceColumns:
 
 
 @kernel
-def _nominate(tree: Tree, detours: Array, count: Array, load: Array, level: Array) -> None:
+def _nominate(tree: Tree, detours: Records, count: Array, load: Array, level: Array) -> None:
     """Choose candidates bottom-up, so that each stands for a full spacing of detours."""
     for detour in detours:
         count[detour.end] += 1
@@ -96,7 +96,7 @@ def _nominate(tree: Tree, detours: Array, count: Array, load: Array, level: Arra
 @kernel
 def _fill(
     tree: Tree,
-    detours: Array,
+    detours: Records,
     infinite: Scalar,
     own: Rows,
     chains: _Chains,
@@ -129,7 +129,7 @@ def _fill(
 
 
 @step
-def _staircase(detours: Array, spot: Scalar, infinite: Scalar, own: Rows) -> int:
+def _staircase(detours: Records, spot: Scalar, infinite: Scalar, own: Rows) -> int:
     """Write the detours that end at a vertex as a row, and return its length."""
     length, index = 0, spot.newest
     while index != NONE:
@@ -173,7 +173,7 @@ def _merge(
 
 
 @step
-def _worthwhile_level(chains: _Chains, u: Scalar, length: int) -> int:
+def _worthwhile_level(chains: _Chains, u: Scalar, length: Scalar) -> int:
     level, above = 0, chains.terminal[u]
     for height in range(1, chains.level[u] + 1):
         if length > _WORTH[height]:

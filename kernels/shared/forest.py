@@ -6,7 +6,7 @@ meet stay together, so that is the same entry for every source. Node 0 is the ro
 
 import numpy as np
 
-from ..arrays import NONE, Array, Index, indices, record
+from ..arrays import NONE, Array, Index, Records, indices, record
 from ..heavy_light import decompose
 from ..jit import kernel
 from .split import ENTRY, Entries
@@ -96,7 +96,7 @@ def plant(pool: Entries, parent: Array) -> tuple[Array, Array]:
     return forest, position[number]
 
 
-def is_sound(forest: Array) -> bool:
+def is_sound(forest: Records) -> bool:
     """Whether every walk stays inside the forest and ends at the root."""
     node = np.arange(len(forest))
     upward = np.all(forest["head"] <= node) and np.all(forest["parent"][1:] < node[1:])

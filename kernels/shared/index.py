@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NONE, Array, Index, Scalar, frozen, record
+from ..arrays import NONE, Array, Index, Records, Scalar, frozen, record
 from ..extent import Extent, Short, fits_short
 from ..jit import kernel
 from .split import PairColumns
@@ -21,10 +21,10 @@ _PAIR = record(
 
 
 class SharedTables(NamedTuple):
-    vertices: Array  # by source and vertex
+    vertices: Records  # by source and vertex
     near: Array
     first_near: Array  # by source
-    forest: Array
+    forest: Records
     infinite: Scalar  # the near excess that stands for it
 
 
@@ -36,7 +36,7 @@ def bytes_needed(extent: Extent, n: int) -> int:
     return n * _PAIR.itemsize + extent.cells * (Short() if extent.short else Index()).itemsize
 
 
-def allocate(extents: Sequence[Extent], n: int, forest: Array) -> SharedTables:
+def allocate(extents: Sequence[Extent], n: int, forest: Records) -> SharedTables:
     cell = Short if all(extent.short for extent in extents) else Index
     first_near = np.cumsum([0, *(extent.cells for extent in extents)])
     near, infinite = np.empty(first_near[-1], cell), cell(np.iinfo(cell).max)
@@ -73,7 +73,7 @@ def export(tables: SharedTables, source: int) -> PairColumns:
 @kernel
 def _fill(tables: SharedTables, source: int, columns: PairColumns) -> int:
     """Return -1, or the first position that breaks a rule of the format."""
-    vertices, near = tables.vertices[source], 0
+    vertices, near = tables.vertices[source], np.int64(0)
     for pair in vertices:
         pair.position = NONE
     for u in range(len(columns.vertex)):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import NONE, Array, Index, Scalar
+from ..arrays import NONE, Array, Index, Records, Scalar
 from ..csr import Csr
 from ..jit import kernel, step
 from ..machine import prefetch
@@ -69,7 +69,7 @@ def _distance_at(tables: SharedTables, source: Scalar, t: Scalar, depth: Scalar)
 
 
 @step
-def _best_entry(forest: Array, node: Scalar, below: Scalar) -> Scalar:
+def _best_entry(forest: Records, node: Scalar, below: Scalar) -> Scalar:
     """Return the excess of the last entry from `node` on whose span is more than `below`."""
     excess = NONE
     while forest[node].span > below:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NONE, Array, Index, Scalar, grown, indices, record
+from ..arrays import NONE, Array, Index, Records, Scalar, grown, indices, record
 from ..csr import accumulate, claim
 from ..detours.cover import Cover, empty_cover, extend, is_covered
 from ..detours.tree import Tree
@@ -40,15 +40,15 @@ class Entries(NamedTuple):
     """By target, and then by span and anchor."""
 
     first: Array
-    entries: Array
+    entries: Records
 
 
 class _Scratch(NamedTuple):
     chain: Array  # the vertex at each depth
-    stairs: Array  # two rows, used in turn: starts rise and excesses fall
+    stairs: Records  # two rows, used in turn: starts rise and excesses fall
 
 
-def split(tree: Tree, detours: Array, level: Array) -> tuple[PairColumns, Entries]:
+def split(tree: Tree, detours: Records, level: Array) -> tuple[PairColumns, Entries]:
     n, depths = len(tree.rank), int(tree.rank.max()) + 1
     pivot = indices(n)
     near = indices(_find_pivots(tree, level[tree.vertex], pivot))
@@ -71,25 +71,25 @@ def split(tree: Tree, detours: Array, level: Array) -> tuple[PairColumns, Entrie
 @kernel
 def _find_pivots(tree: Tree, level: Array, pivot: Array) -> int:
     """Return the number of near failures."""
-    pivot[0] = total = 0
+    pivot[0], total = 0, np.int64(0)
     for u in range(1, len(pivot)):
         above = tree.paths.parent[u]
         while above and level[above] <= level[u]:
             above = pivot[above]
         pivot[u] = above
         total += np.int64(tree.rank[u] - tree.rank[above])
-    return total
+    return int(total)
 
 
 @kernel
 def _climb(
     tree: Tree,
-    detours: Array,
+    detours: Records,
     pivot: Array,
     scratch: _Scratch,
     near: Array,
     cursor: Array,
-    candidates: Array,
+    candidates: Records,
     done: int,
     count: int,
 ) -> tuple[int, int]:
@@ -120,7 +120,9 @@ def _climb(
 
 
 @step
-def _add_stairs(stairs: Array, length: int, detours: Array, spot: Scalar, merged: Array) -> int:
+def _add_stairs(
+    stairs: Records, length: int, detours: Records, spot: Scalar, merged: Records
+) -> int:
     """Merge in the detours kept at one vertex, without those that another beats."""
     i, index, count, least = 0, spot.newest, 0, NONE
     while i < length or index != NONE:
@@ -140,10 +142,10 @@ def _add_stairs(stairs: Array, length: int, detours: Array, spot: Scalar, merged
 @kernel
 def _keep_useful(
     tree: Tree,
-    detours: Array,
+    detours: Records,
     pivot: Array,
     cover: Cover,
-    candidates: Array,
+    candidates: Records,
     by_excess: Array,
     found: Entries,
 ) -> None:

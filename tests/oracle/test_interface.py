@@ -142,8 +142,13 @@ def test_large_batches_keep_their_order_and_name_the_first_bad_row(threads):
 
 @pytest.mark.parametrize(
     "name",
-    [lambda x: f"é {x}", lambda x: x * 10**15 - 7, lambda x: 2**70 + x, lambda x: (x // 2, x % 2)]
-    + [lambda x: x if x % 2 else str(x)],
+    [
+        lambda x: f"é {x}",
+        lambda x: x * 10**15 - 7,
+        lambda x: 2**70 + x,
+        lambda x: (x // 2, x % 2),
+        lambda x: x if x % 2 else str(x),
+    ],
 )
 def test_labels_of_every_kind_also_after_saving(name, tmp_path):
     a, b, c, d, e = map(name, range(5))

@@ -51,7 +51,11 @@ def test_roads_with_their_own_lengths(real_graphs, tmp_path, name, directed):
 
 
 def test_the_five_copies_of_the_power_grid_give_the_same_answers(real_graphs):
-    graphs = [fo.read_graph(path) for path in sorted((real_graphs / "power").iterdir())]
-    impacts = [fo.build(g, g.labels[::500]).edge_impact().drop_columns(["u", "v"]) for g in graphs]
-    assert len(impacts) == 5
-    assert all(impact.equals(impacts[0]) for impact in impacts)
+    answers = []
+    for path in (real_graphs / "power").iterdir():
+        graph = fo.read_graph(path)
+        hubs = graph.labels[np.diff(graph.to_scipy().indptr) >= 14]  # the files number them apart
+        impact = fo.build(graph, hubs).edge_impact().drop_columns(["u", "v"])
+        answers.append(sorted(tuple(row.values()) for row in impact.to_pylist()))
+    assert answers == [answers[0]] * 5
+    assert len(answers[0]) > 1000

@@ -8,6 +8,7 @@ import pytest
 
 import fastoracle as fo
 from asv_benchmarks.shapes import grid, many_combs, one_comb
+from fastoracle._layouts import SeparateBuilder
 from tests.shapes import random_cases
 
 
@@ -82,7 +83,7 @@ def test_auto_switches_early_where_sources_share_hard_paths(monkeypatch, tmp_pat
     assert default.layout == "shared"
     assert len(made) <= 2
     assert fo.load(fo.build_to(tmp_path / "o", edges, sources, threads=1)).layout == "shared"
-    assert len(made) <= 6
+    assert len(made) <= 4
     separate = fo.build(edges, sources, layout="separate")
     assert separate.nbytes > 2 * default.nbytes
     trunk, t = np.arange(100)[:, None, None], np.arange(0, 8192, 50)[:, None]

@@ -67,12 +67,12 @@ def stop(path, graph, sources, monkeypatch, **options):
 
 
 @pytest.mark.parametrize(
-    ("call", "parts_left"), [(1, [0, 1, 2, 3]), (6, [1, 2, 3]), (8, [2, 3]), (16, []), (18, [])]
+    ("call", "parts_left"), [(1, [0, 1, 2, 3]), (6, [1, 2, 3]), (8, [2, 3]), (16, []), (19, [])]
 )
 def test_a_killed_build_resumes(tmp_path, road, written, pytestconfig, call, parts_left):
     path = tmp_path / "oracle"
     die(path, "fsync", call, pytestconfig.rootpath)
-    if call < 18:  # the last comes after the store is in place
+    if call < 19:  # the last comes after the store is in place
         with pytest.raises(fo.FastOracleError, match="unfinished"):
             fo.load(path)
     fo.build_to(path, road, SOURCES, threads=1)
@@ -111,9 +111,8 @@ def test_parts_of_another_build_are_never_used(tmp_path, road, written, monkeypa
         "weights": fo.Graph.from_edges(u, v, weights=u % 3),
     }
     given = graphs.get(change, road), SOURCES[:: -1 if change == "sources" else 1]
-    options = {
-        change: v for k, v in [("vertex_failures", True), ("layout", "shared")] if k == change
-    }
+    options = {"vertex_failures": change == "vertex_failures"}
+    options["layout"] = "shared" if change == "layout" else "auto"
     written.clear()
     fo.build_to(tmp_path / "oracle", *given, threads=1, **options)
     assert written == [0, 1, 2, 3]
