@@ -24,15 +24,12 @@ class Networkit:
         self._events = networkit.dynamics.GraphEvent, networkit.dynamics.GraphEventType
         self._graph = networkit.Graph(graph.n_vertices)
         self._graph.addEdges(tuple(np.ascontiguousarray(_numbered(graph).T)))
-        self._pair = self._searches.BidirectionalBFS(self._graph, 0, 1, False)
         self._dynamic: dict[int, Any] = {}
 
     def one(self, s: int, t: int, u: int, v: int) -> float:
-        """By `BidirectionalBFS`."""
+        """By a new `BidirectionalBFS` each time: one that is run again can answer wrongly."""
         self._graph.removeEdge(u, v)
-        self._pair.setSource(s)
-        self._pair.setTarget(t)
-        distance = self._pair.run().getDistance()
+        distance = self._searches.BidirectionalBFS(self._graph, s, t, False).run().getDistance()
         self._graph.addEdge(u, v)
         return distance if distance < 2**53 else np.inf
 
