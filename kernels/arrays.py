@@ -5,6 +5,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from .workspace import empty
+
 Array: TypeAlias = NDArray[Any]
 Records: TypeAlias = Any  # an array of structs, whose fields kernels read as attributes
 Scalar: TypeAlias = Any  # a machine number whose type numba infers
@@ -13,12 +15,13 @@ Scalar: TypeAlias = Any  # a machine number whose type numba infers
 Index = np.uint32
 NONE = Index(0xFFFFFFFF)
 
-_CACHE_LINE = 64
-
 
 def indices(size: int, fill: Scalar = None) -> Array:
     """Allocate an index array, uninitialised unless `fill` is given."""
-    return np.empty(size, Index) if fill is None else np.full(size, fill, Index)
+    array = empty(size, Index)
+    if fill is not None:
+        array[:] = fill
+    return array
 
 
 def frozen(array: Array, dtype: DTypeLike | None = None) -> Array:
@@ -30,16 +33,9 @@ def frozen(array: Array, dtype: DTypeLike | None = None) -> Array:
 
 def grown(array: Array, used: int, size: int) -> Array:
     """Return a longer array that starts with the `used` first items of `array`."""
-    longer = np.empty(size, array.dtype)
+    longer = empty(size, array.dtype)
     longer[:used].view(np.uint8)[:] = array[:used].view(np.uint8)
     return longer
-
-
-def aligned(size: int, dtype: np.dtype[Any]) -> Array:
-    """Allocate zeroed records that start on a cache line, so that none straddles two."""
-    raw = np.zeros(size * dtype.itemsize + _CACHE_LINE, np.uint8)
-    start = -raw.ctypes.data % _CACHE_LINE
-    return raw[start : start + size * dtype.itemsize].view(dtype)
 
 
 def record(**fields: DTypeLike) -> np.dtype[Any]:

@@ -1,4 +1,4 @@
-"""Two processor instructions that numba does not expose."""
+"""Processor instructions that numba does not expose."""
 
 from typing import Any
 
@@ -6,6 +6,8 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
+
+LANES = 16  # the 32-bit cells of a cache line
 
 
 def _prefetch(_typing: Any, array: Any, index: Any) -> Any:
@@ -34,5 +36,44 @@ def _lowest_bit(_typing: Any, word: Any) -> Any:
     return types.uint64(types.uint64), generate
 
 
+def _highest_bit(_typing: Any, word: Any) -> Any:
+    """Return the position of the highest set bit of a non-zero 64-bit word."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.xor(builder.ctlz(arguments[0], cgutils.true_bit), arguments[0].type(63))
+
+    return types.uint64(types.uint64), generate
+
+
+def _bits_of(_typing: Any, number: Any) -> Any:
+    """Return an integer as it is, and a float64 as the 64 bits that it consists of."""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        if number == types.float64:
+            return builder.bitcast(arguments[0], ir.IntType(64))
+        return context.cast(builder, arguments[0], number, types.uint64)
+
+    return types.uint64(number), generate
+
+
+def _lanes_below(_typing: Any, array: Any, start: Any, _limit: Any) -> Any:
+    """Compare LANES cells of a uint32 array at once: bit i is `array[start + i] < limit`."""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        vector = ir.VectorType(ir.IntType(32), LANES)
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer())
+        limits = vector(None)
+        for lane in range(LANES):
+            limits = builder.insert_element(limits, arguments[2], vector.element(lane))
+        below = builder.icmp_unsigned("<", builder.load(address, align=4), limits)
+        return builder.zext(builder.bitcast(below, ir.IntType(LANES)), ir.IntType(64))
+
+    return types.uint64(array, types.uint64, types.uint32), generate
+
+
+bits_of = intrinsic(_bits_of)
+highest_bit = intrinsic(_highest_bit)
+lanes_below = intrinsic(_lanes_below)
 prefetch = intrinsic(_prefetch)
 lowest_bit = intrinsic(_lowest_bit)

@@ -13,9 +13,12 @@ from fastoracle_kernels.queries import Queries
 from fastoracle_kernels.separate import index, query
 from fastoracle_kernels.separate.index import SeparateTables
 from fastoracle_kernels.separate.rows import SourceColumns, make_columns
+from fastoracle_kernels.workspace import Workspace
 
 from .._graph import Graph
 from .base import Layout, Schema
+
+_SCRATCH_BYTES = 280  # for each vertex and edge; most of it is reserved and never touched
 
 
 class Separate(Layout):
@@ -74,12 +77,13 @@ class SeparateBuilder:
     def __init__(self, graph: Graph, vertex_failures: bool, most_cells: float = np.inf) -> None:
         self.layout = Separate(graph, vertex_failures)
         self._most_cells = most_cells
+        self._workspace = Workspace(_SCRATCH_BYTES * (graph.n_vertices + graph.n_edges))
 
     def columns(self, source: int) -> SourceColumns:
-        tree, links = dominator_tree(
-            self.layout.graph._network, source, self.layout.vertex_failures
-        )
-        columns = make_columns(tree, sweep(tree, links))
+        network, vertex_failures = self.layout.graph._network, self.layout.vertex_failures
+        with self._workspace.lease():
+            tree, links = dominator_tree(network, source, vertex_failures)
+            columns = make_columns(tree, sweep(tree, links))
         if len(columns.excess) > self._most_cells:
             raise Outgrown
         return columns

@@ -8,22 +8,22 @@ import pyarrow.parquet as pq
 
 from .._arrow import to_arrow
 
-# Neighbouring rows are close in these. The rest repeat values, which dictionaries store best.
-_DELTAS = {"source", "vertex", "u", "v", "label", "distance", "rank", "first_rank", "pivot"}
-_DELTAS |= {"head", "parent"}
+# Neighbouring rows are close in the first group, and few values recur in the second.
+_DELTAS = {"vertex", "u", "v", "label", "distance", "rank", "pivot", "head", "parent"}
+_DICTIONARIES = {"source", "size", "level", "row_length", "excess", "near", "span"}
 
 
 def encode(columns: dict[str, Any]) -> pa.Buffer:
     """Take numpy or Arrow columns."""
     arrays = [to_arrow(c) if isinstance(c, np.ndarray) else c for c in columns.values()]
     table, sink = pa.Table.from_arrays(arrays, list(columns)), pa.BufferOutputStream()
-    deltas = [f.name for f in table.schema if f.name in _DELTAS and pa.types.is_integer(f.type)]
+    integers = {field.name for field in table.schema if pa.types.is_integer(field.type)}
     pq.write_table(
         table,
         sink,
         compression="zstd",
-        use_dictionary=[name for name in columns if name not in deltas],
-        column_encoding=dict.fromkeys(deltas, "DELTA_BINARY_PACKED"),
+        use_dictionary=sorted(integers & _DICTIONARIES),
+        column_encoding=dict.fromkeys(integers & _DELTAS, "DELTA_BINARY_PACKED"),
         write_statistics=["source"],
         write_page_checksum=True,
     )

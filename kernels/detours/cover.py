@@ -2,27 +2,33 @@
 
 Each vertex knows a rank `low` such that all of (low, last] is covered on its chain. The test
 hops to the nearest ancestor that reaches lower, until it is low enough or finds a gap. Heavy
-paths are contiguous, so minima over blocks of 8, 64, 512... positions make each hop O(log n),
-and the hops are compressed as in a union-find.
+paths are contiguous, so minima over blocks of 16, 256, 4096... positions make each hop O(log n),
+and the hops are compressed by path splitting, as in a union-find.
 """
 
 from typing import NamedTuple
 
-from ..arrays import NONE, Array, Index, Scalar, indices
+import numpy as np
+
+from ..arrays import NONE, Array, Index, Records, Scalar, indices, record
 from ..jit import kernel, step
+from ..machine import LANES, highest_bit, lanes_below, prefetch
 from .tree import Tree
+
+# Are the ranks in (start, stop] covered at or above u? `hop` is the last vertex that lowered
+# `stop`, or NONE, and `note` is the caller's.
+TEST = record(u=Index, start=Index, stop=Index, hop=Index, note=Index)
 
 
 class Cover(NamedTuple):
-    low: Array  # cell i is the least of cells 8i to 8i + 7; position u is at `base + u`
+    low: Array  # cell i is the least of the 16 from 16i on; position u is at `base + u`
     base: Scalar
-    hops: Array  # scratch
 
 
 def empty_cover(tree: Tree) -> Cover:
     n = len(tree.at)
-    base = n // 7 + 2
-    cover = Cover(indices(8 * base, NONE), Index(base), indices(n))
+    base = n // (LANES - 1) + 2
+    cover = Cover(indices(LANES * base, NONE), Index(base))
     cover.low[base : base + n] = tree.at["last"]
     _find_minima(cover.low, base)
     return cover
@@ -32,8 +38,8 @@ def empty_cover(tree: Tree) -> Cover:
 def _find_minima(low: Array, base: int) -> None:
     for block in range(base - 1, -1, -1):
         least = NONE
-        for i in range(8):
-            least = min(least, low[Index(8 * block + i)])
+        for i in range(LANES):
+            least = min(least, low[Index(LANES * block + i)])
         low[block] = least
 
 
@@ -48,33 +54,33 @@ def extend(cover: Cover, u: Scalar, start: Scalar) -> None:
     cell = Index(cover.base + u)
     while cover.low[cell] > start:
         cover.low[cell] = start
-        cell = Index(cell >> 3)
+        cell = Index(cell // Index(LANES))
 
 
 @step
-def is_covered(cover: Cover, tree: Tree, u: Scalar, start: Scalar, stop: Scalar) -> Scalar:
-    """Return whether the ranks in (start, stop] are covered on the chain of u."""
-    n_hops = 0
-    while stop > start:
-        u = _nearest_below(cover, tree, u, stop)
-        if tree.at[u].last < stop:
-            break
-        stop = covered_above(cover, u)
-        cover.hops[n_hops] = u
-        n_hops += 1
-    for hop in range(n_hops - 1):
-        extend(cover, cover.hops[hop], stop)
-    return stop <= start
-
-
-@step
-def _nearest_below(cover: Cover, tree: Tree, u: Scalar, rank: Scalar) -> Scalar:
-    """Return the nearest of u and its ancestors whose `low` is below `rank`. The source's is."""
-    while covered_above(cover, u) >= rank:
-        head = tree.at[u].head
-        found = _last_below(cover, head, u, rank)
-        u = found if head <= found <= u else tree.at[head].parent
-    return u
+def find_gaps(cover: Cover, tree: Tree, tests: Records, gaps: Array) -> int:
+    """Run tests side by side. List the notes of those that fail, and return their number."""
+    n_open, n_gaps = len(tests), 0
+    while n_open:
+        count = 0
+        for test in tests[:n_open]:
+            spot, low = tree.at[test.u], covered_above(cover, test.u)
+            if (low < test.stop) & (test.stop <= spot.last):
+                if test.hop != NONE:
+                    extend(cover, test.hop, low)
+                test.hop, test.stop = test.u, low
+            unsettled, gap = test.stop > test.start, test.stop > spot.inherited
+            gaps[Index(n_gaps)], tests[Index(count)] = test.note, test
+            n_gaps += unsettled & gap
+            count += unsettled & ~gap
+        n_open = count
+        for test in tests[:n_open]:
+            head, above = tree.at[test.u].head, tree.at[test.u].above
+            found = _last_below(cover, head, test.u, test.stop)
+            test.u = found if (head <= found) & (found <= test.u) else above
+            prefetch(tree.at, test.u)
+            prefetch(cover.low, cover.base + test.u)
+    return n_gaps
 
 
 @step
@@ -82,14 +88,17 @@ def _last_below(cover: Cover, first: Scalar, last: Scalar, rank: Scalar) -> Scal
     """Return the last position in [first, last] that is low enough, or else one outside."""
     low, base = cover.low, cover.base
     cell, limit = Index(base + last), Index(base + first)
-    while low[cell] >= rank:
-        if cell == limit:
+    while True:
+        block, lane = cell // Index(LANES), cell % Index(LANES)
+        hits = lanes_below(low, cell - lane, rank) & np.uint64((2 << lane) - 1)
+        if hits:
+            break
+        limit = Index(limit // Index(LANES))
+        if block == limit:
             return NONE
-        if cell & 7 == 0:
-            cell, limit = Index(cell >> 3), Index(limit >> 3)
-        cell = Index(cell - 1)
+        cell = Index(block - 1)
+    cell = Index(cell - lane + highest_bit(hits))
     while cell < base:
-        cell = Index(8 * cell + 7)
-        while low[cell] >= rank:
-            cell = Index(cell - 1)
+        cell = Index(LANES * cell)
+        cell = Index(cell + highest_bit(lanes_below(low, cell, rank)))
     return Index(cell - base)

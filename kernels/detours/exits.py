@@ -17,10 +17,11 @@ from ..arrays import NONE, Array, Index, Records, Scalar, grown, indices, record
 from ..heavy_light import common_ancestor
 from ..jit import kernel, step
 from ..machine import prefetch
+from ..workspace import empty
 from .tree import Tree
 
-# An arc is a heap node. `bound` is its fork while the heaps grow. In the end it is a rank: no arc
-# in this node or below it gains from a detour that starts there or later.
+# An arc is a heap node, from a position to a turn. `bound` is its fork while the heaps grow. In
+# the end it is a rank: no arc in or below this node gains from a detour that starts there or later.
 _NODE = {
     np.dtype(cost): record(bound=Index, left=Index, right=Index, tail=Index, head=Index, slack=cost)
     for cost in (Index, np.float64)
@@ -41,7 +42,7 @@ class _Pool(NamedTuple):
 def find_exits(tree: Tree, links: Records) -> Exits:
     """Make the heaps, and put their roots in `tree.at`."""
     n, highest = len(tree.rank), indices(len(tree.rank), NONE)
-    nodes = np.empty(5 * len(links) * (1 + tree.symmetric) + 8, _NODE[tree.distance.dtype])
+    nodes = empty(5 * len(links) * (1 + tree.symmetric) + 8, _NODE[tree.distance.dtype])
     n_arcs = _list_arcs(tree, links, nodes, highest)
     pool = _Pool(nodes, np.array([n_arcs, n_arcs, 0]))
     while n := _grow_heaps(tree, n, highest, pool):
@@ -61,15 +62,16 @@ def _list_arcs(tree: Tree, links: Records, arcs: Records, highest: Array) -> int
         if tree.at[x].last == 0 and tree.at[y].last == 0:
             continue
         fork = common_ancestor(tree.paths, x, y)
+        tail, head = links[i].tail, links[i].head
         for _ in range(1 + tree.symmetric):
             arc = arcs[Index(count)]
-            arc.tail, arc.head, arc.bound, arc.slack = x, y, fork, slack
+            arc.tail, arc.head, arc.bound, arc.slack = x, head, fork, slack
             if x != fork and tree.rank[fork] > 0:
                 arc.right, tree.at[x].exits = tree.at[x].exits, count
                 highest[x] = min(highest[x], fork)
             count += 1
             rise = tree.distance[y] - tree.distance[x]
-            x, y, slack = y, x, slack + rise + rise
+            x, y, tail, head, slack = y, x, head, tail, slack + rise + rise
     return count
 
 

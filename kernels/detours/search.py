@@ -13,6 +13,7 @@ from .. import heap
 from ..arrays import NONE, Array, Index, Records, indices, record
 from ..csr import Csr, arc_length
 from ..jit import kernel
+from ..workspace import empty
 
 # Slack below this share of a distance is rounding error: 0.1 + 0.2 ties with 0.3.
 ROUNDING = 2.0**-46
@@ -46,8 +47,8 @@ def search(network: Network, source: int) -> tuple[Search, int]:
     """Return the search and the number of its links."""
     csr = network.csr
     n, cost = len(csr.first) - 1, Index if network.counts_edges else np.float64
-    links = np.empty(len(csr.head) // (2 if network.symmetric else 1) + 1, _LINK[cost])
-    found, turn = Search(indices(n), np.empty(n, cost), indices(n), links), indices(n, NONE)
+    links = empty(len(csr.head) // (2 if network.symmetric else 1) + 1, _LINK[cost])
+    found, turn = Search(indices(n), empty(n, cost), indices(n), links), indices(n, NONE)
     if network.counts_edges:
         reached, n_links = _breadth_first(csr, source, turn, found)
     else:
@@ -86,10 +87,10 @@ def _dijkstra(
     csr: Csr, source: int, best: Array, queue: heap.Heap, turn: Array, found: Search
 ) -> int:
     best[source] = 0.0
-    heap.push(queue, 0.0, np.uint64(source), NONE)
+    heap.push(queue, 0.0, Index(source))
     reached = 0
     while queue.size[0]:
-        distance, tail, _ = heap.pop(queue)
+        distance, tail = heap.pop(queue)
         if turn[tail] != NONE:
             continue
         turn[tail] = reached
@@ -99,7 +100,7 @@ def _dijkstra(
             head, onward = csr.head[arc], distance + arc_length(csr, arc)
             if onward < best[head]:
                 best[head] = onward
-                heap.push(queue, onward, np.uint64(head), NONE)
+                heap.push(queue, onward, head)
     return reached
 
 

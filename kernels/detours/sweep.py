@@ -7,18 +7,24 @@ among the detours on its chain that cover the rank, or infinite if none does.
 Every arc offers its head a detour from its fork. Offers are taken cheapest first, as in Dijkstra's
 algorithm. One that covers nothing new is dropped; any other is kept, and is offered on along the
 arcs that leave its subtree.
+
+Offers of one excess are taken by turn, so that ancestors and the tails of tight arcs come first.
+Without weights, those at one distance cannot affect each other. They go through as a batch, one
+stage at a time, so that their cache misses overlap and few branches are mispredicted.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from .. import bitset
 from ..arrays import NONE, Array, Index, Records, Scalar, grown, indices, record
 from ..jit import kernel, step
 from ..machine import prefetch
-from . import queues
-from .cover import Cover, covered_above, empty_cover, extend, is_covered
+from ..workspace import empty
+from .cover import TEST, Cover, empty_cover, extend, find_gaps
 from .exits import Exits, find_exits
+from .offers import Offers, advance, doubled, drop_chunk, has_room, no_offers, push, top_chunk
 from .tree import Tree
 
 # `via` is the position that the detour arrives from, and `older` the one kept before it at `end`.
@@ -26,100 +32,148 @@ _DETOUR = {
     np.dtype(cost): record(end=Index, start=Index, via=Index, older=Index, excess=cost)
     for cost in (Index, np.float64)
 }
+# By turn: the offer so far that starts earliest, and the first turn that cannot join its batch.
+_SLOT = record(start=Index, via=Index, position=Index, horizon=Index)
+_VISIT = record(node=Index, start=Index)
+_BATCH = 320
 
 
 class _Sweep(NamedTuple):
     tree: Tree
     exits: Exits
     cover: Cover
-    queue: queues.Queue
-    scratch: Array
+    offers: Offers
+    due: bitset.Bitset  # the turns whose slots hold an offer of the current excess
+    slots: Records
+    batch: Array  # of turns
+    tests: Records
+    visits: Records  # to the heaps of exits
 
 
-def sweep(tree: Tree, links: Records) -> Array:
+def sweep(tree: Tree, links: Records) -> Records:
     """Return the kept detours, by rising excess. Along `older`, starts rise and excesses fall."""
     n, cost = len(tree.rank), tree.distance.dtype
     exits = find_exits(tree, links)
-    queue = queues.empty_queue(cost, n, exits.n_arcs)
-    state = _Sweep(tree, exits, empty_cover(tree), queue, indices(exits.n_arcs + queues.REGION))
-    detours = np.empty(2 * n, _DETOUR[cost])
-    count, finished = _sweep(state, detours, 0)
-    while not finished:
-        state = state._replace(queue=queues.with_room(state.queue, exits.n_arcs + 1))
-        if count == len(detours):
-            detours = grown(detours, count, 2 * count)
+    state = _Sweep(
+        tree,
+        exits,
+        empty_cover(tree),
+        no_offers(cost, 3 * exits.n_arcs),
+        bitset.empty_bitset(n),
+        empty(n, _SLOT),
+        indices(_BATCH),
+        empty(_BATCH, TEST),
+        empty(exits.n_arcs + _BATCH + 1, _VISIT),
+    )
+    detours, count = empty(2 * n + _BATCH, _DETOUR[cost]), 0
+    _begin(state, cost == Index)
+    while True:
         count, finished = _sweep(state, detours, count)
-    return detours[:count]
+        if finished:
+            return detours[:count]
+        if count + _BATCH > len(detours):
+            detours = grown(detours, count, 2 * len(detours))
+        else:
+            state = state._replace(offers=doubled(state.offers))
+
+
+@kernel
+def _begin(state: _Sweep, counts_edges: bool) -> None:
+    tree, slots, horizon = state.tree, state.slots, len(state.slots)
+    for turn in range(len(slots) - 1, -1, -1):
+        slots[turn].start, slots[turn].position = NONE, tree.position[turn]
+        slots[turn].horizon = horizon
+        if not counts_edges or tree.by_turn[turn] != tree.by_turn[turn - 1]:
+            horizon = turn
+    for arc in state.exits.nodes[: state.exits.n_arcs]:
+        push(state.offers, arc.slack, arc.head, arc.bound, arc.tail)
 
 
 @kernel
 def _sweep(state: _Sweep, detours: Records, count: int) -> tuple[int, bool]:
     """Go on from `count` kept detours until the end, or until an array is full."""
-    tree, exits, cover, queue, _ = state
-    if count == 0:
-        for arc in exits.nodes[: exits.n_arcs]:
-            _offer(state, arc.tail, arc.head, arc.bound, arc.slack)
-    warm_excess, warm_region = -1.0, -1
-    while count < len(detours) and queues.has_room(queue, exits.n_arcs + 1):
-        excess, turn, start, via = queues.take(queue)
-        if turn == NONE:
+    while count + _BATCH <= len(detours) and has_room(state.offers, len(state.visits)):
+        while state.offers.top[0]:
+            _admit(state, state.offers.items[top_chunk(state.offers, 0)])
+            drop_chunk(state.offers, 0)
+        if not bitset.is_empty(state.due):
+            kept = state.batch[: _choose_batch(state)]
+            _spread(state, _keep(state, kept, detours, count))
+            count += len(kept)
+        elif not advance(state.offers):
             return count, True
-        if excess != warm_excess or turn // queues.REGION != warm_region:
-            warm_excess, warm_region = excess, turn // queues.REGION
-            _warm(state, state.scratch[: queues.peek(queue, turn, state.scratch)])
-        u = tree.position[turn]
-        spot = tree.at[u]
-        if is_covered(cover, tree, u, start, spot.last):
-            continue
-        extend(cover, u, start)
-        detour = detours[Index(count)]
-        detour.end, detour.start, detour.excess, detour.via = u, start, excess, via
-        detour.older, spot.newest = spot.newest, count
-        count += 1
-        _offer(state, u, spot.up, start, excess + spot.back)
-        _spread(state, spot.exits, start, excess)
     return count, False
 
 
 @step
-def _offer(state: _Sweep, via: Scalar, u: Scalar, start: Scalar, excess: Scalar) -> None:
-    if start < covered_above(state.cover, u):
-        queues.add(state.queue, excess, state.tree.at[u].turn, start, via)
+def _admit(state: _Sweep, offers: Records) -> None:
+    """Put offers that are due into their slots, unless one that starts as early came before."""
+    for offer in offers:
+        prefetch(state.slots, offer.turn)
+    for offer in offers:
+        slot = state.slots[offer.turn]
+        better = offer.start < slot.start
+        slot.via = offer.via if better else slot.via
+        slot.start = min(slot.start, offer.start)
+        bitset.add(state.due, offer.turn, better)
 
 
 @step
-def _spread(state: _Sweep, heap: Scalar, start: Scalar, excess: Scalar) -> None:
-    nodes, stack = state.exits.nodes, state.scratch
-    stack[0], height = heap, Index(1)
-    while height:
-        height = Index(height - 1)
-        index = stack[height]
-        while index != NONE and nodes[index].bound > start:
-            arc = nodes[index]
+def _choose_batch(state: _Sweep) -> int:
+    """Take a batch of offers, and leave in `batch` those that cover something new."""
+    tree, exits, cover, _, due, slots, batch, tests, _ = state
+    count = bitset.take_below(due, slots[bitset.least(due)].horizon, batch)
+    for turn in batch[:count]:
+        prefetch(slots, turn)
+    for i in range(count):
+        slot, test = slots[batch[i]], tests[i]
+        test.u, test.start, test.hop, test.note = slot.position, slot.start, NONE, batch[i]
+        prefetch(tree.at, test.u)
+        prefetch(cover.low, cover.base + test.u)
+    for test in tests[:count]:
+        spot = tree.at[test.u]
+        test.stop = spot.last
+        prefetch(exits.nodes, spot.exits * (spot.exits != NONE))
+    return find_gaps(cover, tree, tests[:count], batch)
+
+
+@step
+def _keep(state: _Sweep, batch: Array, detours: Records, count: int) -> int:
+    """Turn offers into detours, pass them up the tree, and return the number of visits planned."""
+    tree, excess, n_visits = state.tree, state.offers.least[0], 0
+    for turn in batch:
+        slot = state.slots[turn]
+        u, start, spot = slot.position, slot.start, tree.at[slot.position]
+        extend(state.cover, u, start)
+        detour = detours[Index(count)]
+        detour.end, detour.start, detour.excess, detour.via = u, start, excess, slot.via
+        detour.older, spot.newest = spot.newest, count
+        count += 1
+        if (spot.up != 0) & (start < spot.inherited):
+            push(state.offers, excess + spot.back, spot.up, start, u)
+        n_visits = _plan_visit(state, n_visits, spot.exits, start)
+    return n_visits
+
+
+@step
+def _plan_visit(state: _Sweep, count: int, node: Scalar, start: Scalar) -> int:
+    visit = state.visits[Index(count)]
+    visit.node, visit.start = node, start
+    wanted = node != NONE
+    prefetch(state.exits.nodes, node * wanted)
+    return count + int(wanted)
+
+
+@step
+def _spread(state: _Sweep, n_visits: int) -> None:
+    """The subtrees of a batch are disjoint, so no arc is visited twice."""
+    done, excess = 0, state.offers.least[0]
+    while done < n_visits:
+        visit = state.visits[Index(done)]
+        arc, start = state.exits.nodes[visit.node], visit.start
+        done += 1
+        if arc.bound > start:
             arc.bound = start  # later detours cost more, so they must start earlier
-            _offer(state, arc.tail, arc.head, start, excess + arc.slack)
-            stack[height] = arc.right
-            height = Index(height + (arc.right != NONE))
-            index = arc.left
-
-
-@step
-def _warm(state: _Sweep, coming: Array) -> None:
-    """Load what the coming turns will need, many at a time: one by one, the misses dominate."""
-    at, nodes, (low, base, _) = state.tree.at, state.exits.nodes, state.cover
-    for i in range(len(coming)):
-        u = coming[i] = state.tree.position[coming[i]]
-        prefetch(at, u)
-        prefetch(low, base + u)
-    for i in range(len(coming)):
-        spot = at[coming[i]]
-        coming[i] = spot.exits * (spot.exits != NONE)
-        prefetch(at, spot.parent)
-        prefetch(low, base + spot.parent)
-        prefetch(nodes, coming[i])
-    for index in coming:
-        arc = nodes[index]
-        prefetch(nodes, arc.left * (arc.left != NONE))
-        prefetch(nodes, arc.right * (arc.right != NONE))
-        prefetch(low, base + arc.head)
-        prefetch(at, arc.head)
+            push(state.offers, excess + arc.slack, arc.head, start, arc.tail)
+            n_visits = _plan_visit(state, n_visits, arc.left, start)
+            n_visits = _plan_visit(state, n_visits, arc.right, start)

@@ -11,19 +11,20 @@ import numpy as np
 from ..arrays import NONE, Array, Index, Records, indices, record
 from ..heavy_light import Paths, decompose
 from ..jit import kernel
+from ..workspace import empty
 from .dominators import JUMP, Dominators, choose_lowest_parents, find_dominators
 from .search import Network, Search, search
 
 # What the sweep reads and writes about a vertex, kept together because it comes in no order.
 _SPOT = {
     np.dtype(cost): record(
-        parent=Index,
         head=Index,  # of the heavy path
+        above=Index,  # the parent of that head
         last=Index,  # the last rank that a detour to here can avoid: all but the vertex itself
-        turn=Index,
+        inherited=Index,  # the parent's `last`
         exits=Index,  # the heap of the arcs that leave the subtree
         newest=Index,  # the last detour kept here
-        up=Index,  # the parent if the critical edge leads back to it, or else the source
+        up=Index,  # the parent's turn if the critical edge leads back to it, or else 0
         back=cost,  # the slack of that way back
     )
     for cost in (Index, np.float64)
@@ -38,6 +39,7 @@ class Tree(NamedTuple):
     rank: Array  # of the last failure on the chain
     at: Records  # of _SPOT
     position: Array  # by turn
+    by_turn: Array  # the distances
     symmetric: bool
 
 
@@ -59,7 +61,7 @@ def dominate(network: Network, source: int) -> tuple[Search, Dominators]:
     found, n_links = search(network, source)
     n = len(found.parent)
     dominators = Dominators(found.parent.copy(), indices(n, NONE))
-    n_links = find_dominators(found, n_links, np.empty(n, JUMP), dominators)
+    n_links = find_dominators(found, n_links, empty(n, JUMP), dominators)
     return found._replace(links=found.links[:n_links]), dominators
 
 
@@ -69,20 +71,21 @@ def arrange(network: Network, found: Search, dominators: Dominators, vertex_fail
     tree = Tree(
         paths,
         vertex=indices(n),
-        distance=np.empty_like(found.distance),
-        critical=np.empty(n, bool),
+        distance=empty(n, found.distance.dtype),
+        critical=empty(n, bool),
         rank=indices(n),
-        at=np.empty(n, _SPOT[found.distance.dtype]),
+        at=empty(n, _SPOT[found.distance.dtype]),
         position=position,
+        by_turn=found.distance,
         symmetric=network.symmetric,
     )
-    _arrange(found, dominators.witness, int(vertex_failures), tree)
+    _arrange(found, dominators.witness, int(vertex_failures), indices(n), tree)
     return tree
 
 
 @kernel
-def _arrange(found: Search, witness: Array, per_vertex: int, tree: Tree) -> None:
-    turn_at = tree.rank  # each cell is read just before it gets its rank
+def _arrange(found: Search, witness: Array, per_vertex: int, turn_at: Array, tree: Tree) -> None:
+    tree.rank[0] = 0
     for turn in range(len(witness)):
         turn_at[tree.position[turn]] = turn
     for position in range(len(witness)):
@@ -90,9 +93,11 @@ def _arrange(found: Search, witness: Array, per_vertex: int, tree: Tree) -> None
         turn, parent, spot = turn_at[u], tree.paths.parent[u], tree.at[u]
         tree.vertex[u], tree.distance[u] = found.vertex[turn], found.distance[turn]
         critical = tree.critical[u] = (witness[turn] == NONE) & (u > 0)
-        spot.parent, spot.head, spot.turn = parent, tree.paths.head[u], turn
+        spot.head = tree.paths.head[u]
+        spot.above = tree.paths.parent[spot.head]
         spot.exits = spot.newest = NONE
         spot.last = tree.rank[parent] + critical
-        spot.up = parent * (critical & tree.symmetric)
+        spot.inherited = tree.at[parent].last
+        spot.up = turn_at[parent] * (critical & tree.symmetric)
         spot.back = 2 * (tree.distance[u] - tree.distance[parent])
         tree.rank[u] = spot.last + Index(per_vertex * (u > 0))

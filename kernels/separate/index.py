@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..arrays import NONE, Array, Index, Records, Scalar, aligned, frozen, indices, record
+from ..arrays import NONE, Array, Index, Records, Scalar, frozen, indices, record
 from ..extent import SHORT_MAX, Extent, Short, fits_short
 from ..jit import kernel
 from ..machine import prefetch
+from ..workspace import aligned
 from .rows import SourceColumns
 
 
@@ -68,7 +69,7 @@ def allocate(
     first_terminal = np.cumsum([0, *(extent.terminals for extent in extents)])
     first_interval = np.cumsum([0, *(extent.cells for extent in extents)])
     return SeparateTables(
-        aligned(len(extents) * n, vertex).reshape(-1, n),
+        aligned(np.zeros, len(extents) * n, vertex).reshape(-1, n),
         np.zeros((len(extents), n), Index),
         np.empty(first_terminal[-1], _TERMINAL),
         np.zeros(first_interval[-1] + 1, interval),  # a search may read the start of an empty row

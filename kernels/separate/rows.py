@@ -16,11 +16,12 @@ from ..arrays import NONE, Array, Index, Records, Scalar, grown, indices
 from ..detours.tree import Tree
 from ..jit import kernel, step
 from ..machine import prefetch
+from ..workspace import empty
 
 # For each level: the detours on a chain between two of its candidates for a terminal, and the
 # intervals that a candidate must have on lower levels to be worth one.
-_SPACING = (0, 10, 256, 4096, 65536, 1048576)
-_WORTH = (0, 3, 256, 4096, 65536, 1048576)
+_SPACING = (0, 12, 192, 4096, 65536, 1048576)
+_WORTH = (0, 7, 96, 4096, 65536, 1048576)
 
 
 class Rows(NamedTuple):
@@ -53,13 +54,14 @@ class _Chains(NamedTuple):
 
 
 def make_columns(tree: Tree, detours: Records) -> SourceColumns:
+    """The result is a copy, without spare room and outside any workspace."""
     n, cost = len(tree.rank), tree.distance.dtype
     infinite = NONE if cost == Index else np.inf
     chains = _Chains(np.zeros(n, np.uint8), *(indices(n) for _ in range(4)))
     _nominate(tree, detours, indices(n, 0), indices(n), chains.level)
     capacity = min(6 * len(detours) + 4 * n + 8, int(NONE))
-    rows = Rows(indices(capacity), np.empty(capacity, cost))
-    own = Rows(indices(2 * n + 2), np.empty(2 * n + 2, cost))
+    rows = Rows(indices(capacity), empty(capacity, cost))
+    own = Rows(indices(2 * n + 2), empty(2 * n + 2, cost))
     done, used = _fill(tree, detours, infinite, own, chains, rows, 0, 0)
     while done < n:
         if capacity == NONE:
@@ -67,10 +69,9 @@ def make_columns(tree: Tree, detours: Records) -> SourceColumns:
         capacity = min(2 * capacity, int(NONE))
         rows = Rows(*(grown(column, used, capacity) for column in rows))
         done, used = _fill(tree, detours, infinite, own, chains, rows, done, used)
-    for column in rows:
-        column.resize(used, refcheck=False)  # gives the spare room back without a copy
     shape = tree.vertex, tree.paths.size, tree.distance, tree.rank, tree.critical
-    return SourceColumns(*shape, chains.level, chains.row_length, *rows)
+    columns = *shape, chains.level, chains.row_length, *(column[:used] for column in rows)
+    return SourceColumns(*(column.copy() for column in columns))
 
 
 @kernel

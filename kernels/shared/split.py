@@ -14,7 +14,7 @@ import numpy as np
 
 from ..arrays import NONE, Array, Index, Records, Scalar, grown, indices, record
 from ..csr import accumulate, claim
-from ..detours.cover import Cover, empty_cover, extend, is_covered
+from ..detours.cover import TEST, Cover, empty_cover, extend, find_gaps
 from ..detours.tree import Tree
 from ..jit import kernel, step
 
@@ -48,6 +48,14 @@ class _Scratch(NamedTuple):
     stairs: Records  # two rows, used in turn: starts rise and excesses fall
 
 
+class _Trial(NamedTuple):
+    """What one cover test needs."""
+
+    cover: Cover
+    tests: Records
+    gaps: Array
+
+
 def split(tree: Tree, detours: Records, level: Array) -> tuple[PairColumns, Entries]:
     n, depths = len(tree.rank), int(tree.rank.max()) + 1
     pivot = indices(n)
@@ -63,7 +71,8 @@ def split(tree: Tree, detours: Records, level: Array) -> tuple[PairColumns, Entr
     candidates = candidates[:count]
     by_excess = np.argsort(candidates["excess"])
     found = Entries(np.zeros(len(level) + 2, np.int64), np.empty(count, ENTRY))
-    _keep_useful(tree, detours, pivot, empty_cover(tree), candidates, by_excess, found)
+    trial = _Trial(empty_cover(tree), np.empty(1, TEST), indices(1))
+    _keep_useful(tree, detours, pivot, trial, candidates, by_excess, found)
     columns = PairColumns(tree.vertex, tree.paths.size, tree.distance, pivot, indices(n, 0), near)
     return columns, Entries(found.first[:-1], found.entries[: found.first[-1]])
 
@@ -108,7 +117,7 @@ def _climb(
             near[cursor[0] + depth - top - 1] = stairs[side, length - 1].excess if length else NONE
             while length and stairs[side, length - 1].start >= depth - 1:
                 length -= 1
-            u = tree.at[u].parent
+            u = tree.paths.parent[u]
         cursor[0] += tree.rank[t] - top
         stop = Index(top)
         for i in range(length - 1, -1, -1):
@@ -144,7 +153,7 @@ def _keep_useful(
     tree: Tree,
     detours: Records,
     pivot: Array,
-    cover: Cover,
+    trial: _Trial,
     candidates: Records,
     by_excess: Array,
     found: Entries,
@@ -153,13 +162,16 @@ def _keep_useful(
 
     The sweep is replayed, so each candidate meets the cover of all detours that cost no more.
     """
-    replayed = 0
+    (cover, tests, gaps), replayed = trial, 0
     for i in by_excess:
         candidate = candidates[i]
         while replayed < len(detours) and detours[replayed].excess <= candidate.excess:
             extend(cover, detours[replayed].end, detours[replayed].start)
             replayed += 1
-        if is_covered(cover, tree, pivot[candidate.target], candidate.start, candidate.stop):
+        test = tests[0]
+        test.u, test.hop = pivot[candidate.target], NONE
+        test.start, test.stop = candidate.start, candidate.stop
+        if not find_gaps(cover, tree, tests, gaps):
             candidate.excess = NONE
         else:
             found.first[tree.vertex[candidate.target] + 2] += 1

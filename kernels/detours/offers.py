@@ -1,0 +1,116 @@
+"""Offers that wait for their excess: a radix heap (Ahuja, Mehlhorn, Orlin and Tarjan 1990).
+
+Bucket b holds the offers whose excess first differs from the current one in bit b - 1, so bucket
+0 holds those that are due. Floats that are not negative sort as their bits do. A bucket is a
+stack of chunks, which are read and written in sequence.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import NONE, Array, Index, Records, Scalar, grown, indices, record
+from ..jit import step
+from ..machine import bits_of, highest_bit, lowest_bit
+from ..workspace import empty
+
+CHUNK = Index(128)
+_BUCKETS = 64
+_ONE = np.uint64(1)
+# An offer to the vertex of a turn, from the one at the position `via`.
+_OFFER = {
+    np.dtype(cost): record(excess=cost, turn=Index, start=Index, via=Index)
+    for cost in (Index, np.float64)
+}
+_FREE, _FRESH, _IN_USE = range(3)
+
+
+class Offers(NamedTuple):
+    items: Records
+    under: Array  # by chunk: the next one of its stack, or NONE
+    top: Array  # by bucket: the place after its last offer, or 0 if it is empty
+    least: Array  # by bucket; that of bucket 0 is the current excess
+    filled: Array  # one word, with a bit for each bucket that has offers
+    chunks: Array  # the stack of free ones, the first never used, and the number in use
+
+
+def no_offers(cost: np.dtype[np.generic], room: int) -> Offers:
+    n_chunks = room // int(CHUNK) + 4 * _BUCKETS
+    least = np.full(_BUCKETS, NONE if cost == Index else np.inf, cost)
+    least[0] = 0
+    return Offers(
+        empty(n_chunks * int(CHUNK), _OFFER[cost]),
+        indices(n_chunks),
+        np.zeros(_BUCKETS, np.uint64),
+        least,
+        np.zeros(1, np.uint64),
+        np.array([NONE, 0, 0], Index),
+    )
+
+
+def doubled(offers: Offers) -> Offers:
+    items, under = (grown(array, len(array), 2 * len(array)) for array in offers[:2])
+    return offers._replace(items=items, under=under)
+
+
+@step
+def has_room(offers: Offers, count: int) -> Scalar:
+    return offers.chunks[_IN_USE] + count // CHUNK + 2 * _BUCKETS < len(offers.under)
+
+
+@step
+def push(offers: Offers, excess: Scalar, turn: Scalar, start: Scalar, via: Scalar) -> None:
+    bucket = highest_bit((bits_of(excess) ^ bits_of(offers.least[0])) << _ONE | _ONE)
+    place = offers.top[bucket]
+    if place % CHUNK == 0:
+        if place == 0:
+            offers.least[bucket] = excess
+            offers.filled[0] |= _ONE << bucket
+        place = _new_chunk(offers, Index(place // CHUNK - _ONE)) * CHUNK
+    offer = offers.items[place]
+    offer.excess, offer.turn, offer.start, offer.via = excess, turn, start, via
+    offers.top[bucket] = place + _ONE
+    offers.least[bucket] = min(offers.least[bucket], offer.excess)
+
+
+@step
+def _new_chunk(offers: Offers, under: Scalar) -> Scalar:
+    chunks, chunk = offers.chunks, offers.chunks[_FREE]
+    if chunk == NONE:
+        chunk = chunks[_FRESH]
+        chunks[_FRESH] += 1
+    else:
+        chunks[_FREE] = offers.under[chunk]
+    offers.under[chunk] = under
+    chunks[_IN_USE] += 1
+    return chunk
+
+
+@step
+def top_chunk(offers: Offers, bucket: Scalar) -> slice:
+    """Return the place of some offers of a bucket that is not empty."""
+    top = offers.top[bucket]
+    return slice((top - _ONE) // CHUNK * CHUNK, top)
+
+
+@step
+def drop_chunk(offers: Offers, bucket: Scalar) -> None:
+    chunk = (offers.top[bucket] - _ONE) // CHUNK
+    offers.top[bucket] = Index(offers.under[chunk] + 1) * CHUNK  # NONE wraps to 0
+    offers.under[chunk], offers.chunks[_FREE] = offers.chunks[_FREE], chunk
+    offers.chunks[_IN_USE] -= 1
+
+
+@step
+def advance(offers: Offers) -> bool:
+    """With nothing due, make the least excess current. Return whether there is one."""
+    later = offers.filled[0] & ~_ONE
+    if not later:
+        return False
+    bucket = lowest_bit(later)
+    offers.least[0], offers.filled[0] = offers.least[bucket], later & (later - _ONE)
+    while offers.top[bucket]:
+        for offer in offers.items[top_chunk(offers, bucket)]:
+            push(offers, offer.excess, offer.turn, offer.start, offer.via)
+        drop_chunk(offers, bucket)
+    return True
