@@ -6,6 +6,7 @@ import numpy as np
 
 from .arrays import Array, Index, Records, Scalar, record
 from .jit import step
+from .machine import choose
 from .workspace import empty
 
 _ITEM = record(cost=np.float64, vertex=Index)
@@ -40,7 +41,7 @@ def pop(heap: Heap) -> tuple[Scalar, Scalar]:
     while 4 * hole + 1 < last:
         best = 4 * hole + 1
         for child in range(best + 1, min(best + 4, last)):
-            best = child if items[child].cost < items[best].cost else best
+            best = choose(items[child].cost < items[best].cost, child, best)
         if items[best].cost >= items[last].cost:
             break
         items[hole] = items[best]

@@ -45,6 +45,18 @@ def _highest_bit(_typing: Any, word: Any) -> Any:
     return types.uint64(types.uint64), generate
 
 
+def _choose(typing: Any, _condition: Any, one: Any, other: Any) -> Any:
+    """`one if condition else other`, which the compiler must not turn into a branch."""
+    result = typing.unify_pairs(types.unliteral(one), types.unliteral(other))
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        chosen = builder.select(*arguments)
+        chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return chosen
+
+    return result(types.boolean, result, result), generate
+
+
 def _bits_of(_typing: Any, number: Any) -> Any:
     """Return an integer as it is, and a float64 as the 64 bits that it consists of."""
 
@@ -72,6 +84,7 @@ def _lanes_below(_typing: Any, array: Any, start: Any, _limit: Any) -> Any:
     return types.uint64(array, types.uint64, types.uint32), generate
 
 
+choose = intrinsic(_choose)
 bits_of = intrinsic(_bits_of)
 highest_bit = intrinsic(_highest_bit)
 lanes_below = intrinsic(_lanes_below)

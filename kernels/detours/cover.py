@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import NONE, Array, Index, Records, Scalar, indices, record
 from ..jit import kernel, step
-from ..machine import LANES, highest_bit, lanes_below, prefetch
+from ..machine import LANES, choose, highest_bit, lanes_below, prefetch
 from .tree import Tree
 
 # Are the ranks in (start, stop] covered at or above u? `hop` is the last vertex that lowered
@@ -77,7 +77,7 @@ def find_gaps(cover: Cover, tree: Tree, tests: Records, gaps: Array) -> int:
         for test in tests[:n_open]:
             head, above = tree.at[test.u].head, tree.at[test.u].above
             found = _last_below(cover, head, test.u, test.stop)
-            test.u = found if (head <= found) & (found <= test.u) else above
+            test.u = choose((head <= found) & (found <= test.u), found, above)
             prefetch(tree.at, test.u)
             prefetch(cover.low, cover.base + test.u)
     return n_gaps

@@ -16,7 +16,7 @@ import numpy as np
 from ..arrays import NONE, Array, Index, Records, Scalar, grown, indices, record
 from ..heavy_light import common_ancestor
 from ..jit import kernel, step
-from ..machine import prefetch
+from ..machine import choose, prefetch
 from ..workspace import empty
 from .tree import Tree
 
@@ -127,11 +127,12 @@ def _meld(pool: _Pool, first: Scalar, second: Scalar) -> Scalar:
     nodes, state = pool
     root = above = NONE
     while first != NONE and second != NONE:
-        if nodes[first].bound < nodes[second].bound:
-            first, second = second, first
+        swap = nodes[first].bound < nodes[second].bound
+        first, second = choose(swap, second, first), choose(swap, first, second)
         top = nodes[first]
         state[_COINS] = state[_COINS] * 6364136223846793005 + 1442695040888963407
-        kept, melded = (top.left, top.right) if state[_COINS] < 0 else (top.right, top.left)
+        heads = state[_COINS] < 0
+        kept, melded = choose(heads, top.left, top.right), choose(heads, top.right, top.left)
         if first < state[_FROZEN]:
             first = _copy(pool, first)
             if first == NONE:

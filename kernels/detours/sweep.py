@@ -20,7 +20,7 @@ import numpy as np
 from .. import bitset
 from ..arrays import NONE, Array, Index, Records, Scalar, grown, indices, record
 from ..jit import kernel, step
-from ..machine import prefetch
+from ..machine import choose, prefetch
 from ..workspace import empty
 from .cover import TEST, Cover, empty_cover, extend, find_gaps
 from .exits import Exits, find_exits
@@ -113,7 +113,7 @@ def _admit(state: _Sweep, offers: Records) -> None:
     for offer in offers:
         slot = state.slots[offer.turn]
         better = offer.start < slot.start
-        slot.via = offer.via if better else slot.via
+        slot.via = choose(better, offer.via, slot.via)
         slot.start = min(slot.start, offer.start)
         bitset.add(state.due, offer.turn, better)
 

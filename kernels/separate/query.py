@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import NONE, Array, Index, Records, Scalar, record
 from ..csr import Csr
 from ..jit import kernel, step
-from ..machine import prefetch
+from ..machine import choose, prefetch
 from ..queries import NOTHING, VERTEX, Queries, distance_of, is_below, is_edge
 from .index import SeparateTables
 
@@ -62,7 +62,7 @@ def _locate(
     """Write the unharmed distances, and list the searches and edge checks that remain."""
     n_searches = n_unproven = 0
     for i in range(stop - start):
-        query, ahead = Index(start + i), Index(min(start + i + _BLOCK // 4, len(out) - 1))
+        query, ahead = Index(start + i), Index(min(start + i + _BLOCK // 2, len(out) - 1))
         vertices = tables.vertices[queries.source[ahead]]
         prefetch(vertices, queries.target[ahead])
         prefetch(vertices, queries.u[ahead])
@@ -111,7 +111,8 @@ def _search(tables: SeparateTables, queries: Queries, start: int, count: int, bl
     while longest > 1:
         for search in searches:
             half = np.uint64(search.length >> 1)
-            search.at += half * np.uint64(intervals[search.at + half].first_rank <= search.rank)
+            middle = search.at + half
+            search.at = choose(intervals[middle].first_rank <= search.rank, middle, search.at)
             search.length -= half
             prefetch(intervals, search.at + np.uint64(search.length >> 1))
         longest = Index(longest - (longest >> 1))
@@ -128,7 +129,7 @@ def _search(tables: SeparateTables, queries: Queries, start: int, count: int, bl
 @step
 def _excess_of(tables: SeparateTables, interval: Scalar, found: Scalar) -> Scalar:
     excess = np.float64(interval.excess)
-    return excess if found & (interval.excess != tables.infinite) else np.inf
+    return choose(found & (interval.excess != tables.infinite), excess, np.inf)
 
 
 @step
@@ -147,7 +148,7 @@ def failed_rank(
             return NONE, True
         return Index(vertices[u].rank * is_below(vertices[t], vertices[u])), True
     down, up = vertices[v].parent == u, tables.symmetric & (vertices[u].parent == v)
-    lower = vertices[v if down else u]
+    lower = vertices[choose(down, v, u)]
     on_chain = (down | up) & is_below(vertices[t], lower)
     return Index((lower.rank - tables.per_vertex) * on_chain), down | up
 
@@ -175,7 +176,7 @@ def search_row(
     at, stop, left = Index(row), Index(row + length), Index(length)
     while left > 1:
         half = Index(left >> 1)
-        at = Index(at + half * (intervals[Index(at + half)].first_rank <= rank))
+        at = choose(intervals[Index(at + half)].first_rank <= rank, Index(at + half), at)
         left = Index(left - half)
     found = (length > 0) & (intervals[at].first_rank <= rank)
     following = Index(at + found)

@@ -5,7 +5,7 @@ interval and in its last. A vertex's row merges the detours on its chain back to
 terminal. A terminal has a level, and its row goes back to the nearest terminal of a higher level.
 The excess of a target is the least in its own row and the rows of those terminals.
 
-On road networks one level does nearly everything. Long thin graphs need more to stay linear.
+Road networks use two levels. Long thin graphs need more to stay linear.
 """
 
 from typing import NamedTuple
@@ -15,13 +15,21 @@ import numpy as np
 from ..arrays import NONE, Array, Index, Records, Scalar, grown, indices
 from ..detours.tree import Tree
 from ..jit import kernel, step
-from ..machine import prefetch
+from ..machine import choose, prefetch
 from ..workspace import empty
 
-# For each level: the detours on a chain between two of its candidates for a terminal, and the
-# intervals that a candidate must have on lower levels to be worth one.
-_SPACING = (0, 12, 192, 4096, 65536, 1048576)
-_WORTH = (0, 7, 96, 4096, 65536, 1048576)
+
+class Levels(NamedTuple):
+    """How terminals are chosen on each level. This sets size and speed, and never an answer."""
+
+    spacing: Array  # the detours on a chain between two candidates
+    worth: Array  # a candidate with no more intervals than this on lower levels is passed over
+
+
+LEVELS = Levels(
+    spacing=np.array([0, 12, 192, 2**12, 2**16, 2**20], Index),
+    worth=np.array([0, 7, 96, 2**12, 2**16, 2**20], Index),
+)
 
 
 class Rows(NamedTuple):
@@ -44,8 +52,9 @@ class SourceColumns(NamedTuple):
 
 
 class _Chains(NamedTuple):
-    """By position."""
+    """All but `worth` are by position."""
 
+    worth: Array
     level: Array
     row_start: Array
     row_length: Array
@@ -57,8 +66,8 @@ def make_columns(tree: Tree, detours: Records) -> SourceColumns:
     """The result is a copy, without spare room and outside any workspace."""
     n, cost = len(tree.rank), tree.distance.dtype
     infinite = NONE if cost == Index else np.inf
-    chains = _Chains(np.zeros(n, np.uint8), *(indices(n) for _ in range(4)))
-    _nominate(tree, detours, indices(n, 0), indices(n), chains.level)
+    chains = _Chains(LEVELS.worth, np.zeros(n, np.uint8), *(indices(n) for _ in range(4)))
+    _nominate(tree, detours, LEVELS.spacing, indices(n, 0), indices(n), chains.level)
     capacity = min(6 * len(detours) + 4 * n + 8, int(NONE))
     rows = Rows(indices(capacity), empty(capacity, cost))
     own = Rows(indices(2 * n + 2), empty(2 * n + 2, cost))
@@ -75,22 +84,24 @@ def make_columns(tree: Tree, detours: Records) -> SourceColumns:
 
 
 @kernel
-def _nominate(tree: Tree, detours: Records, count: Array, load: Array, level: Array) -> None:
+def _nominate(
+    tree: Tree, detours: Records, spacings: Array, count: Array, load: Array, level: Array
+) -> None:
     """Choose candidates bottom-up, so that each stands for a full spacing of detours."""
     for detour in detours:
         count[detour.end] += 1
-    for height in range(1, len(_SPACING)):
-        spacing, chosen = Index(_SPACING[height]), 0
+    for height in range(1, len(spacings)):
+        spacing, chosen = spacings[height], 0
         load[:] = 0
         for position in range(len(load) - 1, 0, -1):
             u = Index(position)
             total = Index(load[u] + count[u])
             full = (total >= spacing) & (tree.paths.size[u] > 1)
-            level[u] = height if full else level[u]
+            level[u] = choose(full, height, level[u])
             chosen += full
             parent = tree.paths.parent[u]
-            load[parent] = max(load[parent], Index(0) if full else total)
-        if chosen < 16:  # too few to fill a spacing of the next level
+            load[parent] = max(load[parent], choose(full, Index(0), total))
+        if chosen * spacing < spacings[min(height + 1, len(spacings) - 1)]:  # too few for the next
             return
 
 
@@ -106,7 +117,7 @@ def _fill(
     used: int,
 ) -> tuple[int, int]:
     """Write rows from position `done` on, until they are full. Return the new `done`, `used`."""
-    level, row_start, row_length, owner, terminal = chains
+    _, level, row_start, row_length, owner, terminal = chains
     row_start[0] = row_length[0] = owner[0] = terminal[0] = 0
     for position in range(max(done, 1), len(level)):
         u = Index(position)
@@ -158,13 +169,11 @@ def _merge(
     j, j_stop = Index(other_start), Index(other_start + other_length)
     left = right = current = infinite
     while (i < i_stop) | (j < j_stop):
-        # Reading one past a row is safe, and lets these choices compile without branches.
-        left_rank, right_rank = rows.first_rank[i], other.first_rank[j]
-        left_next, right_next = rows.excess[i], other.excess[j]
-        left_rank = left_rank if i < i_stop else NONE
-        right_rank = right_rank if j < j_stop else NONE
-        left = left_next if left_rank <= right_rank else left
-        right = right_next if right_rank <= left_rank else right
+        # Reading one past a row is safe.
+        left_rank = choose(i < i_stop, rows.first_rank[i], NONE)
+        right_rank = choose(j < j_stop, other.first_rank[j], NONE)
+        left = choose(left_rank <= right_rank, rows.excess[i], left)
+        right = choose(right_rank <= left_rank, other.excess[j], right)
         i, j = Index(i + (left_rank <= right_rank)), Index(j + (right_rank <= left_rank))
         least = min(left, right)
         rows.first_rank[Index(end)], rows.excess[Index(end)] = min(left_rank, right_rank), least
@@ -177,7 +186,7 @@ def _merge(
 def _worthwhile_level(chains: _Chains, u: Scalar, length: Scalar) -> int:
     level, above = 0, chains.terminal[u]
     for height in range(1, chains.level[u] + 1):
-        if length > _WORTH[height]:
+        if length > chains.worth[height]:
             level = height
         if chains.level[above] == height:
             length += chains.row_length[above]

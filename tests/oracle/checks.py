@@ -1,4 +1,7 @@
+import math
+
 import numpy as np
+import pytest
 
 
 def assert_same(answers, truth, case):
@@ -20,3 +23,22 @@ def assert_every_answer(oracle, case, sources):
     if oracle.vertex_failures:
         truth = [[case.distances(x, vertex=y) for y in range(case.n)] for x in sources]
         assert_same(oracle.distance(s, t, avoid_vertex=t[:, None]), truth, case)
+
+
+def is_longer(after, before):
+    return after > before + 1e-9
+
+
+def assert_impact(table, case, sources):
+    before, truth = np.array([case.distances(s) for s in sources]), {}
+    for edge in case.pairs():
+        after = np.array([case.distances(s, edge) for s in sources])
+        if (longer := is_longer(after, before)).any():
+            rises = after[longer] - before[longer]
+            finite = rises[rises < math.inf]
+            totals = len(finite), len(rises) - len(finite), finite.sum(), finite.max(initial=0)
+            truth[edge] = pytest.approx(totals)
+    rows = [tuple(row.values()) for row in table.to_pylist()]
+    assert len(rows) == len(truth)
+    assert {row[:2]: row[2:] for row in rows} == truth
+    assert rows == sorted(rows, key=lambda row: (-row[3], -row[4]))

@@ -10,7 +10,7 @@ import pytest
 import fastoracle as fo
 from asv_benchmarks.shapes import LONG_SHAPES
 from tests.brute import Case
-from tests.oracle.checks import assert_same
+from tests.oracle.checks import assert_impact, assert_same, is_longer
 from tests.shapes import random_cases
 
 SETTINGS = {
@@ -38,10 +38,6 @@ def failures(oracle, case):
         yield {"avoid_edge": edge}, {"edge": edge}
     for x in range(case.n if oracle.vertex_failures else 0):
         yield {"avoid_vertex": x}, {"vertex": x}
-
-
-def is_longer(after, before):
-    return after > before + 1e-9
 
 
 def assert_route(route, case, s, t, distance, failure):
@@ -88,21 +84,6 @@ def test_affected_targets(oracles):
             assert table["target"].to_pylist() == changed.tolist()
             answers = table["before"].to_pylist(), table["after"].to_pylist()
             assert_same(answers, [before[changed], after[changed]], case)
-
-
-def assert_impact(table, case, sources):
-    before, truth = np.array([case.distances(s) for s in sources]), {}
-    for edge in case.pairs():
-        after = np.array([case.distances(s, edge) for s in sources])
-        if (longer := is_longer(after, before)).any():
-            rises = after[longer] - before[longer]
-            finite = rises[rises < math.inf]
-            totals = len(finite), len(rises) - len(finite), finite.sum(), finite.max(initial=0)
-            truth[edge] = pytest.approx(totals)
-    rows = [tuple(row.values()) for row in table.to_pylist()]
-    assert len(rows) == len(truth)
-    assert {row[:2]: row[2:] for row in rows} == truth
-    assert rows == sorted(rows, key=lambda row: (-row[3], -row[4]))
 
 
 def test_edge_impact(oracles):

@@ -1,6 +1,7 @@
 """Every answer equals a fresh search."""
 
 import random
+from collections import Counter
 from itertools import combinations
 
 import numpy as np
@@ -9,8 +10,8 @@ import pytest
 import fastoracle as fo
 from fastoracle_kernels.separate import rows
 from tests.brute import Case
-from tests.oracle.checks import assert_every_answer, assert_same
-from tests.shapes import SHAPES, WEIGHTS, random_cases
+from tests.oracle.checks import assert_every_answer, assert_impact, assert_same
+from tests.shapes import WEIGHTS, random_cases
 
 
 @pytest.mark.parametrize("layout", ["separate", "shared"])
@@ -41,19 +42,22 @@ def test_shared_layout(seed, parallel):
 
 @pytest.mark.parametrize("weights", ["unit", "zeros"])
 @pytest.mark.parametrize("vertex_failures", [False, True])
-def test_graphs_deep_enough_for_terminals(weights, vertex_failures):
-    with_terminals = 0
-    for case, sources in random_cases(3 * len(SHAPES), size=200, weights=weights):
-        if len(case.edges) < 400:
-            oracle = fo.build(case.graph(), sources[0], vertex_failures=vertex_failures)
-            assert_every_answer(oracle, case, sources[:1])
-            with_terminals += len(oracle._solver.tables.terminals) > 0
-    assert with_terminals >= 3
+def test_terminals_on_several_levels(monkeypatch, weights, vertex_failures):
+    low = rows.Levels(np.array([0, 1, 2, 4], np.uint32), np.array([0, 0, 2, 3], np.uint32))
+    monkeypatch.setattr(rows, "LEVELS", low)
+    levels = Counter()
+    for case, (s, *_) in random_cases(100, size=70, weights=weights):
+        if len(case.edges) < 150:
+            oracle = fo.build(case.graph(), s, vertex_failures=vertex_failures)
+            assert_every_answer(oracle, case, [s])
+            assert_impact(oracle.edge_impact(), case, [s])
+            levels.update(oracle._solver.tables.terminals["level"].tolist())
+    assert min(levels[1], levels[2], levels[3]) >= 20
 
 
 @pytest.mark.parametrize("layout", ["separate", "shared"])
-def test_a_ladder_long_enough_for_terminals_above_terminals(layout):
-    k = 2 * rows._SPACING[2] * 16
+def test_a_long_closed_ladder(layout):
+    k = 8_000
     rails = [(v, v + 1, 1) for v in range(2 * k - 1) if v not in (k - 1, k)]
     case = Case(2 * k, [*rails, (k - 1, 0, 1), *((v, v + k, 1) for v in range(1, k, 3))])
     oracle = fo.build(case.graph(), [0], layout=layout)
