@@ -1,5 +1,6 @@
 """The command line. Each command is a module with a `run`, imported only when it is called."""
 
+import gc
 import os
 import sys
 import warnings
@@ -33,6 +34,7 @@ def run() -> NoReturn:
     """The program's entry point."""
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
+    _start_quickly()
     try:
         status = main()
         sys.stdout.flush()
@@ -44,4 +46,13 @@ def run() -> NoReturn:
     except OSError as error:
         tell(f"error: {error}")
         os._exit(1)
+    gc.freeze()  # spares the collections at exit
     sys.exit(status)
+
+
+def _start_quickly() -> None:
+    """Imports are most of a short command. These savings are only safe in a process of our own."""
+    gc.set_threshold(200_000)
+    if sys.argv[1:2] != ["plot"]:
+        # numba would import scipy.linalg, only to learn whether it is there. No kernel uses it.
+        sys.modules["scipy.linalg.cython_blas"] = None  # type: ignore[assignment]

@@ -34,7 +34,7 @@ def as_column(values: Any, place: Place, *, tuples: bool = False) -> tuple[Colum
         values = pa.chunked_array(values) if len(getattr(values, "shape", "1")) == 1 else values
     if isinstance(values, pa.Array | pa.ChunkedArray):
         return _from_arrow(values, place), (len(values),)
-    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+    if hasattr(values, "mask") and np.ma.is_masked(values):
         raise _missing(place, np.ma.getmaskarray(values))
     array = _as_array(values, place, tuples)
     return _from_numpy(array.reshape(-1), place), array.shape

@@ -13,6 +13,7 @@ from .. import heap
 from ..arrays import NONE, Array, Index, Records, indices, record
 from ..csr import Csr, arc_length
 from ..jit import kernel
+from ..machine import prefetch
 from ..workspace import empty
 
 # Slack below this share of a distance is rounding error: 0.1 + 0.2 ties with 0.3.
@@ -66,6 +67,8 @@ def _breadth_first(csr: Csr, source: int, turn: Array, found: Search) -> tuple[i
     turn[source] = distance[0] = parent[0] = 0
     x, reached, n_links = Index(0), Index(1), Index(0)
     while x < reached:
+        prefetch(csr.first, vertex[min(Index(x + 16), Index(reached - 1))])
+        prefetch(csr.head, csr.first[vertex[min(Index(x + 8), Index(reached - 1))]])
         onward = distance[x] + 1
         for arc in range(csr.first[vertex[x]], csr.first[Index(vertex[x] + 1)]):
             head = csr.head[Index(arc)]

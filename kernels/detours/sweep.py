@@ -36,6 +36,7 @@ _DETOUR = {
 _SLOT = record(start=Index, via=Index, position=Index, horizon=Index)
 _VISIT = record(node=Index, start=Index)
 _BATCH = 320
+_AHEAD = 24
 
 
 class _Sweep(NamedTuple):
@@ -108,9 +109,11 @@ def _sweep(state: _Sweep, detours: Records, count: int) -> tuple[int, bool]:
 @step
 def _admit(state: _Sweep, offers: Records) -> None:
     """Put offers that are due into their slots, unless one that starts as early came before."""
-    for offer in offers:
+    for offer in offers[:_AHEAD]:
         prefetch(state.slots, offer.turn)
-    for offer in offers:
+    for i in range(len(offers)):
+        prefetch(state.slots, offers[Index(min(i + _AHEAD, len(offers) - 1))].turn)
+        offer = offers[i]
         slot = state.slots[offer.turn]
         better = offer.start < slot.start
         slot.via = choose(better, offer.via, slot.via)
@@ -123,8 +126,6 @@ def _choose_batch(state: _Sweep) -> int:
     """Take a batch of offers, and leave in `batch` those that cover something new."""
     tree, exits, cover, _, due, slots, batch, tests, _ = state
     count = bitset.take_below(due, slots[bitset.least(due)].horizon, batch)
-    for turn in batch[:count]:
-        prefetch(slots, turn)
     for i in range(count):
         slot, test = slots[batch[i]], tests[i]
         test.u, test.start, test.hop, test.note = slot.position, slot.start, NONE, batch[i]
