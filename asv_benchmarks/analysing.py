@@ -26,7 +26,7 @@ class ImpactGrowth:
 
     @unit("times the time, for ten times the vertices")
     def track_time(self, shape: str) -> float:
-        sizes = (1_000, 10_000) if QUICK else (20_000, 200_000)
+        sizes = (1_000, 10_000) if QUICK else (3_000, 30_000)
         small, large = (fo.build(LONG_SHAPES[shape](n), 0) for n in sizes)
         return ratio(large.edge_impact, small.edge_impact, rounds=3)
 

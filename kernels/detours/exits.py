@@ -29,25 +29,20 @@ _NODE = {
 _USED, _FROZEN, _COINS = range(3)
 
 
-class Exits(NamedTuple):
-    nodes: Records
-    n_arcs: int  # the first nodes are the arcs outside the tree, once each, and in no heap
-
-
 class _Pool(NamedTuple):
     nodes: Records
     state: Array  # nodes in use; nodes of finished heaps, which must not change; random bits
 
 
-def find_exits(tree: Tree, links: Records) -> Exits:
-    """Make the heaps, and put their roots in `tree.at`."""
-    n, highest = len(tree.rank), indices(len(tree.rank), NONE)
-    nodes = empty(5 * len(links) * (1 + tree.symmetric) + 8, _NODE[tree.distance.dtype])
-    n_arcs = _list_arcs(tree, links, nodes, highest)
-    pool = _Pool(nodes, np.array([n_arcs, n_arcs, 0]))
-    while n := _grow_heaps(tree, n, highest, pool):
+def find_exits(tree: Tree, links: Records) -> tuple[Records, Records]:
+    """Return the arcs outside the tree, and the nodes of the heaps, whose roots go in `tree.at`."""
+    n, highest, node = len(tree.rank), indices(len(tree.rank), NONE), _NODE[tree.distance.dtype]
+    arcs = empty(len(links) * (1 + tree.symmetric), node)
+    arcs = arcs[: _list_arcs(tree, links, arcs, highest)]
+    pool = _Pool(empty(4 * len(arcs) + 8, node), np.zeros(3, np.int64))
+    while n := _grow_heaps(tree, arcs, n, highest, pool):
         pool = _Pool(grown(pool.nodes, pool.state[_USED], 2 * len(pool.nodes)), pool.state)
-    return Exits(pool.nodes, n_arcs)
+    return arcs, pool.nodes
 
 
 @kernel
@@ -76,12 +71,12 @@ def _list_arcs(tree: Tree, links: Records, arcs: Records, highest: Array) -> int
 
 
 @kernel
-def _grow_heaps(tree: Tree, n: int, highest: Array, pool: _Pool) -> int:
+def _grow_heaps(tree: Tree, arcs: Records, n: int, highest: Array, pool: _Pool) -> int:
     """Make the heaps of the first n positions, from the back; return how many found no room."""
     (nodes, state), at, size = pool, tree.at, tree.paths.size
     for position in range(n - 1, -1, -1):
         u = Index(position)
-        prefetch(nodes, at[Index(max(position - 24, 0))].exits)
+        prefetch(arcs, at[Index(max(position - 24, 0))].exits)
         state[_FROZEN] = state[_USED]
         heap, child = NONE, Index(u + 1)
         while child < u + size[u]:
@@ -91,8 +86,8 @@ def _grow_heaps(tree: Tree, n: int, highest: Array, pool: _Pool) -> int:
             child = Index(child + size[child])
         arc = at[u].exits
         while arc != NONE:
-            heap = _meld(pool, heap, _copy(pool, arc))
-            arc = nodes[arc].right
+            heap = _meld(pool, heap, _copy(pool, arcs[arc]))
+            arc = arcs[arc].right
         if state[_USED] == len(nodes):
             state[_USED] = state[_FROZEN]
             return position + 1
@@ -110,13 +105,13 @@ def _without_forks_at(pool: _Pool, heap: Scalar, u: Scalar) -> Scalar:
 
 
 @step
-def _copy(pool: _Pool, original: Scalar) -> Scalar:
+def _copy(pool: _Pool, arc: Scalar) -> Scalar:
     """Return a copy of a node without its children, or NONE if the pool is full."""
     index = Index(pool.state[_USED])
     if index == len(pool.nodes):
         return NONE
     pool.state[_USED] += 1
-    node, arc = pool.nodes[index], pool.nodes[original]
+    node = pool.nodes[index]
     node.bound, node.tail, node.head, node.slack = arc.bound, arc.tail, arc.head, arc.slack
     node.left = node.right = NONE
     return index
@@ -134,7 +129,7 @@ def _meld(pool: _Pool, first: Scalar, second: Scalar) -> Scalar:
         heads = state[_COINS] < 0
         kept, melded = choose(heads, top.left, top.right), choose(heads, top.right, top.left)
         if first < state[_FROZEN]:
-            first = _copy(pool, first)
+            first = _copy(pool, top)
             if first == NONE:
                 return NONE
         nodes[first].left = kept

@@ -23,7 +23,7 @@ from ..jit import kernel, step
 from ..machine import choose, prefetch
 from ..workspace import empty
 from .cover import TEST, Cover, empty_cover, extend, find_gaps
-from .exits import Exits, find_exits
+from .exits import find_exits
 from .offers import Offers, advance, doubled, drop_chunk, has_room, no_offers, push, top_chunk
 from .tree import Tree
 
@@ -41,7 +41,7 @@ _AHEAD = 24
 
 class _Sweep(NamedTuple):
     tree: Tree
-    exits: Exits
+    exits: Records  # the nodes of their heaps
     cover: Cover
     offers: Offers
     due: bitset.Bitset  # the turns whose slots hold an offer of the current excess
@@ -54,20 +54,21 @@ class _Sweep(NamedTuple):
 def sweep(tree: Tree, links: Records) -> Records:
     """Return the kept detours, by rising excess. Along `older`, starts rise and excesses fall."""
     n, cost = len(tree.rank), tree.distance.dtype
-    exits = find_exits(tree, links)
+    arcs, exits = find_exits(tree, links)
     state = _Sweep(
         tree,
         exits,
         empty_cover(tree),
-        no_offers(cost, 3 * exits.n_arcs),
+        no_offers(cost, 3 * len(arcs)),
         bitset.empty_bitset(n),
         empty(n, _SLOT),
         indices(_BATCH),
         empty(_BATCH, TEST),
-        empty(exits.n_arcs + _BATCH + 1, _VISIT),
+        empty(len(arcs) + _BATCH + 1, _VISIT),
     )
     detours, count = empty(2 * n + _BATCH, _DETOUR[cost]), 0
-    _begin(state, cost == Index)
+    _begin(state, arcs, cost == Index)
+    del arcs  # memory peaks in what follows
     while True:
         count, finished = _sweep(state, detours, count)
         if finished:
@@ -79,15 +80,15 @@ def sweep(tree: Tree, links: Records) -> Records:
 
 
 @kernel
-def _begin(state: _Sweep, counts_edges: bool) -> None:
+def _begin(state: _Sweep, arcs: Records, counts_edges: bool) -> None:
     tree, slots, horizon = state.tree, state.slots, len(state.slots)
     for turn in range(len(slots) - 1, -1, -1):
         slots[turn].start, slots[turn].position = NONE, tree.position[turn]
         slots[turn].horizon = horizon
         if not counts_edges or tree.by_turn[turn] != tree.by_turn[turn - 1]:
             horizon = turn
-    for arc in state.exits.nodes[: state.exits.n_arcs]:
-        push(state.offers, arc.slack, arc.head, arc.bound, arc.tail)
+    for arc in arcs:
+        push(state.offers, arc.slack, arc.head, tree.rank[arc.bound], arc.tail)
 
 
 @kernel
@@ -134,7 +135,7 @@ def _choose_batch(state: _Sweep) -> int:
     for test in tests[:count]:
         spot = tree.at[test.u]
         test.stop = spot.last
-        prefetch(exits.nodes, spot.exits * (spot.exits != NONE))
+        prefetch(exits, spot.exits * (spot.exits != NONE))
     return find_gaps(cover, tree, tests[:count], batch)
 
 
@@ -161,7 +162,7 @@ def _plan_visit(state: _Sweep, count: int, node: Scalar, start: Scalar) -> int:
     visit = state.visits[Index(count)]
     visit.node, visit.start = node, start
     wanted = node != NONE
-    prefetch(state.exits.nodes, node * wanted)
+    prefetch(state.exits, node * wanted)
     return count + int(wanted)
 
 
@@ -171,7 +172,7 @@ def _spread(state: _Sweep, n_visits: int) -> None:
     done, excess = 0, state.offers.least[0]
     while done < n_visits:
         visit = state.visits[Index(done)]
-        arc, start = state.exits.nodes[visit.node], visit.start
+        arc, start = state.exits[visit.node], visit.start
         done += 1
         if arc.bound > start:
             arc.bound = start  # later detours cost more, so they must start earlier

@@ -3,6 +3,14 @@ import math
 import numpy as np
 import pytest
 
+from fastoracle_kernels.separate import rows
+
+
+def use_low_terminals(monkeypatch):
+    """Give small graphs the levels of terminals that only huge ones have."""
+    spacing, worth = np.array([[0, 1, 2, 4], [0, 0, 2, 3]], np.uint32)
+    monkeypatch.setattr(rows, "LEVELS", rows.Levels(spacing, worth))
+
 
 def assert_same(answers, truth, case):
     """Integers are exact, and fractions agree to within rounding."""
@@ -38,7 +46,7 @@ def assert_impact(table, case, sources):
             finite = rises[rises < math.inf]
             totals = len(finite), len(rises) - len(finite), finite.sum(), finite.max(initial=0)
             truth[edge] = pytest.approx(totals)
-    rows = [tuple(row.values()) for row in table.to_pylist()]
-    assert len(rows) == len(truth)
-    assert {row[:2]: row[2:] for row in rows} == truth
-    assert rows == sorted(rows, key=lambda row: (-row[3], -row[4]))
+    found = [tuple(row.values()) for row in table.to_pylist()]
+    assert len(found) == len(truth)
+    assert {row[:2]: row[2:] for row in found} == truth
+    assert found == sorted(found, key=lambda row: (-row[3], -row[4]))

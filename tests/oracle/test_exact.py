@@ -8,9 +8,8 @@ import numpy as np
 import pytest
 
 import fastoracle as fo
-from fastoracle_kernels.separate import rows
 from tests.brute import Case
-from tests.oracle.checks import assert_every_answer, assert_impact, assert_same
+from tests.oracle.checks import assert_every_answer, assert_impact, assert_same, use_low_terminals
 from tests.shapes import WEIGHTS, random_cases
 
 
@@ -43,8 +42,7 @@ def test_shared_layout(seed, parallel):
 @pytest.mark.parametrize("weights", ["unit", "zeros"])
 @pytest.mark.parametrize("vertex_failures", [False, True])
 def test_terminals_on_several_levels(monkeypatch, weights, vertex_failures):
-    low = rows.Levels(np.array([0, 1, 2, 4], np.uint32), np.array([0, 0, 2, 3], np.uint32))
-    monkeypatch.setattr(rows, "LEVELS", low)
+    use_low_terminals(monkeypatch)
     levels = Counter()
     for case, (s, *_) in random_cases(100, size=70, weights=weights):
         if len(case.edges) < 150:

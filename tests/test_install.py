@@ -1,0 +1,71 @@
+"""The package runs outside the checkout, however it was installed."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PROGRAM = """
+import fastoracle, fastoracle_kernels, fastoracle._cli as cli
+print(fastoracle.__file__, fastoracle_kernels.__file__)
+open("g.txt", "w").write("1 2\\n2 3\\n3 1\\n")
+cli.main("build g.txt --sources 1 -o o --overwrite".split())
+cli.main("query o -s 1 -t 2 --avoid-edge 1 2".split())
+"""
+
+
+def run(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, check=False, **options)
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def pip(*arguments):
+    run(sys.executable, "-m", "pip", *arguments, "--no-deps", "--no-build-isolation", "--no-index")
+
+
+@pytest.fixture
+def source(tmp_path):
+    copy = tmp_path / "source"
+    for folder in "fastoracle", "kernels":
+        shutil.copytree(ROOT / folder, copy / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    for file in "pyproject.toml", "README.md", "LICENSE":
+        shutil.copy(ROOT / file, copy)
+    return copy
+
+
+def use(site, **environment):
+    """Build and query with the installed copy, and return what it said on standard error."""
+    inherited = {name: value for name, value in os.environ.items() if "NUMBA" not in name}
+    environment = inherited | environment | {"PYTHONPATH": str(site)}
+    done = run(sys.executable, "-c", PROGRAM, cwd=site.parent, env=environment)
+    assert done.stdout.count(str(site)) == 2
+    assert done.stdout.endswith("\n2\n")
+    return done.stderr
+
+
+def test_from_git_it_compiles_once(source, tmp_path):
+    git = "git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.invalid"
+    for command in ["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "test"]:
+        run(*git, *command)
+    pip("install", "--target", tmp_path / "site", f"git+{source.as_uri()}")
+    assert "compiling" in use(tmp_path / "site")
+    assert use(tmp_path / "site") == ""
+
+
+def test_from_a_wheel_with_nowhere_to_write(source, tmp_path):
+    site = tmp_path / "site"
+    pip("wheel", "--wheel-dir", tmp_path, source)
+    pip("install", "--no-compile", "--target", site, *tmp_path.glob("*.whl"))
+    for ours, installed in ("fastoracle", "fastoracle"), ("kernels", "fastoracle_kernels"):
+        for file in [*(source / ours).rglob("*.py"), source / ours / "py.typed"]:
+            assert (site / installed / file.relative_to(source / ours)).is_file()
+    # Permissions do not stop root, but a file in the place of each cache folder does.
+    for package in list(site.rglob("__init__.py")):
+        (package.parent / "__pycache__").touch()
+    assert "compiling" in use(site, HOME=os.devnull, XDG_CACHE_HOME=os.devnull)
+    assert not any(tmp_path.rglob("*.nbi"))
