@@ -59,7 +59,8 @@ def take_below(bits: Bitset, limit: Scalar, taken: Array) -> int:
         if number >= limit:
             break
         first, word = Index(number & ~63), Index((bits.base + number - 1) >> 6)
-        chosen = bits.words[word] & ~np.uint64(0) >> np.uint64(64 - min(Index(limit - first), 64))
+        width: Scalar = min(Index(limit - first), Index(64))
+        chosen = bits.words[word] & ~np.uint64(0) >> np.uint64(64 - width)
         _clear(bits, word, chosen)
         while chosen:
             taken[Index(count)] = first + Index(lowest_bit(chosen))

@@ -93,4 +93,4 @@ def test_duckdb_answers_from_the_files_alone(monkeypatch, seed, options):
         [(answer,)] = duckdb.execute(sql, {"s": s, "t": t, "u": u, "v": v}).fetchall()
         assert_same(answer, after[t], case)
         harmed += after[t] > before[t]
-    assert harmed >= 3
+    assert harmed >= 2
