@@ -9,7 +9,7 @@ import numpy as np
 
 from .arrays import NONE, Array, Index, Records, Scalar, frozen, indices, record
 from .jit import kernel, step
-from .machine import prefetch
+from .machine import choose, prefetch
 
 # An arc while it is sorted: the end that its place does not tell, and twice the number of its
 # edge, plus 1 if it runs against that edge.
@@ -159,16 +159,14 @@ def _merge_arcs(graph: Csr, arcs: Records, weights: Array, merge: bool, repeats:
 @step
 def find_arc(graph: Csr, x: Scalar, y: Scalar) -> Scalar:
     """Return the first arc from x to y, or NONE."""
-    low: Scalar = graph.first[x]
-    stop: Scalar = graph.first[x + 1]
-    high = stop
-    while low < high:
-        middle = Index((low + high) >> 1)
-        if graph.head[middle] < y:
-            low = Index(middle + 1)
-        else:
-            high = middle
-    return low if low < stop and graph.head[low] == y else NONE
+    arc, left = graph.first[x], Index(graph.first[Index(x + 1)] - graph.first[x])
+    if not left:
+        return NONE
+    while left > 1:
+        half = Index(left >> 1)
+        arc = choose(graph.head[Index(arc + half - 1)] < y, Index(arc + half), arc)
+        left = Index(left - half)
+    return choose(graph.head[arc] == y, arc, NONE)
 
 
 @step
