@@ -100,7 +100,8 @@ class FirstRun:
     @unit("seconds")
     def track_compile_time(self) -> float:
         """A build and a query with an empty cache, less the same with a full one."""
-        program = "import fastoracle; fastoracle.build([(0, 1)], 0).distance(0, [1])"
+        job = "as_graph([(0, 1)])" if QUICK else "build([(0, 1)], 0).distance(0, [1])"
+        program = f"import fastoracle; fastoracle.{job}"
         with TemporaryDirectory() as cache:
             command, environment = [sys.executable, "-c", program], {"NUMBA_CACHE_DIR": cache}
             run = partial(subprocess.run, command, env=os.environ | environment, check=True)

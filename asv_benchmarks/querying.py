@@ -70,6 +70,10 @@ class Query(OnGraphs):
             lambda numbers: pa.array(np.strings.add("node ", numbers.astype(str)))
         )
 
+    @unit("times the time with consecutive integers")
+    def track_string_objects(self, _: str) -> float:
+        return self._relabelled(lambda numbers: numbers.astype(str).astype(object))
+
     def _relabelled(self, rename: Any) -> float:
         def name(labels: Any) -> Any:
             return rename(np.searchsorted(self.graph.labels, labels))

@@ -1,6 +1,7 @@
 """Run the parts of a build on Dask, which does all scheduling and retrying."""
 
 import secrets
+import warnings
 from collections.abc import Callable, Generator, Sequence
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,9 @@ def in_order(
 ) -> Generator[Result, None, None]:
     """Map on the workers. `work` holds the graph, and leaves this process once."""
     # Scattered data dies with the workers that hold it. A task's result is made again.
-    parcel = client.submit(_Parcel.arrive, _Parcel(work, folder), key=_key("graph"))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        parcel = client.submit(_Parcel.arrive, _Parcel(work, folder), key=_key("graph"))
     futures = client.map(_run, parts, parcel=parcel, key=_key("part"), pure=False)
     try:
         for future in futures:

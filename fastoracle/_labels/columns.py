@@ -22,6 +22,7 @@ Shape: TypeAlias = tuple[int, ...]
 Place: TypeAlias = Callable[[int], str]
 
 _INT64 = np.iinfo(np.int64)
+_MANY = 50_000  # strings, which repay the import of pandas that Arrow's converter sets off
 
 
 def row_of(name: str) -> Place:
@@ -108,6 +109,10 @@ def _from_numpy(array: Array, place: Place) -> Column:
         return frozen(array, np.int64)
     if kind == "f" and np.all((array == np.rint(array)) & (abs(array) < _exact_below(array))):
         return frozen(array, np.int64)
+    if kind in "OUT" and len(array) > _MANY and isinstance(array[0], str):
+        with suppress(pa.ArrowException, UnicodeError):  # the slow way names the bad row
+            if is_text(texts := pa.array(array.astype(object, copy=False))):
+                return _from_arrow(texts, place)
     if kind in "ufOUT":
         return _from_objects(array.tolist() if kind != "f" else list(array), place)
     raise InputTypeError(f"{place(0)}: vertices are integers or strings, not {array.dtype}")

@@ -12,6 +12,7 @@ from .._errors import StoreError, show
 NAME = "manifest.json"
 VERSION = 1
 _FORMAT = "fastoracle"
+_MARK = re.compile(rf'"format":\s*"{_FORMAT}"'.encode())
 _FILE = re.compile(r"(labels|edges|sources|forest|(tree|intervals|near)-\d+)\.parquet")
 _LITTER = ".DS_Store", "Thumbs.db", "desktop.ini"  # left by file managers
 
@@ -65,7 +66,7 @@ def digest(data: Any) -> str:
 def holds_only_an_oracle(folder: Path) -> bool:
     """Whether replacing a folder would lose nothing but an oracle, even a damaged one."""
     manifest = folder / NAME
-    if not manifest.is_file() or f'"{_FORMAT}"'.encode() not in manifest.read_bytes()[:40]:
+    if not manifest.is_file() or not _MARK.search(manifest.read_bytes()):
         return False
     return all(
         entry.is_file() and (entry.name in (NAME, *_LITTER) or _FILE.fullmatch(entry.name))

@@ -44,11 +44,6 @@ def _find_minima(low: Array, base: int) -> None:
 
 
 @step
-def covered_above(cover: Cover, u: Scalar) -> Scalar:
-    return cover.low[Index(cover.base + u)]
-
-
-@step
 def extend(cover: Cover, u: Scalar, start: Scalar) -> None:
     """Note that the ranks after `start` are covered at u."""
     cell = Index(cover.base + u)
@@ -64,7 +59,7 @@ def find_gaps(cover: Cover, tree: Tree, tests: Records, gaps: Array) -> int:
     while n_open:
         count = 0
         for test in tests[:n_open]:
-            spot, low = tree.at[test.u], covered_above(cover, test.u)
+            spot, low = tree.at[test.u], cover.low[Index(cover.base + test.u)]
             if (low < test.stop) & (test.stop <= spot.last):
                 if test.hop != NONE:
                     extend(cover, test.hop, low)

@@ -81,11 +81,13 @@ def sweep(tree: Tree, links: Records) -> Records:
 
 @kernel
 def _begin(state: _Sweep, arcs: Records, counts_edges: bool) -> None:
+    """Empty the slots, and let every arc make its offer."""
     tree, slots, horizon = state.tree, state.slots, len(state.slots)
+    distance = tree.distance_by_turn
     for turn in range(len(slots) - 1, -1, -1):
         slots[turn].start, slots[turn].position = NONE, tree.position[turn]
         slots[turn].horizon = horizon
-        if not counts_edges or tree.by_turn[turn] != tree.by_turn[turn - 1]:
+        if not counts_edges or distance[turn] != distance[turn - 1]:
             horizon = turn
     for arc in arcs:
         push(state.offers, arc.slack, arc.head, tree.rank[arc.bound], arc.tail)

@@ -39,7 +39,7 @@ class Tree(NamedTuple):
     rank: Array  # of the last failure on the chain
     at: Records  # of _SPOT
     position: Array  # by turn
-    by_turn: Array  # the distances
+    distance_by_turn: Array
     symmetric: bool
 
 
@@ -76,7 +76,7 @@ def arrange(network: Network, found: Search, dominators: Dominators, vertex_fail
         rank=indices(n),
         at=empty(n, _SPOT[found.distance.dtype]),
         position=position,
-        by_turn=found.distance,
+        distance_by_turn=found.distance,
         symmetric=network.symmetric,
     )
     _arrange(found, dominators.witness, int(vertex_failures), indices(n), tree)

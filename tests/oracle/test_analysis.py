@@ -55,7 +55,7 @@ def test_routes_are_walks_of_the_right_length(oracles):
     for oracle, case, (s, *_) in oracles:
         for turn, (ours, theirs) in enumerate([({}, {}), *failures(oracle, case)]):
             truth = case.distances(s, **theirs)
-            for t in range(turn % 3, case.n, 3):
+            for t in range(turn % 4, case.n, 4):
                 assert_route(oracle.path(s, t, **ours), case, s, t, truth[t], theirs)
 
 

@@ -2,12 +2,13 @@
 
 import random
 from collections import Counter
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
 
 import fastoracle as fo
+from asv_benchmarks.shapes import LONG_SHAPES, many_combs, one_comb, social
 from tests.brute import Case
 from tests.oracle.checks import assert_every_answer, assert_impact, assert_same, use_low_terminals
 from tests.shapes import WEIGHTS, random_cases
@@ -53,16 +54,27 @@ def test_terminals_on_several_levels(monkeypatch, weights, vertex_failures):
     assert min(levels[1], levels[2], levels[3]) >= 20
 
 
-@pytest.mark.parametrize("layout", ["separate", "shared"])
-def test_a_long_closed_ladder(layout):
-    k = 8_000
-    rails = [(v, v + 1, 1) for v in range(2 * k - 1) if v not in (k - 1, k)]
-    case = Case(2 * k, [*rails, (k - 1, 0, 1), *((v, v + k, 1) for v in range(1, k, 3))])
-    oracle = fo.build(case.graph(), [0], layout=layout)
-    for edge in [(0, 1), *random.Random(0).sample(case.pairs(), 12)]:
-        assert_same(
-            oracle.distance(0, range(2 * k), avoid_edge=edge), case.distances(0, edge), case
-        )
+@pytest.mark.parametrize(
+    ("lengths", "directed", "options"),
+    [
+        ([1], False, {"layout": "separate"}),
+        ([1], False, {"layout": "shared"}),
+        ([0, 1, 2, 50], False, {}),
+        ([1], True, {"vertex_failures": True}),
+    ],
+)
+def test_sampled_failures_where_batches_fill_and_arrays_grow(lengths, directed, options):
+    rng, graphs = random.Random(0), [shape(4_000) for shape in (*LONG_SHAPES.values(), social)]
+    for pairs in (*graphs, one_comb(4_000, 1)[0], many_combs(4_000, 3)[0]):
+        pairs = pairs.tolist()
+        pairs += [(v, u) for u, v in pairs if directed and rng.random() < 0.95]
+        edges = [(u, v, rng.choice(lengths)) for u, v in pairs]
+        case = Case(int(np.max(pairs)) + 1, edges, directed, len(lengths) > 1)
+        oracle = fo.build(case.graph(), 0, **options)
+        for t in rng.sample(range(case.n), 6):
+            edge = rng.choice(list(pairwise(oracle.path(0, t) or [])) or pairs)
+            answers = oracle.distance(0, range(case.n), avoid_edge=edge)
+            assert np.array_equal(answers, case.distances(0, edge))
 
 
 @pytest.mark.parametrize("layout", ["separate", "shared"])

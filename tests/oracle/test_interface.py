@@ -199,3 +199,12 @@ def test_progress_is_shown_only_when_wanted(capsys):
     assert capsys.readouterr().err == ""
     fo.build(EDGES, [0], progress=True)
     assert "building" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("dtype", [object, str])
+def test_many_strings_are_read_as_few_are(dtype):
+    oracle, t = fo.build([("a", "a\0b"), ("a\0b", "é")], "a"), ["é", "a\0b"] * 30_000
+    assert oracle.distance("a", np.array(t, dtype)).tolist() == [2, 1] * 30_000
+    for bad in None, b"a", 1, float("nan"), "\ud800":
+        with pytest.raises(fo.FastOracleError, match="t, row 60000"):
+            oracle.distance("a", np.array([*t, bad], object))

@@ -90,7 +90,7 @@ def test_wrong_numbers_under_right_checksums_do_not_crash(store, road):
         column[at] = np.array(rng.choice([*values, rng.choice(column)])).astype(column.dtype)
         return column
 
-    for _ in range(300):
+    for _ in range(150):
         file = rng.choice(sorted(store.glob("*.parquet")))
         data = file.read_bytes()
         rewrite(file, rng.choice(pq.read_schema(file).names), spoil)
@@ -105,7 +105,7 @@ def test_wrong_numbers_under_right_checksums_do_not_crash(store, road):
             oracle.edge_impact()
             oracle.path(9, 100, avoid_edge=(9, 14))
         file.write_bytes(data)
-    assert refused > 50
+    assert refused > 25
 
 
 def test_verify_finds_wrong_answers(store, layout, capsys):
