@@ -8,7 +8,7 @@ from fastoracle_kernels.extent import Extent
 
 from . import _memory
 from ._job import Job, LayoutName
-from ._layouts import Builder, Columns
+from ._layouts import Builder, Columns, Layout
 from ._oracle import Oracle
 from ._solver import Solver
 from ._workers import for_each
@@ -48,10 +48,15 @@ def build(
         pairs = n_sources * job.graph.n_vertices
         _memory.require_room(_SHARED_BYTES_PER_PAIR * pairs, free, n_sources, _ADVICE)
     with _memory.memory_errors(_ADVICE):
-        return Oracle(job.run(partial(_assemble, job, free), in_memory=True))
+        kind, made, extents = job.run(partial(_make_columns, job, free), in_memory=True)
+        tables = kind.allocate(extents)  # in the memory that the builder has just given back
+        for_each(lambda row: kind.fill(tables, row, made.pop(row)), range(n_sources), job.threads)
+    return Oracle(Solver(kind, job.sources, tables))
 
 
-def _assemble(job: Job, free: int, builder: Builder) -> Solver:
+def _make_columns(
+    job: Job, free: int, builder: Builder
+) -> tuple[Layout, dict[int, Columns], list[Extent]]:
     layout, n_sources = builder.layout, len(job.sources)
     made: dict[int, Columns] = {}
     extents: list[Extent] = []
@@ -63,9 +68,7 @@ def _assemble(job: Job, free: int, builder: Builder) -> Solver:
             # Tables take the place of columns source by source, so the larger of the two counts.
             held += max(layout.bytes_needed(extent), sum(column.nbytes for column in columns))
             _memory.require_room(held / (row + 1) * n_sources, free, n_sources, _ADVICE)
-    tables = layout.allocate(extents)
-    for_each(lambda row: layout.fill(tables, row, made.pop(row)), range(n_sources), job.threads)
-    return Solver(layout, job.sources, tables)
+    return layout, made, extents
 
 
 def _measured(builder: Builder, source: int) -> tuple[Columns, Extent]:
