@@ -57,3 +57,13 @@ def aligned(allocate: Any, size: int, dtype: DTypeLike) -> NDArray[Any]:
     n_bytes = size * np.dtype(dtype).itemsize
     raw: NDArray[Any] = allocate(n_bytes + _CACHE_LINE, np.uint8)
     return raw[-raw.ctypes.data % _CACHE_LINE :][:n_bytes].view(dtype)
+
+
+def copied_out(*arrays: NDArray[Any]) -> list[NDArray[Any]]:
+    """Return copies that outlive the lease. They share one block, for the sake of huge pages."""
+    sizes = [array.nbytes + -array.nbytes % _CACHE_LINE for array in arrays]
+    block, copies = np.empty(sum(sizes), np.uint8), []
+    for array, size in zip(arrays, sizes, strict=True):
+        copies.append(block[: array.nbytes].view(array.dtype))
+        copies[-1][:], block = array, block[size:]
+    return copies

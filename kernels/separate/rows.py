@@ -16,7 +16,7 @@ from ..arrays import NONE, Array, Index, Records, Scalar, grown, indices
 from ..detours.tree import Tree
 from ..jit import kernel, step
 from ..machine import choose, prefetch
-from ..workspace import empty
+from ..workspace import copied_out, empty
 
 
 class Levels(NamedTuple):
@@ -80,7 +80,7 @@ def make_columns(tree: Tree, detours: Records) -> SourceColumns:
         done, used = _fill(tree, detours, infinite, own, chains, rows, done, used)
     shape = tree.vertex, tree.paths.size, tree.distance, tree.rank, tree.critical
     columns = *shape, chains.level, chains.row_length, *(column[:used] for column in rows)
-    return SourceColumns(*(column.copy() for column in columns))
+    return SourceColumns(*copied_out(*columns))
 
 
 @kernel
