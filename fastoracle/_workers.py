@@ -5,6 +5,7 @@ keeps the library safe across a fork.
 """
 
 import os
+import shutil
 import sys
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -62,5 +63,7 @@ def progress_bar(title: str, total: int, wanted: bool | None) -> Iterator[Callab
         return
     from tqdm import tqdm
 
-    with tqdm(desc=title, total=total, unit=" sources", leave=False) as bar:
+    columns, lines = shutil.get_terminal_size()  # tqdm shows nothing where a terminal reports 0
+    shape = {"ncols": columns - 1, "nrows": lines}
+    with tqdm(desc=title, total=total, unit=" sources", leave=False, **shape) as bar:
         yield bar.update

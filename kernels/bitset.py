@@ -37,7 +37,10 @@ def add(bits: Bitset, number: Scalar, wanted: Scalar) -> None:
     node = Index(bits.base + number)
     while node:
         word = Index((node - 1) >> 6)
-        bits.words[word] |= np.uint64(wanted) << np.uint64((node - 1) & 63)
+        before = bits.words[word]
+        bits.words[word] = before | np.uint64(wanted) << np.uint64((node - 1) & 63)
+        if (node < bits.base) & (before != 0):  # among the leaves this would be unpredictable
+            return
         node = word
 
 

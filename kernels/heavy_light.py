@@ -6,8 +6,8 @@ positions, and the way to the root crosses O(log n) heavy paths.
 
 from typing import NamedTuple
 
-from .arrays import Array, Index, Scalar, indices
-from .jit import kernel, step
+from .arrays import Array, Index, indices
+from .jit import kernel
 
 
 class Paths(NamedTuple):
@@ -46,11 +46,3 @@ def _decompose(parent: Array, size: Array, heaviest: Array, position: Array, pat
         paths.parent[here], paths.size[here] = up, weight
         head = paths.head[up]
         paths.head[here] = head if heavy else here
-
-
-@step
-def common_ancestor(paths: Paths, x: Scalar, y: Scalar) -> Scalar:
-    earlier, later = min(x, y), max(x, y)
-    while paths.head[later] > earlier:
-        later = paths.parent[paths.head[later]]
-    return min(earlier, later)

@@ -60,12 +60,14 @@ def find_gaps(cover: Cover, tree: Tree, tests: Records, gaps: Array) -> int:
         count = 0
         for test in tests[:n_open]:
             spot, low = tree.at[test.u], cover.low[Index(cover.base + test.u)]
-            if (low < test.stop) & (test.stop <= spot.last):
-                if test.hop != NONE:
-                    extend(cover, test.hop, low)
-                test.hop, test.stop = test.u, low
-            unsettled, gap = test.stop > test.start, test.stop > spot.inherited
-            gaps[Index(n_gaps)], tests[Index(count)] = test.note, test
+            lowers = (low < test.stop) & (test.stop <= spot.last)
+            hop, stop = choose(lowers, test.u, test.hop), choose(lowers, low, test.stop)
+            unsettled, gap = stop > test.start, stop > spot.inherited
+            if lowers & (test.hop != NONE):
+                extend(cover, test.hop, low)
+            gaps[Index(n_gaps)], moved = test.note, tests[Index(count)]
+            moved.u, moved.start, moved.note = test.u, test.start, test.note
+            moved.hop, moved.stop = hop, stop
             n_gaps += unsettled & gap
             count += unsettled & ~gap
         n_open = count

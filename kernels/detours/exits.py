@@ -14,7 +14,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import NONE, Array, Index, Records, Scalar, grown, indices, record
-from ..heavy_light import common_ancestor
 from ..jit import kernel, step
 from ..machine import choose, prefetch
 from ..workspace import empty
@@ -56,7 +55,7 @@ def _list_arcs(tree: Tree, links: Records, arcs: Records, highest: Array) -> int
         x, y, slack = tree.position[links[i].tail], tree.position[links[i].head], links[i].slack
         if tree.at[x].last == 0 and tree.at[y].last == 0:
             continue
-        fork = common_ancestor(tree.paths, x, y)
+        fork = _fork(tree.at, x, y)
         tail, head = links[i].tail, links[i].head
         for _ in range(1 + tree.symmetric):
             arc = arcs[Index(count)]
@@ -68,6 +67,15 @@ def _list_arcs(tree: Tree, links: Records, arcs: Records, highest: Array) -> int
             rise = tree.distance[y] - tree.distance[x]
             x, y, tail, head, slack = y, x, head, tail, slack + rise + rise
     return count
+
+
+@step
+def _fork(at: Records, x: Scalar, y: Scalar) -> Scalar:
+    """Return the lowest common ancestor, by climbing heavy paths."""
+    earlier, later = min(x, y), max(x, y)
+    while at[later].head > earlier:
+        later = at[later].above
+    return min(earlier, later)
 
 
 @kernel

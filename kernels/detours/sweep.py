@@ -87,8 +87,8 @@ def _begin(state: _Sweep, arcs: Records, counts_edges: bool) -> None:
     for turn in range(len(slots) - 1, -1, -1):
         slots[turn].start, slots[turn].position = NONE, tree.position[turn]
         slots[turn].horizon = horizon
-        if not counts_edges or distance[turn] != distance[turn - 1]:
-            horizon = turn
+        joins = counts_edges & (distance[turn] == distance[turn - 1])
+        horizon = choose(joins, horizon, turn)
     for arc in arcs:
         push(state.offers, arc.slack, arc.head, tree.rank[arc.bound], arc.tail)
 
