@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from .arrays import Array, Index, indices
 from .jit import kernel
+from .machine import choose
 
 
 class Paths(NamedTuple):
@@ -38,11 +39,11 @@ def _decompose(parent: Array, size: Array, heaviest: Array, position: Array, pat
     for node in range(1, len(parent)):
         above, weight = parent[Index(node)], size[Index(node)]
         heavy = heaviest[above] == weight
-        heaviest[above] = 0 if heavy else heaviest[above]
-        end[above] -= 0 if heavy else weight
+        heaviest[above] = choose(heavy, Index(0), heaviest[above])
+        end[above] -= choose(heavy, Index(0), weight)
         up = position[above]
-        here = Index(up + 1) if heavy else end[above]
+        here = choose(heavy, Index(up + 1), end[above])
         position[Index(node)], end[Index(node)] = here, here + weight
         paths.parent[here], paths.size[here] = up, weight
         head = paths.head[up]
-        paths.head[here] = head if heavy else here
+        paths.head[here] = choose(heavy, head, here)

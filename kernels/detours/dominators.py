@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..arrays import NONE, Array, Index, Records, Scalar, record
 from ..jit import kernel, step
+from ..machine import choose
 from .search import Search
 
 # Skew-binary jump pointers (Myers 1983) find ancestors in O(log n) steps in a growing tree.
@@ -57,7 +58,7 @@ def _attach(jumps: Records, node: Scalar, parent: Scalar) -> None:
     farther = far.far
     doubles = above.depth - far.depth == far.depth - jumps[farther].depth
     jumps[node].parent, jumps[node].depth = parent, above.depth + 1
-    jumps[node].far = farther if doubles else parent
+    jumps[node].far = choose(doubles, farther, parent)
 
 
 @step
@@ -67,8 +68,9 @@ def _common_ancestor(jumps: Records, x: Scalar, y: Scalar) -> Scalar:
     depth = jumps[y].depth
     while jumps[x].depth > depth:
         far, parent = jumps[x].far, jumps[x].parent
-        x = far if jumps[far].depth >= depth else parent
+        x = choose(jumps[far].depth >= depth, far, parent)
     while x != y:
         left, right = jumps[x], jumps[y]
-        x, y = (left.parent, right.parent) if left.far == right.far else (left.far, right.far)
+        met = left.far == right.far
+        x, y = choose(met, left.parent, left.far), choose(met, right.parent, right.far)
     return x

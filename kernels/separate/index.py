@@ -12,7 +12,7 @@ from numpy.typing import DTypeLike
 from ..arrays import NONE, Array, Index, Records, Scalar, frozen, indices, record
 from ..extent import SHORT_MAX, Extent, Short, fits_short
 from ..jit import kernel
-from ..machine import prefetch
+from ..machine import choose, prefetch
 from ..workspace import aligned
 from .rows import SourceColumns
 
@@ -145,20 +145,18 @@ def _fill(tables: SeparateTables, source: int, columns: SourceColumns, chain: Ar
     intervals = tables.intervals[tables.first_interval[source] :]
     for i in range(len(columns.excess)):
         intervals[i].first_rank, intervals[i].excess = columns.first_rank[i], columns.excess[i]
-    for entry in vertices:
-        entry.position = entry.parent = entry.terminal = NONE
     if columns.size[0] != reached or columns.rank[0] or columns.level[0] or columns.row_length[0]:
         return 0
     depth = n_terminals = row = 0
     for u in range(reached):
         prefetch(vertices, columns.vertex[min(u + 16, reached - 1)])
         vertex, size, length = columns.vertex[u], columns.size[u], columns.row_length[u]
-        if vertex >= len(vertices) or vertices[vertex].position != NONE or size == 0:
+        if vertex >= len(vertices) or vertices[vertex].size or size == 0:
             return u
         if row + length > len(columns.excess) or length > columns.rank[u] + 1:
             return u
         entry, tables.vertex_at[source, u] = vertices[vertex], vertex
-        entry.position, entry.size = u, size
+        entry.position, entry.size, entry.parent, entry.terminal = u, size, NONE, NONE
         entry.distance, entry.rank = columns.distance[u], columns.rank[u]
         if u:
             while chain[depth] + columns.size[chain[depth]] <= u:
@@ -168,7 +166,7 @@ def _fill(tables: SeparateTables, source: int, columns: SourceColumns, chain: Ar
                 return u
             if columns.rank[u] != above.rank + columns.critical[u] + tables.per_vertex:
                 return u
-            entry.parent = columns.vertex[chain[depth]] if columns.critical[u] else NONE
+            entry.parent = choose(columns.critical[u], columns.vertex[chain[depth]], NONE)
             entry.terminal, entry.row = above.terminal, above.row
             entry.length, entry.first_rank = above.length, above.first_rank
             depth += 1
@@ -185,4 +183,8 @@ def _fill(tables: SeparateTables, source: int, columns: SourceColumns, chain: Ar
         elif length:
             entry.row, entry.length, entry.first_rank = row, length, columns.first_rank[row]
         row += length
+    if reached < len(vertices):
+        for entry in vertices:
+            if not entry.size:
+                entry.position = entry.parent = entry.terminal = NONE
     return -1 if row == len(columns.excess) else reached - 1
