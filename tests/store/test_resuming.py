@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -123,7 +124,9 @@ def test_parts_of_another_build_are_never_used(tmp_path, road, written, monkeypa
 def test_ctrl_c_stops_a_build_that_keeps_others_out_meanwhile(tmp_path, road):
     np.savetxt(tmp_path / "grid.txt", grid(40_000), fmt="%d")
     command = [sys.executable, "-m", "fastoracle", "build", "grid.txt", "--all-sources", "-o", "o"]
-    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as build:
+    listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # background jobs ignore it
+    options = {"cwd": tmp_path, "stderr": subprocess.PIPE, "text": True, "preexec_fn": listen}
+    with subprocess.Popen(command, **options) as build:
         try:
             while build.poll() is None and not any(tmp_path.glob("o.partial/*.json")):
                 time.sleep(0.02)
