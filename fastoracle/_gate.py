@@ -1,6 +1,6 @@
 """The gate for queries: labels in any container go in, and checked vertex numbers come out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -140,8 +140,10 @@ def _is_label(graph: Graph, value: Any) -> bool:
 
 def _split_pairs(graph: Graph, pairs: Any) -> list[Operand]:
     tuples = graph._labels.has_tuples
-    if tuples and isinstance(pairs, list) and not all(_is_label(graph, end) for end in pairs):
-        pairs = [list(pair) if isinstance(pair, tuple) else pair for pair in pairs]
+    if tuples and isinstance(pairs, Sequence | Set | Iterator) and not isinstance(pairs, str):
+        pairs = list(pairs)
+        if not all(_is_label(graph, end) for end in pairs):  # so its tuples are pairs
+            pairs = [list(pair) if isinstance(pair, tuple) else pair for pair in pairs]
     column, shape = as_column(pairs, lambda at: f"avoid_edge, row {at // 2}", tuples=tuples)
     shape = (0, 2) if shape == (0,) else shape
     if shape[-1:] != (2,):

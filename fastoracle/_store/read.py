@@ -186,4 +186,4 @@ def _read_manifest(folder: Path) -> Manifest:
             raise StoreError(f"{folder} is unfinished; run the same build again to resume it")
         if not folder.exists():
             raise MissingFileError(f"cannot read {folder}: there is no such oracle")
-    raise StoreError(f"{folder} is not an oracle: that is a folder with a {manifest.NAME}")
+    raise StoreError(f"{folder} is not an oracle: it holds no {manifest.NAME}")

@@ -157,6 +157,7 @@ def test_labels_of_every_kind_also_after_saving(name, tmp_path):
     for oracle in built, fo.load(tmp_path / "o"), fo.load(tmp_path / "o", sources=a):
         assert oracle.distance(a, b, avoid_edge=(a, b)) == 3
         assert oracle.distance(a, [b, e], avoid_edge=[(a, b), (c, e)]).tolist() == [3, math.inf]
+        assert oracle.distance(a, b, avoid_edge=nx.Graph([(a, b)]).edges).tolist() == [3]
         assert oracle.distance(a, e, avoid_vertex=[b, c]).tolist() == [3, math.inf]
         assert oracle.path(a, b, avoid_edge=(a, b)) == [a, d, c, b]
         assert oracle.most_vital_edge(a, e) == (c, e, math.inf)
