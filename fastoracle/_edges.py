@@ -13,9 +13,10 @@ from fastoracle_kernels.arrays import Array, frozen
 from fastoracle_kernels.csr import Csr, Repeats, build_csr
 
 from ._arrow import is_text, plain
-from ._errors import InputError, InputTypeError, show, warn
+from ._errors import InputError, show, warn
 from ._labels import Labels, Place
 from ._limits import MAX_EXACT_LENGTH, check_size
+from ._options import switch
 from ._tables.numbers import parse_numbers
 
 Parallel: TypeAlias = Literal["merge", "keep"]
@@ -39,13 +40,12 @@ def to_csr(edges: EdgeList, directed: bool, parallel: Parallel) -> Csr:
     """Check and sort the edges, and warn once about all that the options leave out."""
     if parallel not in ("merge", "keep"):
         raise InputError(f"parallel is 'merge' or 'keep', not {show(parallel)}")
-    if not isinstance(directed, bool | np.bool_):
-        raise InputTypeError(f"directed is True or False, not {show(directed)}")
-    edges = _of_one_kind(replace(edges, weights=_checked_weights(edges)), bool(directed))
+    directed = switch("directed", directed)
+    edges = _of_one_kind(replace(edges, weights=_checked_weights(edges)), directed)
     n, tails, heads, weights = len(edges.labels), edges.tails, edges.heads, edges.weights
     check_size(n, len(tails), "the graph")
     # Edges that the input calls undirected are arcs both ways in a directed graph.
-    one_way = bool(directed) and edges.arcs is not False
+    one_way = directed and edges.arcs is not False
     csr, repeats = build_csr(n, tails, heads, weights, directed=one_way, merge=parallel == "merge")
     if losses := _losses(edges, repeats, directed, parallel):
         warn("; ".join(losses))

@@ -106,9 +106,13 @@ def one_failure(solver: Solver, avoid_edge: Any, avoid_vertex: Any) -> Failure:
     if not operands:
         return Failure()
     ends = [int(operand.single().vertices()[0]) for operand in operands]
-    failure = Failure(kind, ends[0], ends[-1])
+    return existing(solver, Failure(kind, ends[0], ends[-1]), "avoid_edge")
+
+
+def existing(solver: Solver, failure: Failure, place: str) -> Failure:
+    """Return one failure, unless it names a pair that is not an edge."""
     if np.isnan(solver.answer_one(0, 0, *failure)):
-        raise not_an_edge(solver.graph, "avoid_edge", failure.u, failure.v)
+        raise not_an_edge(solver.graph, place, failure.u, failure.v)
     return failure
 
 

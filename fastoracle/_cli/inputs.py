@@ -10,7 +10,7 @@ from fastoracle_kernels.queries import EDGE, VERTEX
 
 from .. import _memory
 from .._errors import InputError
-from .._gate import not_an_edge, require_vertex_failures
+from .._gate import existing, require_vertex_failures
 from .._graph import Graph
 from .._options import folder_path
 from .._solver import Failure, Solver
@@ -62,6 +62,4 @@ def load_trip(store: Store, options: Namespace) -> tuple[Solver, int, Failure]:
         [x] = vertices(graph, "--avoid-vertex", [options.avoid_vertex]).tolist()
         failure = Failure(VERTEX, x, x)
     solver = store.load(rows)
-    if np.isnan(solver.answer_one(0, target, *failure)):
-        raise not_an_edge(graph, "--avoid-edge", failure.u, failure.v)
-    return solver, target, failure
+    return solver, target, existing(solver, failure, "--avoid-edge")

@@ -17,6 +17,7 @@ import pyarrow as pa
 from fastoracle_kernels.arrays import NONE, Array, Index, frozen, indices, record
 from fastoracle_kernels.queries import EDGE, VERTEX, first_non_edge
 
+from .._analysis import labelled_table
 from .._arrow import to_arrow
 from .._errors import InputError, file_errors
 from .._gate import not_an_edge
@@ -50,11 +51,9 @@ def _answer_flags(options: Namespace) -> None:
         return
     ends = {EDGE: {"u": failure.u, "v": failure.v}, VERTEX: {"vertex": failure.u}}
     vertices = {"source": solver.sources[0], "target": target, **ends.get(failure.kind, {})}
-    columns = [solver.graph._labels.take_arrow(np.array([x])) for x in vertices.values()]
+    columns = {name: np.array([vertex]) for name, vertex in vertices.items()}
     with TableWriter(options.output) as writer:
-        writer.write(
-            _with_distances(pa.Table.from_arrays(columns, [*vertices]), np.array([distance]))
-        )
+        writer.write(labelled_table(solver.graph, columns, {"distance": np.array([distance])}))
 
 
 def _answer_file(options: Namespace) -> None:
