@@ -89,8 +89,8 @@ class Continent:
     def track_peak_memory(self) -> int:
         """One source on 15 million vertices, with the making of the graph."""
         program = (
-            "import sys, fastoracle, fastoracle._town\n"
-            "graph = fastoracle._town.town(int(sys.argv[1]))\n"
+            "import sys, fastoracle, fastoracle._graphs.town\n"
+            "graph = fastoracle._graphs.town.town(int(sys.argv[1]))\n"
             "fastoracle.build(graph, graph.n_vertices // 3)"
         )
         return peak_bytes(program, 50 if QUICK else 3_960)

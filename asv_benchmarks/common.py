@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import fastoracle as fo
-from fastoracle._town import town
+from fastoracle._graphs.town import town
 
 from . import shapes
 

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ._errors import FastOracleError, FastOracleWarning
+from ._base.errors import FastOracleError, FastOracleWarning
 
 __version__ = "0.1.0"
 __all__ = [
@@ -19,20 +19,20 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from ._build import build
-    from ._build_to import build_to
-    from ._convert import as_graph
-    from ._graph import Graph
+    from ._building.in_memory import build
+    from ._building.to_disk import build_to
+    from ._graphs.graph import Graph
     from ._oracle import Oracle, load
     from ._readers import read_graph
+    from ._readers.objects import as_graph
 else:
     # Imported on use, so that `fastoracle --help` does not wait for numba.
     _HOMES = {
-        "Graph": "._graph",
+        "Graph": "._graphs.graph",
         "Oracle": "._oracle",
-        "as_graph": "._convert",
-        "build": "._build",
-        "build_to": "._build_to",
+        "as_graph": "._readers.objects",
+        "build": "._building.in_memory",
+        "build_to": "._building.to_disk",
         "load": "._oracle",
         "read_graph": "._readers",
     }

@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from fastoracle_kernels.arrays import Array, frozen
-from fastoracle_kernels.queries import NOTHING
+from fastoracle_kernels.base.arrays import Array, frozen
+from fastoracle_kernels.tables.queries import NOTHING
 
-from . import _analysis
-from ._distance import answer_any, answer_plain
-from ._errors import InputError
-from ._gate import Operand, distinct_vertices, one_failure, one_row, one_target
-from ._graph import Graph
-from ._memory import size_text
-from ._options import folder_path, switch
-from ._solver import Failure, Solver
-from ._workers import thread_count
+from ._analyses import routes as _analysis
+from ._base.errors import InputError
+from ._base.memory import size_text
+from ._base.options import folder_path, switch
+from ._base.threads import thread_count
+from ._graphs.graph import Graph
+from ._layouts.solver import Failure, Solver
+from ._querying.distance import answer_any, answer_plain
+from ._querying.gate import Operand, distinct_vertices, one_failure, one_row, one_target
 
 
 class Oracle:

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from fastoracle_kernels.separate import rows
+from fastoracle_kernels.separate import profiles as rows
 
 
 def use_low_terminals(monkeypatch):

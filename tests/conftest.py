@@ -3,6 +3,10 @@ from pathlib import Path
 
 import pytest
 
+import fastoracle as fo
+from asv_benchmarks.shapes import thin_road
+from fastoracle._store import write
+
 
 @pytest.fixture(scope="session")
 def real_graphs():
@@ -12,3 +16,41 @@ def real_graphs():
     if not (folder / "index.tsv").exists():
         pytest.skip("no real graphs: point FASTORACLE_GRAPHS at a folder with an index.tsv")
     return folder
+
+
+@pytest.fixture
+def save(tmp_path):
+    """Write text or bytes to a file, exactly as given."""
+
+    def save(content, name="data"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return save
+
+
+@pytest.fixture
+def read(save):
+    return lambda content, name="data", **options: fo.read_graph(save(content, name), **options)
+
+
+@pytest.fixture
+def small_parts(monkeypatch):
+    """Put two sources of the road in each part."""
+    monkeypatch.setattr(write, "_VERTICES_PER_PART", 400)
+
+
+@pytest.fixture(scope="session")
+def road():
+    return fo.as_graph(thin_road(200))
+
+
+@pytest.fixture(params=["separate", "shared"])
+def layout(request):
+    return request.param
+
+
+@pytest.fixture
+def store(tmp_path, road, layout, small_parts):
+    return fo.build_to(tmp_path / "oracle", road, [9, 0, 50, 120, 7], layout=layout)

@@ -14,7 +14,7 @@ import pytest
 
 import fastoracle as fo
 from fastoracle._cli.arguments import make_parser
-from tests.oracle.checks import assert_same, use_low_terminals
+from tests.checks import assert_same, use_low_terminals
 from tests.shapes import random_case
 
 ROOT = Path(__file__).parents[1]
@@ -36,7 +36,7 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 
 
 def test_docstrings():
-    names = [module.name for module in pkgutil.iter_modules(fo.__path__, "fastoracle.")]
+    names = [module.name for module in pkgutil.walk_packages(fo.__path__, "fastoracle.")]
     results = [doctest.testmod(importlib.import_module(n)) for n in names if "__main__" not in n]
     assert sum(result.attempted for result in results) > 5
     assert not any(result.failed for result in results)

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from fastoracle_kernels.arrays import Array
-from fastoracle_kernels.queries import EDGE, NOTHING
+from fastoracle_kernels.base.arrays import Array
+from fastoracle_kernels.tables.queries import EDGE, NOTHING
 
-from ._analysis import Impact, route
-from ._errors import InputError, file_errors, require, show, warn
-from ._graph import Graph
-from ._solver import Failure, Solver
+from .._base.errors import InputError, file_errors, require, show, warn
+from .._graphs.graph import Graph
+from .._layouts.solver import Failure, Solver
+from .routes import Impact, route
 
 _MOST_LAID_OUT = 5_000
 _MOST_VECTORS = 50_000  # more lines than this are embedded as an image, even in SVG and PDF

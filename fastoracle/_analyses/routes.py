@@ -8,14 +8,14 @@ import pyarrow as pa
 from fastoracle_kernels.analysis.backbone import mark_backbone
 from fastoracle_kernels.analysis.impact import IMPACT, add_impact, source_impact
 from fastoracle_kernels.analysis.route import Trip, find_route
-from fastoracle_kernels.arrays import Array
-from fastoracle_kernels.csr import arc_tails, build_csr
-from fastoracle_kernels.queries import EDGE
+from fastoracle_kernels.base.arrays import Array
+from fastoracle_kernels.containers.csr import arc_tails, build_csr
+from fastoracle_kernels.tables.queries import EDGE
 
-from ._arrow import to_arrow
-from ._graph import Graph
-from ._solver import Failure, Solver
-from ._workers import for_each, in_order
+from .._base.arrow import to_arrow
+from .._base.threads import for_each, in_order
+from .._graphs.graph import Graph
+from .._layouts.solver import Failure, Solver
 
 
 def route(solver: Solver, row: int, target: int, failure: Failure) -> Array:

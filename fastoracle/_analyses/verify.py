@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from fastoracle_kernels import reference
-from fastoracle_kernels.arrays import Array
-from fastoracle_kernels.csr import Csr
-from fastoracle_kernels.queries import EDGE, NOTHING, VERTEX
+from fastoracle_kernels.analysis import reference
+from fastoracle_kernels.base.arrays import Array
+from fastoracle_kernels.containers.csr import Csr
+from fastoracle_kernels.tables.queries import EDGE, NOTHING, VERTEX
 
-from ._analysis import route
-from ._errors import StoreError, show
-from ._solver import Failure, Solver
-from ._store.read import Store
+from .._base.errors import StoreError, show
+from .._layouts.solver import Failure, Solver
+from .._store.read import Store
+from .routes import route
 
 _TOLERANCE = 1e-9  # relative, where weights are fractions
 

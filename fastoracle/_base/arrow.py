@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import DTypeLike
 
-from fastoracle_kernels.arrays import Array, frozen
+from fastoracle_kernels.base.arrays import Array, frozen
 
 
 def to_arrow(array: Array) -> pa.Array:

@@ -1,6 +1,6 @@
 """The largest inputs that are accepted."""
 
-from ._errors import InputError
+from .errors import InputError
 
 # Vertices and arcs are numbered in 32 bits.
 MAX_VERTICES = 500_000_000

@@ -2,17 +2,17 @@
 
 import re
 from collections.abc import Callable, Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
 
-from fastoracle_kernels.arrays import Array
+from fastoracle_kernels.base.arrays import Array
 
-from .._arrow import matches, plain, substitute, to_arrow, to_numpy, where
-from .._errors import InputError, show
-from .._labels import Column
+from .arrow import matches, plain, substitute, to_arrow, to_numpy, where
+from .errors import InputError, show
 
+Cells: TypeAlias = Any  # a column: int64, or Arrow text
 # Makes the error for a row from what is wrong with its value, such as "is 'x', not a number".
 Complaint: TypeAlias = Callable[[int, str], InputError]
 
@@ -29,17 +29,17 @@ def is_count(cell: str) -> bool:
     return cell.isascii() and cell.isdigit() and len(cell) < 100
 
 
-def as_text(column: Column) -> pa.Array:
+def as_text(column: Cells) -> pa.Array:
     return column if isinstance(column, pa.Array) else to_arrow(column).cast(pa.large_string())
 
 
-def concatenate(columns: Sequence[Column]) -> Column:
+def concatenate(columns: Sequence[Cells]) -> Cells:
     if all(isinstance(column, np.ndarray) for column in columns):
         return np.concatenate([np.empty(0, np.int64), *columns])
     return pa.concat_arrays([as_text(column) for column in columns])
 
 
-def parse_numbers(column: Column, complain: Complaint) -> Array:
+def parse_numbers(column: Cells, complain: Complaint) -> Array:
     """Return int64 if all cells are integers, or else float64 with NaN for the empty ones."""
     if isinstance(column, np.ndarray):
         return column

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ._errors import InputError, InputTypeError, show
+from .errors import InputError, InputTypeError, show
 
 
 def whole_number(name: str, value: Any, *, least: int) -> int:

@@ -13,7 +13,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from ._options import whole_number
+from .options import whole_number
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -6,10 +6,10 @@ from collections.abc import Callable, Generator, Sequence
 from pathlib import Path
 from typing import Any
 
-from fastoracle_kernels import jit
+from fastoracle_kernels.base import jit
 
-from ._errors import FileError, InputError, InputTypeError, show
-from ._workers import Result
+from .._base.errors import FileError, InputError, InputTypeError, show
+from .._base.threads import Result
 
 
 def check(client: Any) -> None:

@@ -4,14 +4,14 @@ from contextlib import closing
 from functools import partial
 from typing import Any
 
-from fastoracle_kernels.extent import Extent
+from fastoracle_kernels.tables.extent import Extent
 
-from . import _memory
-from ._job import Job, LayoutName
-from ._layouts import Builder, Columns, Layout
-from ._oracle import Oracle
-from ._solver import Solver
-from ._workers import for_each
+from .._base import memory
+from .._base.threads import for_each
+from .._layouts import Builder, Columns, Layout
+from .._layouts.solver import Solver
+from .._oracle import Oracle
+from .job import Job, LayoutName
 
 _ADVICE = "build_to writes them to disk one by one"
 _SHARED_BYTES_PER_PAIR = 40  # about the least that its columns take
@@ -43,11 +43,11 @@ def build(
     3.0
     """
     job = Job.checked(graph, sources, layout, vertex_failures, threads, seed, progress)
-    n_sources, free = len(job.sources), _memory.available()
+    n_sources, free = len(job.sources), memory.available()
     if job.layout == "shared":  # separate tables are estimated from the first that are made
         pairs = n_sources * job.graph.n_vertices
-        _memory.require_room(_SHARED_BYTES_PER_PAIR * pairs, free, n_sources, _ADVICE)
-    with _memory.memory_errors(_ADVICE):
+        memory.require_room(_SHARED_BYTES_PER_PAIR * pairs, free, n_sources, _ADVICE)
+    with memory.memory_errors(_ADVICE):
         kind, made, extents = job.run(partial(_make_columns, job, free), in_memory=True)
         tables = kind.allocate(extents)  # in the memory that the builder has just given back
         for_each(lambda row: kind.fill(tables, row, made.pop(row)), range(n_sources), job.threads)
@@ -67,7 +67,7 @@ def _make_columns(
             extents.append(extent)
             # Tables take the place of columns source by source, so the larger of the two counts.
             held += max(layout.bytes_needed(extent), sum(column.nbytes for column in columns))
-            _memory.require_room(held / (row + 1) * n_sources, free, n_sources, _ADVICE)
+            memory.require_room(held / (row + 1) * n_sources, free, n_sources, _ADVICE)
     return layout, made, extents
 
 

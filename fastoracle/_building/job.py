@@ -6,15 +6,15 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
-from fastoracle_kernels.arrays import Array
+from fastoracle_kernels.base.arrays import Array
 
-from ._convert import as_graph
-from ._errors import InputError, show
-from ._gate import distinct_vertices
-from ._graph import Graph
-from ._layouts import Builder, Outgrown, SeparateBuilder, SharedBuilder
-from ._options import switch, whole_number
-from ._workers import Result, in_order, progress_bar, thread_count
+from .._base.errors import InputError, show
+from .._base.options import switch, whole_number
+from .._base.threads import Result, in_order, progress_bar, thread_count
+from .._graphs.graph import Graph
+from .._layouts import Builder, Outgrown, SeparateBuilder, SharedBuilder
+from .._querying.gate import distinct_vertices
+from .._readers.objects import as_graph
 
 LayoutName: TypeAlias = Literal["auto", "separate", "shared"]
 

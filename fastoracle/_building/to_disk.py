@@ -8,17 +8,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from fastoracle_kernels.jit import SOURCE_KEY
+from fastoracle_kernels.base.jit import SOURCE_KEY
 
-from . import _cluster
-from ._errors import file_errors
-from ._job import Job, LayoutName
-from ._layouts import Builder, Outgrown
-from ._options import folder_path, switch
-from ._store import manifest, parquet
-from ._store.staging import Staging, staged, write_file
-from ._store.write import Draft, Receipt
-from ._workers import in_order, progress_bar
+from .._base.errors import file_errors
+from .._base.options import folder_path, switch
+from .._base.threads import in_order, progress_bar
+from .._layouts import Builder, Outgrown
+from .._store import manifest, parquet
+from .._store.staging import Staging, staged, write_file
+from .._store.write import Draft, Receipt
+from . import cluster
+from .job import Job, LayoutName
 
 
 def build_to(
@@ -42,7 +42,7 @@ def build_to(
     target, overwrite = folder_path(path), switch("overwrite", overwrite)
     job = Job.checked(graph, sources, layout, vertex_failures, threads, seed, progress)
     if client is not None:
-        _cluster.check(client)
+        cluster.check(client)
     key = _fingerprint(job)
     with staged(target, overwrite) as staging:
         if _stopped_after_commit(staging, key):
@@ -110,7 +110,7 @@ def _run(
     work = partial(_write_part, builder, draft)
     if client is None:
         return in_order(work, parts, job.threads)
-    return _cluster.in_order(client, work, parts, draft.folder)
+    return cluster.in_order(client, work, parts, draft.folder)
 
 
 def _write_part(builder: Builder, draft: Draft, part: int) -> Receipt:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
-from .._errors import FastOracleError, FastOracleWarning
+from .._base.errors import FastOracleError, FastOracleWarning
 from .arguments import make_parser
 from .messages import compile_notice, tell
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 from .. import __version__
-from .._errors import printable, show
+from .._base.errors import printable, show
 from .._readers import FORMATS
 
 

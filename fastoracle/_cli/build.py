@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from fastoracle_kernels.arrays import Array
+from fastoracle_kernels.base.arrays import Array
 
-from .._build_to import build_to
-from .._errors import FileError, InputError, NotFoundError, printable, require, show
-from .._graph import Graph
-from .._memory import size_text
-from .._options import folder_path
+from .._base.errors import FileError, InputError, NotFoundError, printable, require, show
+from .._base.memory import size_text
+from .._base.options import folder_path
+from .._building.to_disk import build_to
+from .._files import read_coordinates, read_sources, split_list
+from .._graphs.graph import Graph
 from .._readers import read_graph
 from .._store.staging import Staging
-from .._tables import read_coordinates, read_sources, split_list
 from .inputs import listed_sources
 
 

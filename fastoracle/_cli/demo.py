@@ -5,10 +5,10 @@ from argparse import Namespace
 
 import numpy as np
 
-from .._build import build
-from .._errors import printable
+from .._base.errors import printable
+from .._building.in_memory import build
+from .._graphs.town import town
 from .._oracle import Oracle
-from .._town import town
 from .messages import number
 from .outputs import print_table
 

@@ -2,9 +2,9 @@
 
 from argparse import Namespace
 
-from .._analysis import Impact
+from .._analyses.routes import Impact
+from .._base.threads import progress_bar, thread_count
 from .._store.read import Store
-from .._workers import progress_bar, thread_count
 from .inputs import budget, chosen_rows, open_store
 from .outputs import is_for_a_person, write_table
 

@@ -2,8 +2,8 @@
 
 from argparse import Namespace
 
-from .._errors import StoreError, file_errors, printable, show
-from .._memory import size_text
+from .._base.errors import StoreError, file_errors, printable, show
+from .._base.memory import size_text
 from .._store.manifest import VERSION
 from .inputs import open_store
 

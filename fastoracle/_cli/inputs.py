@@ -5,17 +5,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fastoracle_kernels.arrays import Array
-from fastoracle_kernels.queries import EDGE, VERTEX
+from fastoracle_kernels.base.arrays import Array
+from fastoracle_kernels.tables.queries import EDGE, VERTEX
 
-from .. import _memory
-from .._errors import InputError
-from .._gate import existing, require_vertex_failures
-from .._graph import Graph
-from .._options import folder_path
-from .._solver import Failure, Solver
+from .._base import memory
+from .._base.errors import InputError
+from .._base.options import folder_path
+from .._files import parse_labels, split_list
+from .._graphs.graph import Graph
+from .._layouts.solver import Failure, Solver
+from .._querying.gate import existing, require_vertex_failures
 from .._store.read import Store
-from .._tables import parse_labels, split_list
 
 
 def open_store(options: Namespace) -> Store:
@@ -23,7 +23,7 @@ def open_store(options: Namespace) -> Store:
 
 
 def budget(options: Namespace) -> int:
-    return int(options.memory or _memory.available() // 2)
+    return int(options.memory or memory.available() // 2)
 
 
 def vertices(graph: Graph, flag: str, texts: Sequence[str]) -> Array:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .._errors import printable
+from .._base.errors import printable
 
 # The library names options as Python does. Quoted text is the user's own, and is passed over.
 _OPTION = re.compile(

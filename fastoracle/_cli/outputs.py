@@ -5,8 +5,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from .._errors import printable
-from .._tables import TableWriter
+from .._base.errors import printable
+from .._files import TableWriter
 from .messages import number
 
 

@@ -2,9 +2,9 @@
 
 from argparse import Namespace
 
-from .._errors import InputError
-from .._plot import Canvas
-from .._tables import read_coordinates
+from .._analyses.plot import Canvas
+from .._base.errors import InputError
+from .._files import read_coordinates
 from .impact import impact_of
 from .inputs import chosen_rows, has_trip, load_trip, open_store
 

@@ -14,16 +14,16 @@ from typing import IO
 import numpy as np
 import pyarrow as pa
 
-from fastoracle_kernels.arrays import NONE, Array, Index, frozen, indices, record
-from fastoracle_kernels.queries import EDGE, VERTEX, first_non_edge
+from fastoracle_kernels.base.arrays import NONE, Array, Index, frozen, indices, record
+from fastoracle_kernels.tables.queries import EDGE, VERTEX, first_non_edge
 
-from .._analysis import labelled_table
-from .._arrow import to_arrow
-from .._errors import InputError, file_errors
-from .._gate import not_an_edge
-from .._solver import Failure, Solver
+from .._analyses.routes import labelled_table
+from .._base.arrow import to_arrow
+from .._base.errors import InputError, file_errors
+from .._files import Queries, TableWriter, read_queries
+from .._layouts.solver import Failure, Solver
+from .._querying.gate import not_an_edge
 from .._store.read import Store
-from .._tables import Queries, TableWriter, read_queries
 from . import inputs
 
 # A failed vertex is in `u`, with NONE in `v`. A self-loop stands for no failure.

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from .._verify import verify
+from .._analyses.verify import verify
 from .inputs import budget, open_store
 
 

@@ -6,16 +6,16 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 
-from fastoracle_kernels.arrays import NONE, Array
+from fastoracle_kernels.base.arrays import NONE, Array
 
-from .._arrow import is_text, to_numpy
-from .._errors import InputError, NotFoundError, show, warn
+from .._base.arrow import is_text, to_numpy
+from .._base.errors import InputError, NotFoundError, show, warn
+from .._base.numbers import parse_numbers
 from .._labels import Column, Labels, Place, item
-from .layout import Match, find_layout
+from .dialect import Match, find_layout
 from .names import VERTEX_COLUMNS, axis_positions, first_of, fold
-from .numbers import parse_numbers
 from .parquet import ParquetTable
-from .table import Batch, ParquetBatches, Table, TextBatches
+from .sheet import Batch, ParquetBatches, Table, TextBatches
 from .text import BLANKS, BLOCK_BYTES, TextFile
 from .unpack import FilePath, Input, open_input
 from .vertices import find_some, unguard_labels

@@ -3,9 +3,9 @@
 import numpy as np
 import pyarrow as pa
 
-from .._arrow import is_text, matches, plain, text_array, to_arrow, to_numpy, where
-from .._errors import printable
-from .._limits import MAX_EXACT_LENGTH
+from .._base.arrow import is_text, matches, plain, text_array, to_arrow, to_numpy, where
+from .._base.errors import printable
+from .._base.limits import MAX_EXACT_LENGTH
 from .formulas import guard
 
 # Any likely delimiter, a line end, padding that would be trimmed, or the mark of a comment.

@@ -11,12 +11,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from fastoracle_kernels.arrays import Array
-from fastoracle_kernels.tokens import COMMENT, MARKED, PLAIN, UNCLOSED
+from fastoracle_kernels.base.arrays import Array
+from fastoracle_kernels.text.tokens import COMMENT, MARKED, PLAIN, UNCLOSED
 
-from .._errors import show
+from .._base.errors import show
+from .._base.numbers import is_number
 from .names import weight_position
-from .numbers import is_number
 from .text import BLANKS, BLOCK_BYTES, Line, Rows, TextFile
 
 

@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from .._errors import InputError, show
+from .._base.errors import InputError, show
 from .unpack import Input
 
 _SIGNATURES = {

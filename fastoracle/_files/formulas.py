@@ -5,10 +5,10 @@ Text that already starts with apostrophes before a formula gets one more, so no 
 
 import pyarrow as pa
 
-from fastoracle_kernels.arrays import Array
+from fastoracle_kernels.base.arrays import Array
 
-from .._arrow import matches, substitute, where
-from .numbers import NUMBER
+from .._base.arrow import matches, substitute, where
+from .._base.numbers import NUMBER
 
 
 def needs_guard(texts: pa.Array) -> Array:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from .._errors import InputError, show
+from .._base.errors import InputError, show
 
 WEIGHTS = ("weight", "length", "cost", "distance", "dist", "len", "w", "value")
 VERTEX_COLUMNS = (

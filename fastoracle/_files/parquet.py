@@ -6,8 +6,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from .. import _limits
-from .._errors import FastOracleError, InputError, printable
+from .._base import limits
+from .._base.errors import FastOracleError, InputError, printable
 from .unpack import Input
 
 _CELL_BYTES = 8
@@ -33,7 +33,7 @@ class ParquetTable:
         return f"{self.name}, row {row + 1}"
 
     def column(self, position: int) -> Any:
-        _limits.check_size(0, self.n_rows, self.name)
+        limits.check_size(0, self.n_rows, self.name)
         with self._errors():
             table = self._file.read([self.names[position]], use_threads=False)
             return self._checked(table, self.n_rows).column(0)

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from fastoracle_kernels.arrays import NONE, Array
+from fastoracle_kernels.base.arrays import NONE, Array
 
-from .._arrow import text_array, where
-from .._errors import InputError, show, warn
+from .._base.arrow import text_array, where
+from .._base.errors import InputError, show, warn
+from .._base.numbers import as_text
 from .._labels import Labels, Place
+from .dialect import Match
 from .formulas import unguard
-from .layout import Match
 from .names import core, first_of, fold, refuse_twins
-from .numbers import as_text
-from .table import Batch, Table, open_table
+from .sheet import Batch, Table, open_table
 from .unpack import FilePath, open_input
 from .vertices import empty_cells, find_all, find_some, unguard_labels
 

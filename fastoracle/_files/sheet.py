@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
-from .._arrow import plain
+from .._base.arrow import plain
 from .._labels import Column, Place
-from .layout import Layout, Recogniser, find_layout
+from .dialect import Layout, Recogniser, find_layout
 from .parquet import ParquetTable
 from .text import TextFile
 from .unpack import Input

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fastoracle_kernels.arrays import NONE, Array
-from fastoracle_kernels.tokens import COMMENT, MARKED, PLAIN
+from fastoracle_kernels.base.arrays import NONE, Array
+from fastoracle_kernels.text.tokens import COMMENT, MARKED, PLAIN
 
-from .._arrow import plain, text_array
-from .._errors import InputError, show
+from .._base.arrow import plain, text_array
+from .._base.errors import InputError, show
+from .._base.numbers import is_number
 from .._labels import Labels
 from .._labels.kinds import IntegerLabels
-from .layout import DELIMITERS, warn_of_comment
+from .dialect import DELIMITERS, warn_of_comment
 from .names import VERTEX_COLUMNS, first_of, fold
-from .numbers import is_number
 from .parquet import ParquetTable
 from .text import BLANKS, WHOLE_LINE, Line, TextFile
 from .unpack import FilePath, open_input

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from fastoracle_kernels import tokens
-from fastoracle_kernels.arrays import Array, frozen
-from fastoracle_kernels.lookup import Texts
+from fastoracle_kernels.base.arrays import Array, frozen
+from fastoracle_kernels.text import tokens
+from fastoracle_kernels.text.lookup import Texts
 
-from .. import _limits
-from .._arrow import text_array, to_arrow
-from .._errors import InputError, show, warn
+from .._base import limits
+from .._base.arrow import text_array, to_arrow
+from .._base.errors import InputError, show, warn
 from .._labels import Column, Place
 from .encoding import utf8_chunks
 from .unpack import Input
@@ -102,11 +102,11 @@ class TextFile:
                 data = bytes(memoryview(pending)[: _last_line_end(pending)])
                 rows, used, line = self._split(data, delimiter, line, final=False)
                 del pending[:used]
-                if len(pending) >= _limits.MAX_LINE_BYTES:
-                    limit = f"the limit of {_limits.MAX_LINE_BYTES >> 20} MiB"
+                if len(pending) >= limits.MAX_LINE_BYTES:
+                    limit = f"the limit of {limits.MAX_LINE_BYTES >> 20} MiB"
                     raise self.error(line, f"the line, or a quote it opens, runs past {limit}")
                 # Doubling keeps the work on one long row linear.
-                wanted = min(max(size, 2 * len(pending)), _limits.MAX_LINE_BYTES)
+                wanted = min(max(size, 2 * len(pending)), limits.MAX_LINE_BYTES)
                 yield rows.where(rows.line > after)
         if pending and not pending.endswith((b"\n", b"\r")):
             pending += b"\n"

@@ -11,8 +11,8 @@ from importlib import import_module
 from pathlib import Path, PurePosixPath
 from typing import IO, TypeAlias
 
-from .. import _limits
-from .._errors import FastOracleError, InputError, InputTypeError, file_errors, printable, show
+from .._base import limits
+from .._base.errors import FastOracleError, InputError, InputTypeError, file_errors, printable, show
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -107,11 +107,11 @@ class Input:
         if self._packed is None:
             return
         packed = self._archive_size or self._packed.count
-        allowed = max(_limits.FREELY_UNPACKED_BYTES, _limits.MAX_EXPANSION * packed)
-        if self._stream.count > min(allowed, _limits.MAX_UNPACKED_BYTES):
+        allowed = max(limits.FREELY_UNPACKED_BYTES, limits.MAX_EXPANSION * packed)
+        if self._stream.count > min(allowed, limits.MAX_UNPACKED_BYTES):
             raise InputError(
-                f"{self.name} unpacks to more than the limit of {_limits.MAX_EXPANSION} times its "
-                f"size or {_limits.MAX_UNPACKED_BYTES >> 30} GiB; if that is right, unpack it first"
+                f"{self.name} unpacks to more than the limit of {limits.MAX_EXPANSION} times its "
+                f"size or {limits.MAX_UNPACKED_BYTES >> 30} GiB; if that is right, unpack it first"
             )
 
     @contextmanager

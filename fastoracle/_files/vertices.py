@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from fastoracle_kernels.arrays import NONE, Array, indices
+from fastoracle_kernels.base.arrays import NONE, Array, indices
 
-from .._arrow import is_blank, is_text, plain, text_array, to_arrow, to_numpy, where
-from .._errors import InputError, NotFoundError, show
+from .._base.arrow import is_blank, is_text, plain, text_array, to_arrow, to_numpy, where
+from .._base.errors import InputError, NotFoundError, show
+from .._base.numbers import as_text
 from .._labels import Column, Labels, Place, as_column, item
 from .._labels.kinds import IntegerLabels
 from .formulas import unguard
-from .numbers import as_text
 
 
 def parse_labels(texts: Sequence[str], labels: Labels, place: Place) -> Array:

@@ -10,7 +10,7 @@ from typing import IO, Any, Self
 
 import pyarrow as pa
 
-from .._errors import file_errors, printable
+from .._base.errors import file_errors, printable
 from .csv_text import csv_header, csv_rows
 from .unpack import FilePath
 

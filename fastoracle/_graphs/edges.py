@@ -9,15 +9,15 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 import pyarrow as pa
 
-from fastoracle_kernels.arrays import Array, frozen
-from fastoracle_kernels.csr import Csr, Repeats, build_csr
+from fastoracle_kernels.base.arrays import Array, frozen
+from fastoracle_kernels.containers.csr import Csr, Repeats, build_csr
 
-from ._arrow import is_text, plain
-from ._errors import InputError, show, warn
-from ._labels import Labels, Place
-from ._limits import MAX_EXACT_LENGTH, check_size
-from ._options import switch
-from ._tables.numbers import parse_numbers
+from .._base.arrow import is_text, plain
+from .._base.errors import InputError, show, warn
+from .._base.limits import MAX_EXACT_LENGTH, check_size
+from .._base.numbers import parse_numbers
+from .._base.options import switch
+from .._labels import Labels, Place
 
 Parallel: TypeAlias = Literal["merge", "keep"]
 

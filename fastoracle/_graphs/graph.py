@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from fastoracle_kernels.arrays import Array, frozen
-from fastoracle_kernels.csr import Csr, arc_tails, build_csr
+from fastoracle_kernels.base.arrays import Array, frozen
+from fastoracle_kernels.containers.csr import Csr, arc_tails, build_csr
 from fastoracle_kernels.detours.search import ROUNDING, Network
 
-from ._edges import EdgeList, Parallel, to_csr
-from ._errors import InputError, require
-from ._labels import Labels, encode, flat_column, row_of
-from ._limits import MAX_EXACT_LENGTH
+from .._base.errors import InputError, require
+from .._base.limits import MAX_EXACT_LENGTH
+from .._labels import Labels, encode, flat_column, row_of
+from .edges import EdgeList, Parallel, to_csr
 
 
 class Graph:

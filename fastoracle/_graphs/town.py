@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from fastoracle_kernels.arrays import Array, Index
-from fastoracle_kernels.csr import build_csr
+from fastoracle_kernels.base.arrays import Array, Index
+from fastoracle_kernels.containers.csr import build_csr
 from fastoracle_kernels.detours.search import Network, search
 
-from ._graph import Graph
-from ._labels import RangeLabels
+from .._labels import RangeLabels
+from .graph import Graph
 
 _STREETS = 0.62  # the share of a grid's edges that gives the degrees of real roads
 _BLOCK = 12  # between main roads, which have few gaps

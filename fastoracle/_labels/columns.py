@@ -9,11 +9,11 @@ from typing import Any, TypeAlias
 import numpy as np
 import pyarrow as pa
 
-from fastoracle_kernels.arrays import Array, frozen
+from fastoracle_kernels.base.arrays import Array, frozen
 
-from .._arrow import is_text, plain, text_array, to_numpy
-from .._errors import InputError, InputTypeError, show
-from .._limits import MAX_NESTING
+from .._base.arrow import is_text, plain, text_array, to_numpy
+from .._base.errors import InputError, InputTypeError, show
+from .._base.limits import MAX_NESTING
 
 # Flat and without gaps: int64, or Arrow large_string, or Python objects for anything else.
 Column: TypeAlias = Any

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from fastoracle_kernels.arrays import Array, frozen
+from fastoracle_kernels.base.arrays import Array, frozen
 
-from .._arrow import to_numpy
+from .._base.arrow import to_numpy
 from .columns import Column, to_list, to_objects
 from .kinds import IntegerLabels, Labels, ObjectLabels, RangeLabels, TextLabels
 

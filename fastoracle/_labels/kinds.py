@@ -9,10 +9,10 @@ from typing import Any, ClassVar
 import numpy as np
 import pyarrow as pa
 
-from fastoracle_kernels import lookup
-from fastoracle_kernels.arrays import NONE, Array, Index, Records, frozen, indices
+from fastoracle_kernels.base.arrays import NONE, Array, Index, Records, frozen, indices
+from fastoracle_kernels.text import lookup
 
-from .._arrow import matches, text_array, to_arrow, to_numpy
+from .._base.arrow import matches, text_array, to_arrow, to_numpy
 from .columns import Column, to_list, to_objects
 
 _INTEGER_TEXT = r"^(0|-?[1-9][0-9]{0,17})$"

@@ -10,12 +10,12 @@ from typing import Any, ClassVar, Protocol, TypeAlias
 
 from numpy.typing import DTypeLike
 
-from fastoracle_kernels.arrays import Array
-from fastoracle_kernels.extent import Extent
-from fastoracle_kernels.queries import Queries
+from fastoracle_kernels.base.arrays import Array
 from fastoracle_kernels.separate.index import SeparateTables
+from fastoracle_kernels.tables.extent import Extent
+from fastoracle_kernels.tables.queries import Queries
 
-from .._graph import Graph
+from .._graphs.graph import Graph
 
 Columns: TypeAlias = Any  # a named tuple of arrays, of the layout's `columns_class`
 Tables: TypeAlias = Any

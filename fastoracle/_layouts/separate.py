@@ -5,17 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import DTypeLike
 
-from fastoracle_kernels.arrays import Array, Index
+from fastoracle_kernels.base.arrays import Array, Index
+from fastoracle_kernels.base.workspace import Workspace
 from fastoracle_kernels.detours.sweep import sweep
 from fastoracle_kernels.detours.tree import dominator_tree
-from fastoracle_kernels.extent import Extent
-from fastoracle_kernels.queries import Queries
 from fastoracle_kernels.separate import index, query
 from fastoracle_kernels.separate.index import SeparateTables
-from fastoracle_kernels.separate.rows import SourceColumns, make_columns
-from fastoracle_kernels.workspace import Workspace
+from fastoracle_kernels.separate.profiles import SourceColumns, make_columns
+from fastoracle_kernels.tables.extent import Extent
+from fastoracle_kernels.tables.queries import Queries
 
-from .._graph import Graph
+from .._graphs.graph import Graph
 from .base import Layout, Schema
 
 _SCRATCH_BYTES = 280  # for each vertex and edge; most of it is reserved and never touched

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from fastoracle_kernels.arrays import NONE, Array, Index, indices
+from fastoracle_kernels.base.arrays import NONE, Array, Index, indices
 from fastoracle_kernels.detours.sweep import sweep
 from fastoracle_kernels.detours.tree import consistent_tree
-from fastoracle_kernels.extent import Extent
-from fastoracle_kernels.queries import Queries
 from fastoracle_kernels.separate.index import SeparateTables
 from fastoracle_kernels.shared import forest, index, query
 from fastoracle_kernels.shared.index import SharedTables
 from fastoracle_kernels.shared.split import Entries, PairColumns, split
+from fastoracle_kernels.tables.extent import Extent
+from fastoracle_kernels.tables.queries import Queries
 
-from .._graph import Graph
+from .._graphs.graph import Graph
 from .base import Layout, Schema
 from .separate import SeparateBuilder
 

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastoracle_kernels.arrays import Array, Index, frozen, indices
-from fastoracle_kernels.jit import bound
-from fastoracle_kernels.queries import NOTHING, Queries
-from fastoracle_kernels.single import answer_one
+from fastoracle_kernels.base.arrays import Array, Index, frozen, indices
+from fastoracle_kernels.base.jit import bound
+from fastoracle_kernels.queries.single import answer_one
+from fastoracle_kernels.tables.queries import NOTHING, Queries
 
-from ._labels.kinds import IntegerLabels
-from ._layouts.base import Layout, Tables
+from .._labels.kinds import IntegerLabels
+from .base import Layout, Tables
 
 
 class Failure(NamedTuple):

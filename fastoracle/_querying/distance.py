@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from fastoracle_kernels.arrays import Array
-from fastoracle_kernels.queries import EDGE, NOTHING, VERTEX
+from fastoracle_kernels.base.arrays import Array
+from fastoracle_kernels.tables.queries import EDGE, NOTHING, VERTEX
 
-from ._errors import InputError
-from ._gate import Operand, failure_operands, not_an_edge, place_in, stretches
-from ._solver import Failure, Solver
-from ._workers import for_each, thread_count
+from .._base.errors import InputError
+from .._base.threads import for_each, thread_count
+from .._layouts.solver import Failure, Solver
+from .gate import Operand, failure_operands, not_an_edge, place_in, stretches
 
 _STRETCH = 1 << 16
 _PLAIN = {int: int, str: str, np.int64: int, np.int32: int, np.uint32: int, np.str_: str}

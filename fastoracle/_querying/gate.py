@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from fastoracle_kernels.arrays import NONE, Array, indices
-from fastoracle_kernels.queries import EDGE, NOTHING, VERTEX
+from fastoracle_kernels.base.arrays import NONE, Array, indices
+from fastoracle_kernels.tables.queries import EDGE, NOTHING, VERTEX
 
-from ._arrow import to_arrow
-from ._errors import InputError, InputTypeError, NotFoundError, show
-from ._graph import Graph
-from ._labels import Column, Place, as_column, item
-from ._solver import Failure, Solver
+from .._base.arrow import to_arrow
+from .._base.errors import InputError, InputTypeError, NotFoundError, show
+from .._graphs.graph import Graph
+from .._labels import Column, Place, as_column, item
+from .._layouts.solver import Failure, Solver
 
 
 class Operand:

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from .._errors import InputError, show
+from .._base.errors import InputError, show
 
 if TYPE_CHECKING:
-    from .._edges import Parallel
-    from .._graph import Graph
-    from .._tables.unpack import FilePath
+    from .._files.unpack import FilePath
+    from .._graphs.edges import Parallel
+    from .._graphs.graph import Graph
 
 __all__ = ["FORMATS", "read_graph"]
 
@@ -55,9 +55,9 @@ def read_graph(
     parallel: "merge" makes repeated edges one; "keep" makes them spare links.
     encoding: the code page of a file that is neither UTF-8 nor marked as something else.
     """
-    from .._graph import Graph
-    from .._tables.text import TextFile
-    from .._tables.unpack import open_input
+    from .._files.text import TextFile
+    from .._files.unpack import open_input
+    from .._graphs.graph import Graph
     from .detect import detect_format
     from .frame import read_parquet
     from .options import Options

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from fastoracle_kernels.arrays import Array
+from fastoracle_kernels.base.arrays import Array
 
-from .._arrow import text_array
-from .._edges import EdgeList
-from .._tables.names import axis_positions
+from .._base.arrow import text_array
+from .._files.names import axis_positions
+from .._graphs.edges import EdgeList
 from .options import Options
 
 Attributes = Sequence[Mapping[Any, Any]]

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from fastoracle_kernels.arrays import Array
+from fastoracle_kernels.base.arrays import Array
 
-from .._arrow import is_blank, matches
-from .._errors import InputError, show, warn
-from .._tables.names import core, first_of, fold, position, refuse_twins, weight_position
+from .._base.arrow import is_blank, matches
+from .._base.errors import InputError, show, warn
+from .._files.names import core, first_of, fold, position, refuse_twins, weight_position
 from .options import Options
 
 # In order of trust: an OSMnx table has `from` and `to` as well as `u` and `v`.

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fastoracle_kernels.arrays import Array, Index
+from fastoracle_kernels.base.arrays import Array, Index
 
-from .._edges import EdgeList
-from .._errors import InputError, show
+from .._base.errors import InputError, show
+from .._base.limits import check_size, check_unlinked
+from .._base.numbers import concatenate, is_count, parse_numbers
+from .._files.text import Rows, TextFile
+from .._graphs.edges import EdgeList
 from .._labels import Column, Place, RangeLabels, item
-from .._limits import check_size, check_unlinked
-from .._tables.numbers import concatenate, is_count, parse_numbers
-from .._tables.text import Rows, TextFile
 
 
 def read_counts(file: TextFile, line: int, cells: Sequence[str], form: str) -> tuple[int, int]:

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from fastoracle_kernels.arrays import Array
+from fastoracle_kernels.base.arrays import Array
 
-from .._arrow import text_array
-from .._edges import EdgeList
-from .._errors import show
+from .._base.arrow import text_array
+from .._base.errors import show
+from .._files.text import TextFile
+from .._graphs.edges import EdgeList
 from .._labels import encode
-from .._tables.text import TextFile
 from .attributes import with_coordinates, with_weights
 from .ids import typed_names, vertex_names
 from .options import Options

@@ -3,11 +3,11 @@
 import re
 from itertools import islice
 
-from fastoracle_kernels.tokens import PLAIN
+from fastoracle_kernels.text.tokens import PLAIN
 
-from .._errors import InputError
-from .._tables.numbers import is_count
-from .._tables.text import BLANKS, TextFile
+from .._base.errors import InputError
+from .._base.numbers import is_count
+from .._files.text import BLANKS, TextFile
 from .metis import line_shape
 
 _GML_PAIR = rb'[a-z_]\w*\s+(?:"[^"]*"|[-+.\d]\S*)\s+'

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from fastoracle_kernels.tokens import PLAIN
+from fastoracle_kernels.text.tokens import PLAIN
 
-from .._edges import EdgeList
-from .._errors import InputError
-from .._tables.numbers import is_count
-from .._tables.text import BLANKS, Line, TextFile
+from .._base.errors import InputError
+from .._base.numbers import is_count
+from .._files.text import BLANKS, Line, TextFile
+from .._graphs.edges import EdgeList
 from .declared import NumberedEdges, check_count, read_counts
 from .options import Options
 

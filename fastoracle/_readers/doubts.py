@@ -6,16 +6,16 @@ import unicodedata
 import numpy as np
 import pyarrow as pa
 
-from fastoracle_kernels.arrays import Array
+from fastoracle_kernels.base.arrays import Array
 
-from .._arrow import matches, to_arrow
-from .._edges import EdgeList
-from .._errors import InputError, show, warn
+from .._base.arrow import matches, to_arrow
+from .._base.errors import InputError, show, warn
+from .._base.numbers import is_count, is_number
+from .._files.dialect import Layout, has_attributes
+from .._files.text import BLANKS
+from .._graphs.edges import EdgeList
 from .._labels import Column, Labels
 from .._labels.kinds import TextLabels
-from .._tables.layout import Layout, has_attributes
-from .._tables.numbers import is_count, is_number
-from .._tables.text import BLANKS
 from .columns import named_ends
 
 _BEYOND_CHANCE = 10  # edges

@@ -6,17 +6,17 @@ from functools import partial
 
 import numpy as np
 
-from fastoracle_kernels.arrays import Array
+from fastoracle_kernels.base.arrays import Array
 
-from .._arrow import matches, substitute
-from .._edges import EdgeList
-from .._errors import InputError
+from .._base.arrow import matches, substitute
+from .._base.errors import InputError
+from .._base.limits import check_size, check_unlinked
+from .._base.numbers import as_text, concatenate, is_count, is_number
+from .._files.dialect import CSV_DELIMITERS, Layout, Match, find_layout, has_attributes
+from .._files.names import position
+from .._files.text import BLANKS, Rows, TextFile
+from .._graphs.edges import EdgeList
 from .._labels import Column
-from .._limits import check_size, check_unlinked
-from .._tables.layout import CSV_DELIMITERS, Layout, Match, find_layout, has_attributes
-from .._tables.names import position
-from .._tables.numbers import as_text, concatenate, is_count, is_number
-from .._tables.text import BLANKS, Rows, TextFile
 from .columns import choose_ends, choose_weight, direction_position, directions, named_ends
 from .doubts import question_labels, question_shape, refuse_other_shapes, refuse_second_header
 from .options import Options

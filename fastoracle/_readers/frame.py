@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from .._arrow import is_text, plain
-from .._edges import EdgeList
+from .._base.arrow import is_text, plain
+from .._files.parquet import ParquetTable
+from .._files.unpack import Input
+from .._graphs.edges import EdgeList
 from .._labels import Place, encode, flat_column
-from .._tables.parquet import ParquetTable
-from .._tables.unpack import Input
 from .columns import choose_ends, choose_weight, direction_position, directions
 from .options import Options
 

@@ -6,10 +6,10 @@ from xml.parsers import expat
 
 import numpy as np
 
-from .._edges import EdgeList
-from .._errors import InputError, show
-from .._limits import MAX_NESTING
-from .._tables.text import TextFile
+from .._base.errors import InputError, show
+from .._base.limits import MAX_NESTING
+from .._files.text import TextFile
+from .._graphs.edges import EdgeList
 from .described import Elements, assemble
 from .options import Options
 

@@ -8,12 +8,12 @@ from itertools import takewhile
 
 import numpy as np
 
-from fastoracle_kernels.tokens import PLAIN
+from fastoracle_kernels.text.tokens import PLAIN
 
-from .._edges import EdgeList
-from .._errors import InputError, show
-from .._tables.numbers import concatenate, is_count, parse_numbers
-from .._tables.text import BLANKS, Line, TextFile
+from .._base.errors import InputError, show
+from .._base.numbers import concatenate, is_count, parse_numbers
+from .._files.text import BLANKS, Line, TextFile
+from .._graphs.edges import EdgeList
 from .declared import NumberedEdges, check_count, read_counts
 from .options import Options
 

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastoracle_kernels.arrays import Array
-from fastoracle_kernels.tokens import PLAIN
+from fastoracle_kernels.base.arrays import Array
+from fastoracle_kernels.text.tokens import PLAIN
 
-from .._edges import EdgeList
-from .._errors import InputError, show
-from .._tables.numbers import parse_numbers
-from .._tables.text import BLANKS, TextFile
+from .._base.errors import InputError, show
+from .._base.numbers import parse_numbers
+from .._files.text import BLANKS, TextFile
+from .._graphs.edges import EdgeList
 from .declared import NumberedEdges, check_count, read_counts
 from .options import Options
 

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ._edges import EdgeList, Parallel
-from ._errors import InputError, InputTypeError, show
-from ._graph import Graph
-from ._labels import RangeLabels, as_column, encode, row_of
-from ._labels.columns import to_objects
-from ._limits import check_size
-from ._readers.attributes import with_coordinates, with_weights
-from ._readers.columns import named_ends
-from ._readers.frame import from_columns
-from ._readers.options import Options
+from .._base.errors import InputError, InputTypeError, show
+from .._base.limits import check_size
+from .._graphs.edges import EdgeList, Parallel
+from .._graphs.graph import Graph
+from .._labels import RangeLabels, as_column, encode, row_of
+from .._labels.columns import to_objects
+from .attributes import with_coordinates, with_weights
+from .columns import named_ends
+from .frame import from_columns
+from .options import Options
 
 _ROW = "row {}".format
 _ADJACENCY = "a square table may be a matrix; pass it as scipy.sparse, or else columns=(0, 1)"

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from .._arrow import is_text, matches, plain
-from .._edges import EdgeList
-from .._errors import InputError, InputTypeError, show
-from .._tables import names
+from .._base.arrow import is_text, matches, plain
+from .._base.errors import InputError, InputTypeError, show
+from .._files import names
+from .._graphs.edges import EdgeList
 
 
 @dataclass(frozen=True)

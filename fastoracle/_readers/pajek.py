@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fastoracle_kernels.arrays import Array
+from fastoracle_kernels.base.arrays import Array
 
-from .._arrow import matches, to_arrow, to_numpy, where
-from .._edges import EdgeList
-from .._errors import InputError, show
+from .._base.arrow import matches, to_arrow, to_numpy, where
+from .._base.errors import InputError, show
+from .._base.numbers import NUMBER, as_text, concatenate, is_count, parse_numbers
+from .._files.text import BLANKS, Line, Rows, TextFile
+from .._graphs.edges import EdgeList
 from .._labels import Column, encode
-from .._tables.numbers import NUMBER, as_text, concatenate, is_count, parse_numbers
-from .._tables.text import BLANKS, Line, Rows, TextFile
 from .attributes import located
 from .declared import NumberedEdges, check_count, read_counts, vertex_numbers
 from .ids import vertex_names

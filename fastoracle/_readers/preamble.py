@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fastoracle_kernels.arrays import Array
+from fastoracle_kernels.base.arrays import Array
 
-from .._arrow import substitute
+from .._base.arrow import substitute
+from .._base.limits import check_size
+from .._base.numbers import as_text
+from .._files.text import TextFile
 from .._labels import Column, Labels, Place, RangeLabels, encode
-from .._limits import check_size
-from .._tables.numbers import as_text
-from .._tables.text import TextFile
 from .declared import vertex_numbers
 from .ids import typed_ids
 

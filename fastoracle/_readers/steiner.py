@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._edges import EdgeList
-from .._errors import InputError
-from .._tables.text import BLANKS, TextFile
+from .._base.errors import InputError
+from .._files.text import BLANKS, TextFile
+from .._graphs.edges import EdgeList
 from .declared import NumberedEdges, check_count, read_counts
 from .options import Options
 

@@ -4,14 +4,14 @@ import re
 
 import numpy as np
 
-from fastoracle_kernels.arrays import Array
+from fastoracle_kernels.base.arrays import Array
 
-from .._edges import EdgeList
-from .._errors import InputError
+from .._base.errors import InputError
+from .._base.numbers import concatenate
+from .._files.names import fold, weight_position
+from .._files.text import BLANKS, TextFile
+from .._graphs.edges import EdgeList
 from .._labels import Column, encode
-from .._tables.names import fold, weight_position
-from .._tables.numbers import concatenate
-from .._tables.text import BLANKS, TextFile
 from .columns import choose_weight, named_ends
 from .declared import NumberedEdges, check_count, read_counts
 from .options import Options

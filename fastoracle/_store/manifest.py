@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from .._errors import StoreError, show
+from .._base.errors import StoreError, show
 
 NAME = "manifest.json"
 VERSION = 1

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from .._arrow import to_arrow
+from .._base.arrow import to_arrow
 
 # Neighbouring rows are close in the first group, and few values recur in the second.
 _DELTAS = {"vertex", "u", "v", "label", "distance", "rank", "pivot", "head", "parent"}

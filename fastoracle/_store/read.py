@@ -12,14 +12,14 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from fastoracle_kernels.arrays import NONE, Array, Index, indices
-from fastoracle_kernels.csr import build_csr
-from fastoracle_kernels.extent import Extent
+from fastoracle_kernels.base.arrays import NONE, Array, Index, indices
+from fastoracle_kernels.containers.csr import build_csr
 from fastoracle_kernels.shared import forest
+from fastoracle_kernels.tables.extent import Extent
 
-from .. import _memory
-from .._arrow import plain, to_numpy
-from .._errors import (
+from .._base import memory
+from .._base.arrow import plain, to_numpy
+from .._base.errors import (
     FastOracleError,
     MissingFileError,
     NotFoundError,
@@ -27,11 +27,11 @@ from .._errors import (
     file_errors,
     show,
 )
-from .._graph import Graph
+from .._base.threads import for_each, thread_count
+from .._graphs.graph import Graph
 from .._labels import Place, labels_from_arrow
 from .._layouts import Columns, Layout, Separate, Shared
-from .._solver import Solver
-from .._workers import for_each, thread_count
+from .._layouts.solver import Solver
 from . import manifest, parquet
 from .manifest import Manifest
 from .staging import partial_folder
@@ -78,7 +78,7 @@ class Store:
         wanted, per_part = rows.tolist(), self.manifest.sources_per_part
         needed = self.bytes_needed(wanted)
         if needed > 1 << 26:  # less is not worth the time that asking takes
-            _memory.require_room(needed, _memory.available(), len(wanted), _ADVICE)
+            memory.require_room(needed, memory.available(), len(wanted), _ADVICE)
         place = {row: at for at, row in enumerate(wanted)}
         parts = [list(run) for _, run in groupby(sorted(wanted), lambda row: row // per_part)]
 
@@ -91,7 +91,7 @@ class Store:
                     if columns.vertex[0] != self.sources[row]:
                         raise ValueError("it belongs to another source")
 
-        with _memory.memory_errors(_ADVICE):
+        with memory.memory_errors(_ADVICE):
             tables = self.layout.allocate([self.extents[row] for row in wanted])
             for_each(fill, parts, thread_count(threads))
         return Solver(self.layout, self.sources[rows], tables)

@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from .._errors import ExistingFileError, FileError, file_errors
+from .._base.errors import ExistingFileError, FileError, file_errors
 from .manifest import holds_only_an_oracle
 
 _MARK, _LOCK, _PREVIOUS = "unfinished-oracle", "lock", "previous"

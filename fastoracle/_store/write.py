@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastoracle_kernels.arrays import Array, Index
-from fastoracle_kernels.extent import Extent
+from fastoracle_kernels.base.arrays import Array, Index
+from fastoracle_kernels.tables.extent import Extent
 
+from .._base.threads import in_order, thread_count
 from .._layouts import Columns, Layout, Shared
-from .._solver import Solver
-from .._workers import in_order, thread_count
+from .._layouts.solver import Solver
 from . import manifest, parquet
 from .manifest import Manifest
 from .staging import Staging, staged, write_file

@@ -4,13 +4,13 @@ One tight way into each vertex keeps the distances, a second one keeps every edg
 critical from becoming so, and the last arc of each kept detour keeps the excesses.
 """
 
-from ..arrays import NONE, Array
-from ..csr import Csr
+from ..base.arrays import NONE, Array
+from ..base.jit import kernel
+from ..containers.csr import Csr
 from ..detours.search import Network
 from ..detours.sweep import sweep
 from ..detours.tree import arrange, dominate
-from ..jit import kernel
-from ..queries import find_edge
+from ..tables.queries import find_edge
 
 
 def mark_backbone(network: Network, source: int, needed: Array) -> None:

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NONE, Array, Index, Records, Scalar, indices, record
-from ..csr import Csr
-from ..jit import kernel, step
-from ..machine import prefetch
-from ..queries import find_edge
+from ..base.arrays import NONE, Array, Index, Records, Scalar, indices, record
+from ..base.jit import kernel, step
+from ..base.machine import prefetch
+from ..containers.csr import Csr
 from ..separate.index import SeparateTables
 from ..separate.query import excess_at, search_row
+from ..tables.queries import find_edge
 
 _FIELDS = {"detoured": np.int64, "disconnected": np.int64, "total_increase": np.float64}
 _SUMS = record(**_FIELDS)

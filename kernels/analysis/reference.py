@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .arrays import Array, indices
-from .csr import Csr
-from .jit import kernel, step
+from ..base.arrays import Array, indices
+from ..base.jit import kernel, step
+from ..containers.csr import Csr
 
 
 def distances(graph: Csr, source: int, failed_arcs: Array) -> Array:

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NONE, Array, Index, Scalar, indices
-from ..csr import Csr, arc_length, find_arc
+from ..base.arrays import NONE, Array, Index, Scalar, indices
+from ..base.jit import kernel, step
+from ..containers.csr import Csr, arc_length, find_arc
 from ..detours.search import Network
-from ..jit import kernel, step
-from ..queries import EDGE
-from ..single import Tables, distance
+from ..queries.single import Tables, distance
+from ..tables.queries import EDGE
 
 
 class Trip(NamedTuple):

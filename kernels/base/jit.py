@@ -5,8 +5,9 @@ counting, which otherwise costs two atomic operations per array on every call be
 """
 
 import hashlib
+import re
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -16,13 +17,23 @@ from numba.extending import overload, register_jitable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_ROOT = Path(__file__).parents[1]
+_SOURCES = {file: file.read_bytes() for file in sorted(_ROOT.rglob("*.py"))}
 
 
-def _source_key() -> str:
-    digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parent.rglob("*.py")):
-        digest.update(source.read_bytes())
-    return digest.hexdigest()[:10]
+@cache
+def _folders_used(folder: str) -> frozenset[str]:
+    """Return a folder of kernels, and all that it imports, directly or not."""
+    text = b"".join(source for file, source in _SOURCES.items() if file.parent.name == folder)
+    imported = {name.decode() for name in re.findall(rb"from \.\.(\w+)", text)}
+    return frozenset([folder]).union(*map(_folders_used, imported))
+
+
+@cache
+def _source_key(folder: str | None = None) -> str:
+    """Name the code that a folder depends on, or by default all of it."""
+    used = (file for file in _SOURCES if not folder or file.parent.name in _folders_used(folder))
+    return hashlib.sha256(b"".join(map(_SOURCES.__getitem__, used))).hexdigest()[:10]
 
 
 SOURCE_KEY = _source_key()  # changes whenever any kernel does
@@ -32,7 +43,8 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls: on first use, cached, and without the GIL."""
     # numba names cache files after the function and watches only that function's own file, so it
     # would keep stale code when a step in another file changes.
-    function.__qualname__ += f"_{SOURCE_KEY}" + "_checked" * bool(numba.config.BOUNDSCHECK)
+    key = _source_key(function.__module__.split(".")[1])
+    function.__qualname__ += f"_{key}" + "_checked" * bool(numba.config.BOUNDSCHECK)
     try:
         return cast(Function, numba.njit(nogil=True, cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no cache folder is writable

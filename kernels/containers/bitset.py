@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array, Index, Scalar
-from .jit import step
-from .machine import lowest_bit
+from ..base.arrays import Array, Index, Scalar
+from ..base.jit import step
+from ..base.machine import lowest_bit
 
 _ONE = np.uint64(1)
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import NONE, Array, Index, Records, Scalar, frozen, indices, record
-from .jit import kernel, step
-from .machine import choose, prefetch
+from ..base.arrays import NONE, Array, Index, Records, Scalar, frozen, indices, record
+from ..base.jit import kernel, step
+from ..base.machine import choose, prefetch
 
 # An arc while it is sorted: the end that its place does not tell, and twice the number of its
 # edge, plus 1 if it runs against that edge.

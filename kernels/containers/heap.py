@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array, Index, Records, Scalar, record
-from .jit import step
-from .machine import choose
-from .workspace import empty
+from ..base.arrays import Array, Index, Records, Scalar, record
+from ..base.jit import step
+from ..base.machine import choose
+from ..base.workspace import empty
 
 _ITEM = record(cost=np.float64, vertex=Index)
 

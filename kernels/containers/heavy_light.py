@@ -6,9 +6,9 @@ positions, and the way to the root crosses O(log n) heavy paths.
 
 from typing import NamedTuple
 
-from .arrays import Array, Index, indices
-from .jit import kernel
-from .machine import choose
+from ..base.arrays import Array, Index, indices
+from ..base.jit import kernel
+from ..base.machine import choose
 
 
 class Paths(NamedTuple):

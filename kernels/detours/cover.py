@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NONE, Array, Index, Records, Scalar, indices, record
-from ..jit import kernel, step
-from ..machine import LANES, choose, highest_bit, lanes_below, prefetch
+from ..base.arrays import NONE, Array, Index, Records, Scalar, indices, record
+from ..base.jit import kernel, step
+from ..base.machine import LANES, choose, highest_bit, lanes_below, prefetch
 from .tree import Tree
 
 # Are the ranks in (start, stop] covered at or above u? `hop` is the last vertex that lowered

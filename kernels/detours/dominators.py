@@ -6,9 +6,9 @@ weights are zero, and an edge is critical if it is the only tight way into its l
 
 from typing import NamedTuple
 
-from ..arrays import NONE, Array, Index, Records, Scalar, record
-from ..jit import kernel, step
-from ..machine import choose
+from ..base.arrays import NONE, Array, Index, Records, Scalar, record
+from ..base.jit import kernel, step
+from ..base.machine import choose
 from .search import Search
 
 # Skew-binary jump pointers (Myers 1983) find ancestors in O(log n) steps in a growing tree.

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NONE, Array, Index, Records, Scalar, grown, indices, record
-from ..jit import kernel, step
-from ..machine import choose, prefetch
-from ..workspace import empty
+from ..base.arrays import NONE, Array, Index, Records, Scalar, grown, indices, record
+from ..base.jit import kernel, step
+from ..base.machine import choose, prefetch
+from ..base.workspace import empty
 from .tree import Tree
 
 # An arc is a heap node, from a position to a turn. `bound` is its fork while the heaps grow. In

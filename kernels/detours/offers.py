@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NONE, Array, Index, Records, Scalar, grown, indices, record
-from ..jit import step
-from ..machine import bits_of, highest_bit, lowest_bit
-from ..workspace import empty
+from ..base.arrays import NONE, Array, Index, Records, Scalar, grown, indices, record
+from ..base.jit import step
+from ..base.machine import bits_of, highest_bit, lowest_bit
+from ..base.workspace import empty
 
 CHUNK = Index(128)
 _BUCKETS = 64

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import heap
-from ..arrays import NONE, Array, Index, Records, indices, record
-from ..csr import Csr, arc_length
-from ..jit import kernel
-from ..machine import prefetch
-from ..workspace import empty
+from ..base.arrays import NONE, Array, Index, Records, indices, record
+from ..base.jit import kernel
+from ..base.machine import prefetch
+from ..base.workspace import empty
+from ..containers import heap
+from ..containers.csr import Csr, arc_length
 
 # Slack below this share of a distance is rounding error: 0.1 + 0.2 ties with 0.3.
 ROUNDING = 2.0**-46

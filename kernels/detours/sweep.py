@@ -17,11 +17,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import bitset
-from ..arrays import NONE, Array, Index, Records, Scalar, grown, indices, record
-from ..jit import kernel, step
-from ..machine import choose, prefetch
-from ..workspace import empty
+from ..base.arrays import NONE, Array, Index, Records, Scalar, grown, indices, record
+from ..base.jit import kernel, step
+from ..base.machine import choose, prefetch
+from ..base.workspace import empty
+from ..containers import bitset
 from .cover import TEST, Cover, empty_cover, extend, find_gaps
 from .exits import find_exits
 from .offers import Offers, advance, doubled, drop_chunk, has_room, no_offers, push, top_chunk

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NONE, Array, Index, Records, indices, record
-from ..heavy_light import Paths, decompose
-from ..jit import kernel
-from ..workspace import empty
+from ..base.arrays import NONE, Array, Index, Records, indices, record
+from ..base.jit import kernel
+from ..base.workspace import empty
+from ..containers.heavy_light import Paths, decompose
 from .dominators import JUMP, Dominators, choose_lowest_parents, find_dominators
 from .search import Network, Search, search
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from .arrays import Index, Scalar
-from .csr import Csr
-from .jit import by_type, kernel
-from .queries import EDGE, is_edge
-from .separate import query as separate
-from .separate.index import SeparateTables
-from .shared import query as shared
-from .shared.index import SharedTables
+from ..base.arrays import Index, Scalar
+from ..base.jit import by_type, kernel
+from ..containers.csr import Csr
+from ..separate import query as separate
+from ..separate.index import SeparateTables
+from ..shared import query as shared
+from ..shared.index import SharedTables
+from ..tables.queries import EDGE, is_edge
 
 Tables = SeparateTables | SharedTables
 

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..arrays import NONE, Array, Index, Records, Scalar, frozen, indices, record
-from ..extent import SHORT_MAX, Extent, Short, fits_short
-from ..jit import kernel
-from ..machine import choose, prefetch
-from ..workspace import aligned
-from .rows import SourceColumns
+from ..base.arrays import NONE, Array, Index, Records, Scalar, frozen, indices, record
+from ..base.jit import kernel
+from ..base.machine import choose, prefetch
+from ..base.workspace import aligned
+from ..tables.extent import SHORT_MAX, Extent, Short, fits_short
+from .profiles import SourceColumns
 
 
 def _vertex(distance: DTypeLike, rank: DTypeLike) -> np.dtype[np.void]:

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NONE, Array, Index, Records, Scalar, grown, indices
+from ..base.arrays import NONE, Array, Index, Records, Scalar, grown, indices
+from ..base.jit import kernel, step
+from ..base.machine import choose, prefetch
+from ..base.workspace import copied_out, empty
 from ..detours.tree import Tree
-from ..jit import kernel, step
-from ..machine import choose, prefetch
-from ..workspace import copied_out, empty
 
 
 class Levels(NamedTuple):

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NONE, Array, Index, Records, Scalar, record
-from ..csr import Csr
-from ..jit import kernel, step
-from ..machine import choose, prefetch
-from ..queries import NOTHING, VERTEX, Queries, distance_of, is_below, is_edge
+from ..base.arrays import NONE, Array, Index, Records, Scalar, record
+from ..base.jit import kernel, step
+from ..base.machine import choose, prefetch
+from ..containers.csr import Csr
+from ..tables.queries import NOTHING, VERTEX, Queries, distance_of, is_below, is_edge
 from .index import SeparateTables
 
 _BLOCK = 128

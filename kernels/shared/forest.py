@@ -6,9 +6,9 @@ meet stay together, so that is the same entry for every source. Node 0 is the ro
 
 import numpy as np
 
-from ..arrays import NONE, Array, Index, Records, indices, record
-from ..heavy_light import decompose
-from ..jit import kernel
+from ..base.arrays import NONE, Array, Index, Records, indices, record
+from ..base.jit import kernel
+from ..containers.heavy_light import decompose
 from .split import ENTRY, Entries
 
 # The forest is an array of these by position, so spans and excesses rise along a heavy path.

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NONE, Array, Index, Records, Scalar, frozen, record
-from ..extent import Extent, Short, fits_short
-from ..jit import kernel
+from ..base.arrays import NONE, Array, Index, Records, Scalar, frozen, record
+from ..base.jit import kernel
+from ..tables.extent import Extent, Short, fits_short
 from .split import PairColumns
 
 _PAIR = record(

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..arrays import NONE, Array, Index, Records, Scalar
-from ..csr import Csr
-from ..jit import kernel, step
-from ..machine import prefetch
-from ..queries import EDGE, Queries, distance_of, is_below, is_edge
+from ..base.arrays import NONE, Array, Index, Records, Scalar
+from ..base.jit import kernel, step
+from ..base.machine import prefetch
+from ..containers.csr import Csr
+from ..tables.queries import EDGE, Queries, distance_of, is_below, is_edge
 from .index import SharedTables
 
 _AHEAD = 8

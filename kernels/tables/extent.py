@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import NONE, Array, Index
-from .jit import kernel
+from ..base.arrays import NONE, Array, Index
+from ..base.jit import kernel
 
 # Where ranks and excesses fit, cells are this short. The greatest value stands for infinity.
 Short = np.uint16

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import NONE, Array, Scalar
-from .csr import Csr, find_arc
-from .jit import kernel, step
+from ..base.arrays import NONE, Array, Scalar
+from ..base.jit import kernel, step
+from ..containers.csr import Csr, find_arc
 
 # What fails in a batch.
 NOTHING, EDGE, VERTEX = range(3)

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import NONE, Array, Index, Records, Scalar, record
-from .jit import kernel, step
-from .machine import prefetch
+from ..base.arrays import NONE, Array, Index, Records, Scalar, record
+from ..base.jit import kernel, step
+from ..base.machine import prefetch
 
 _BLOCK = 64
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)

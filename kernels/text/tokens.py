@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array, Scalar
-from .jit import kernel, step
+from ..base.arrays import Array, Scalar
+from ..base.jit import kernel, step
 from .lookup import Texts
 
 # What a row looks like. Whether one that is MARKED, such as "#tag b", is a comment is left open.

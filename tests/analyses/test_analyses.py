@@ -10,7 +10,7 @@ import pytest
 import fastoracle as fo
 from asv_benchmarks.shapes import LONG_SHAPES
 from tests.brute import Case
-from tests.oracle.checks import assert_impact, assert_same, is_longer
+from tests.checks import assert_impact, assert_same, is_longer
 from tests.shapes import random_cases
 
 SETTINGS = {

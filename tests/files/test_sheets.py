@@ -13,7 +13,7 @@ import pytest
 
 import fastoracle as fo
 from fastoracle import FastOracleError, FastOracleWarning
-from fastoracle._tables import (
+from fastoracle._files import (
     TableWriter,
     parse_labels,
     read_coordinates,
@@ -21,7 +21,7 @@ from fastoracle._tables import (
     read_sources,
     split_list,
 )
-from fastoracle_kernels.arrays import NONE
+from fastoracle_kernels.base.arrays import NONE
 
 AWKWARD = ["=1+1", "'=1+1", "+x", "-5", "'-5", "@a", " pad ", "a,b", 'say "hi"', "two\r\nlines"]
 AWKWARD += ["\ttab", "#tag", "# 1", "NA", "007", "7", "'", "source", "é;ü"]
@@ -260,7 +260,7 @@ def test_a_failure_leaves_the_old_file(save, tmp_path, name):
 def test_a_small_query_file_needs_no_heavy_library(save):
     code = """if True:
         import sys, fastoracle as fo
-        from fastoracle._tables import TableWriter, read_queries
+        from fastoracle._files import TableWriter, read_queries
         for ends in ([1], [2]), (["1"], ["2"]):
             labels = fo.Graph.from_edges(*ends)._labels
             with TableWriter(None) as writer:

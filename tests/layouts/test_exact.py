@@ -10,7 +10,7 @@ import pytest
 import fastoracle as fo
 from asv_benchmarks.shapes import LONG_SHAPES, many_combs, one_comb, social
 from tests.brute import Case
-from tests.oracle.checks import assert_every_answer, assert_impact, assert_same, use_low_terminals
+from tests.checks import assert_every_answer, assert_impact, assert_same, use_low_terminals
 from tests.shapes import WEIGHTS, random_cases
 
 

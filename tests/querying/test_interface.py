@@ -14,7 +14,7 @@ import pytest
 
 import fastoracle as fo
 from asv_benchmarks.shapes import cycle
-from fastoracle import _memory
+from fastoracle._base import memory as _memory
 
 EDGES = [(0, 1), (1, 2), (2, 3), (3, 0), (2, 4), (5, 6)]  # a square, a tail and an island
 

@@ -10,8 +10,9 @@ import pyarrow.parquet as pq
 import pytest
 
 import fastoracle as fo
-from fastoracle import FastOracleError, _limits
-from fastoracle._tables import read_coordinates, read_queries, read_sources
+from fastoracle import FastOracleError
+from fastoracle._base import limits as _limits
+from fastoracle._files import read_coordinates, read_queries, read_sources
 
 from .samples import NODES, SAMPLES, graphml
 from .test_saved_forms import FORMS, zipped

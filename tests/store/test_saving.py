@@ -11,7 +11,7 @@ import pytest
 import fastoracle as fo
 from fastoracle._store import staging
 from tests.brute import Case
-from tests.oracle.checks import assert_every_answer
+from tests.checks import assert_every_answer
 from tests.shapes import random_cases
 
 

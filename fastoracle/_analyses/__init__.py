@@ -1,0 +1,1 @@
+"""The questions behind the queries, a file each."""

@@ -1,0 +1,1 @@
+"""What every stage needs: errors, limits, memory, options, threads, Arrow and numbers."""

@@ -1,0 +1,1 @@
+"""Builds: in memory, straight to disk, and on Dask."""

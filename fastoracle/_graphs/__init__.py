@@ -1,0 +1,1 @@
+"""The graph: its edges, its links, and the public class around them."""

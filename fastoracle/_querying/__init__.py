@@ -1,0 +1,1 @@
+"""From a user's questions to answers: checks, batches, and stores larger than memory."""

@@ -1,0 +1,1 @@
+"""The glue to the compiler and the machine, and the conventions for arrays."""
