@@ -14,7 +14,10 @@ __all__ = [
     "as_graph",
     "build",
     "build_to",
+    "detours",
+    "impact",
     "load",
+    "plot",
     "read_graph",
 ]
 
@@ -33,6 +36,9 @@ else:
         "as_graph": "._readers.objects",
         "build": "._building.in_memory",
         "build_to": "._building.to_disk",
+        "detours": "._analyses.detours",
+        "impact": "._analyses.impact",
+        "plot": "._analyses.plot",
         "load": "._oracle",
         "read_graph": "._readers",
     }

@@ -9,7 +9,9 @@ import pyarrow as pa
 from fastoracle_kernels.base.arrays import Array, frozen
 from fastoracle_kernels.tables.queries import NOTHING
 
-from ._analyses import routes as _analysis
+from ._analyses import routes
+from ._analyses.impact import Impact
+from ._analyses.subgraph import backbone
 from ._base.errors import InputError
 from ._base.memory import size_text
 from ._base.options import folder_path, switch
@@ -17,7 +19,8 @@ from ._base.threads import thread_count
 from ._graphs.graph import Graph
 from ._layouts.solver import Failure, Solver
 from ._querying.distance import answer_any, answer_plain
-from ._querying.gate import Operand, distinct_vertices, one_failure, one_row, one_target
+from ._querying.gate import Operand, distinct_vertices, one_failure, one_ordinal, one_target
+from ._querying.results import labelled_table
 
 
 class Oracle:
@@ -40,17 +43,18 @@ class Oracle:
     (2, 4, inf)
     """
 
-    def __init__(self, solver: Solver) -> None:
+    def __init__(self, solver: Solver, graph: Graph | None = None) -> None:
         self._solver = solver
+        self._graph = Graph(solver.graph) if graph is None else graph
 
     @property
     def graph(self) -> Graph:
-        return self._solver.graph
+        return self._graph
 
     @property
     def sources(self) -> Array:
         """Their labels, in the order given."""
-        return frozen(self.graph._labels.take(self._solver.sources))
+        return frozen(self._solver.graph.labels.take(self._solver.sources))
 
     @property
     def layout(self) -> str:
@@ -92,35 +96,44 @@ class Oracle:
     ) -> list[Any] | None:
         """Return the labels along a shortest route that avoids the failure, or None."""
         solver = self._solver
-        row, target = one_row(solver, s), one_target(solver, t)
-        route = _analysis.route(solver, row, target, one_failure(solver, avoid_edge, avoid_vertex))
-        return self.graph._labels.take(route).tolist() or None
+        ordinal, target = one_ordinal(solver, s), one_target(solver, t)
+        route = routes.route(solver, ordinal, target, one_failure(solver, avoid_edge, avoid_vertex))
+        return self._solver.graph.labels.take(route).tolist() or None
 
     def replacement_distances(self, s: Any, t: Any) -> pa.Table:
         """Return each edge `u`, `v` of `path(s, t)`, and the `distance` when it fails."""
         solver = self._solver
-        u, v, distance = _analysis.replacements(solver, one_row(solver, s), one_target(solver, t))
-        return _analysis.labelled_table(self.graph, {"u": u, "v": v}, {"distance": distance})
+        u, v, distance = routes.replacements(solver, one_ordinal(solver, s), one_target(solver, t))
+        return labelled_table(self._solver.graph, {"u": u, "v": v}, {"distance": distance})
 
     def most_vital_edge(self, s: Any, t: Any) -> tuple[Any, Any, float] | None:
         """Return `(u, v, distance)` for the edge whose failure takes `t` farthest from `s`.
 
         Of equals it is the nearest to `s`. None means that no single edge matters.
         """
-        solver, label = self._solver, self.graph._labels.label
-        row, target = one_row(solver, s), one_target(solver, t)
-        u, v, distance = _analysis.replacements(solver, row, target)
-        if distance.max(initial=0) <= solver.answer_one(row, target, *Failure()):
+        solver, label = self._solver, self._solver.graph.labels.label
+        ordinal, target = one_ordinal(solver, s), one_target(solver, t)
+        u, v, distance = routes.replacements(solver, ordinal, target)
+        if distance.max(initial=0) <= solver.answer_one(ordinal, target, *Failure()):
             return None
         worst = distance.argmax()
         return label(u[worst]), label(v[worst]), float(distance[worst])
 
     def affected(self, s: Any, *, avoid_edge: Any = None, avoid_vertex: Any = None) -> pa.Table:
         """Return each `target` whose distance from `s` changes, with `before` and `after`."""
-        row, failure = one_row(self._solver, s), one_failure(self._solver, avoid_edge, avoid_vertex)
+        ordinal, failure = (
+            one_ordinal(self._solver, s),
+            one_failure(self._solver, avoid_edge, avoid_vertex),
+        )
         if failure.kind == NOTHING:
             raise InputError("affected needs a failure: pass avoid_edge or avoid_vertex")
-        return _analysis.affected(self._solver, row, failure)
+        return routes.affected(self._solver, ordinal, failure)
+
+    def without(self, *, edges: Any = None, vertices: Any = None, links: Any = None) -> Any:
+        """Return a view in which all of these are closed at once."""
+        from ._analyses.closures import ClosedOracle
+
+        return ClosedOracle.of(self._solver, edges, vertices, links)
 
     def edge_impact(self, sources: Any = None, *, threads: int | None = None) -> pa.Table:
         """Return every edge `u`, `v` that matters to some (source, target) pair, worst first.
@@ -129,17 +142,17 @@ class Oracle:
         takes farther apart: by `total_increase` together, and by `max_increase` at most. Rows
         are sorted by `disconnected`, and then by `total_increase`.
         """
-        solver, rows = self._solver, np.arange(len(self._solver.sources))
+        solver, ordinals = self._solver, np.arange(len(self._solver.sources))
         if sources is not None:
-            labels = self.graph._labels.take(distinct_vertices(self.graph, sources))
-            rows = Operand.of(self.graph, "sources", labels).rows(solver)
-        impact = _analysis.Impact(self.graph)
-        impact.add(solver, rows.tolist(), thread_count(threads))
+            labels = self._solver.graph.labels.take(distinct_vertices(self._solver.graph, sources))
+            ordinals = Operand.of(self._solver.graph, "sources", labels).ordinals(solver)
+        impact = Impact(self._solver.graph)
+        impact.add(solver, ordinals.tolist(), thread_count(threads))
         return impact.table()
 
     def fault_tolerant_subgraph(self, *, threads: int | None = None) -> Graph:
         """Return a sparse subgraph that keeps the sources' distances, whichever edge fails."""
-        return _analysis.backbone(self.graph, self._solver.sources, thread_count(threads))
+        return Graph(backbone(self._solver.graph, self._solver.sources, thread_count(threads)))
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write a folder of Parquet files, all at once or not at all.
@@ -166,4 +179,4 @@ def load(path: str | os.PathLike[str], *, sources: Any = None) -> Oracle:
     if sources is None:
         return Oracle(store.load(np.arange(len(store.sources))))
     vertices = distinct_vertices(store.graph, sources)
-    return Oracle(store.load(store.rows_of(vertices, lambda _: "sources")))
+    return Oracle(store.load(store.ordinals_of(vertices, lambda _: "sources")))

@@ -18,6 +18,15 @@ def real_graphs():
     return folder
 
 
+@pytest.fixture(scope="session")
+def real_networks(real_graphs):
+    """The folder of public link tables, which lies beside that of the graphs."""
+    folder = real_graphs.parent / "networks"
+    if not (folder / "index.tsv").exists():
+        pytest.skip("no real link tables: expected a folder 'networks' beside FASTORACLE_GRAPHS")
+    return folder
+
+
 @pytest.fixture
 def save(tmp_path):
     """Write text or bytes to a file, exactly as given."""

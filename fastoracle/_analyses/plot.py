@@ -10,9 +10,10 @@ from fastoracle_kernels.base.arrays import Array
 from fastoracle_kernels.tables.queries import EDGE, NOTHING
 
 from .._base.errors import InputError, file_errors, require, show, warn
-from .._graphs.graph import Graph
+from .._graphs.inner import InnerGraph
 from .._layouts.solver import Failure, Solver
-from .routes import Impact, route
+from .impact import Impact
+from .routes import route
 
 _MOST_LAID_OUT = 5_000
 _MOST_VECTORS = 50_000  # more lines than this are embedded as an image, even in SVG and PDF
@@ -21,7 +22,7 @@ _GREY, _BLUE, _ORANGE, _RED = "#c9ccd1", "#1f6fb4", "#f08c00", "#d6001c"
 
 
 class Canvas:
-    def __init__(self, graph: Graph, points: Array | None, path: str) -> None:
+    def __init__(self, graph: InnerGraph, points: Array | None, path: str) -> None:
         self._path, self._format = Path(path), Path(path).suffix[1:].lower()
         if self._format not in _FORMATS:
             raise InputError(f"{show(path)}: the name of a picture ends in .png, .svg or .pdf")
@@ -33,7 +34,7 @@ class Canvas:
         self._width = float(np.clip(60 / graph.n_vertices**0.5, 0.15, 1.6))
         self._axes.set_axis_off()
         self._axes.set_aspect(_aspect(self._points))
-        self._lines(*graph._numbered_edges()[:2], color=_GREY, linewidths=self._width)
+        self._lines(*graph.edges()[:2], color=_GREY, linewidths=self._width)
 
     def draw_impact(self, impact: Impact, sources: Array) -> None:
         from matplotlib import colormaps, colors
@@ -94,10 +95,10 @@ class Canvas:
         self._axes.scatter(x, y, 70, colour, marker, edgecolors="white", zorder=4, label=label)
 
     def _name(self, vertex: int) -> str:
-        return show(self._graph._labels.label(vertex))
+        return show(self._graph.labels.label(vertex))
 
 
-def _lay_out(graph: Graph) -> Array:
+def _lay_out(graph: InnerGraph) -> Array:
     if graph.n_vertices > _MOST_LAID_OUT:
         raise InputError(
             f"the graph has no coordinates, and a layout is computed only up to "
@@ -106,7 +107,7 @@ def _lay_out(graph: Graph) -> Array:
     networkx = require("networkx", "a computed layout")
     require("scipy", "a computed layout")
     plain = networkx.empty_graph(graph.n_vertices)
-    plain.add_edges_from(np.column_stack(graph._numbered_edges()[:2]).tolist())
+    plain.add_edges_from(np.column_stack(graph.edges()[:2]).tolist())
     if graph.n_vertices <= 1_000 and networkx.is_connected(plain):
         places = networkx.kamada_kawai_layout(plain)
     else:

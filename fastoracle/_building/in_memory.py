@@ -11,6 +11,7 @@ from .._base.threads import for_each
 from .._layouts import Builder, Columns, Layout
 from .._layouts.solver import Solver
 from .._oracle import Oracle
+from .._readers.objects import as_graph
 from .job import Job, LayoutName
 
 _ADVICE = "build_to writes them to disk one by one"
@@ -42,6 +43,7 @@ def build(
     >>> build(square, [0]).distance(0, 1, avoid_edge=(0, 1))
     3.0
     """
+    graph = as_graph(graph)
     job = Job.checked(graph, sources, layout, vertex_failures, threads, seed, progress)
     n_sources, free = len(job.sources), memory.available()
     if job.layout == "shared":  # separate tables are estimated from the first that are made
@@ -50,8 +52,12 @@ def build(
     with memory.memory_errors(_ADVICE):
         kind, made, extents = job.run(partial(_make_columns, job, free), in_memory=True)
         tables = kind.allocate(extents)  # in the memory that the builder has just given back
-        for_each(lambda row: kind.fill(tables, row, made.pop(row)), range(n_sources), job.threads)
-    return Oracle(Solver(kind, job.sources, tables))
+        for_each(
+            lambda ordinal: kind.fill(tables, ordinal, made.pop(ordinal)),
+            range(n_sources),
+            job.threads,
+        )
+    return Oracle(Solver(kind, job.sources, tables), graph)
 
 
 def _make_columns(
@@ -62,12 +68,12 @@ def _make_columns(
     extents: list[Extent] = []
     held = 0
     with closing(job.over_sources(partial(_measured, builder), "building")) as results:
-        for row, (columns, extent) in enumerate(results):
-            made[row] = columns
+        for ordinal, (columns, extent) in enumerate(results):
+            made[ordinal] = columns
             extents.append(extent)
             # Tables take the place of columns source by source, so the larger of the two counts.
             held += max(layout.bytes_needed(extent), sum(column.nbytes for column in columns))
-            memory.require_room(held / (row + 1) * n_sources, free, n_sources, _ADVICE)
+            memory.require_room(held / (ordinal + 1) * n_sources, free, n_sources, _ADVICE)
     return layout, made, extents
 
 

@@ -8,20 +8,20 @@ from typing import Any, Literal, TypeAlias
 
 from fastoracle_kernels.base.arrays import Array
 
-from .._base.errors import InputError, show
+from .._base.errors import InputError, show, warn
 from .._base.options import switch, whole_number
 from .._base.threads import Result, in_order, progress_bar, thread_count
-from .._graphs.graph import Graph
+from .._graphs.graph import Graph, inner_graph
+from .._graphs.inner import InnerGraph
 from .._layouts import Builder, Outgrown, SeparateBuilder, SharedBuilder
 from .._querying.gate import distinct_vertices
-from .._readers.objects import as_graph
 
 LayoutName: TypeAlias = Literal["auto", "separate", "shared"]
 
 
 @dataclass(frozen=True)
 class Job:
-    graph: Graph
+    graph: InnerGraph
     sources: Array  # vertex numbers
     layout: LayoutName  # "auto" only where the shared layout is possible
     vertex_failures: bool
@@ -32,7 +32,7 @@ class Job:
     @classmethod
     def checked(
         cls,
-        graph: Any,
+        graph: Graph,
         sources: Any,
         layout: LayoutName,
         vertex_failures: Any,
@@ -43,10 +43,10 @@ class Job:
         if not isinstance(layout, str) or layout not in ("auto", "separate", "shared"):
             raise InputError(f"layout is 'auto', 'separate' or 'shared', not {show(layout)}")
         vertex_failures = switch("vertex_failures", vertex_failures)
-        graph = as_graph(graph)
+        inner = inner_graph(graph)
         features = {
-            "weights": graph._weighted,
-            "directed edges": graph.directed,
+            "weights": inner.weighted,
+            "directed edges": inner.directed,
             "vertex failures": vertex_failures,
         }
         if beyond := [name for name, present in features.items() if present]:
@@ -56,9 +56,13 @@ class Job:
                     "failures in undirected, unweighted graphs; use layout='separate'"
                 )
             layout = "separate"
+        if len(inner.zones):
+            if layout == "shared":
+                warn("the shared layout does not handle zones, so the tables are separate")
+            layout = "separate"
         return cls(
-            graph,
-            distinct_vertices(graph, sources),
+            inner,
+            distinct_vertices(inner, sources),
             layout,
             vertex_failures,
             thread_count(threads),

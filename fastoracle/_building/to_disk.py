@@ -14,6 +14,7 @@ from .._base.errors import file_errors
 from .._base.options import folder_path, switch
 from .._base.threads import in_order, progress_bar
 from .._layouts import Builder, Outgrown
+from .._readers.objects import as_graph
 from .._store import manifest, parquet
 from .._store.staging import Staging, staged, write_file
 from .._store.write import Draft, Receipt
@@ -40,6 +41,7 @@ def build_to(
     do the work; they must all see `path`. Returns the path, for `load`.
     """
     target, overwrite = folder_path(path), switch("overwrite", overwrite)
+    graph = as_graph(graph)
     job = Job.checked(graph, sources, layout, vertex_failures, threads, seed, progress)
     if client is not None:
         cluster.check(client)
@@ -58,8 +60,8 @@ def _fingerprint(job: Job) -> str:
     graph = job.graph
     options = job.layout, job.vertex_failures, job.seed, graph.directed
     digest = hashlib.sha256(repr((manifest.VERSION, SOURCE_KEY, options)).encode())
-    digest.update(parquet.encode({"label": graph._labels.to_arrow()}))
-    for array in (*graph._csr, job.sources):
+    digest.update(parquet.encode({"label": graph.labels.to_arrow()}))
+    for array in (*graph.csr, graph.zones, job.sources):
         digest.update(repr(array.shape).encode())
         digest.update(array.data)
     return digest.hexdigest()[:24]
@@ -116,5 +118,5 @@ def _run(
 def _write_part(builder: Builder, draft: Draft, part: int) -> Receipt:
     with file_errors("write", draft.folder.parent):
         return draft.write_part(
-            builder.layout, lambda row: builder.columns(int(draft.sources[row])), part
+            builder.layout, lambda ordinal: builder.columns(int(draft.sources[ordinal])), part
         )

@@ -4,6 +4,7 @@ import time
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,8 @@ from .._base.memory import size_text
 from .._base.options import folder_path
 from .._building.to_disk import build_to
 from .._files import read_coordinates, read_sources, split_list
-from .._graphs.graph import Graph
+from .._graphs.graph import Graph, inner_graph
+from .._graphs.inner import InnerGraph
 from .._readers import read_graph
 from .._store.staging import Staging
 from .inputs import listed_sources
@@ -31,8 +33,8 @@ def run(options: Namespace) -> None:
     with _client(options.scheduler) as client:
         folder = build_to(
             options.output,
-            graph,
-            graph._labels.take(sources),
+            Graph(graph),
+            graph.labels.take(sources),
             layout=options.layout,
             vertex_failures=options.vertex_failures,
             threads=options.threads,
@@ -48,8 +50,8 @@ def run(options: Namespace) -> None:
     )
 
 
-def _read(options: Namespace) -> Graph:
-    graph = read_graph(
+def _read(options: Namespace) -> InnerGraph:
+    read = read_graph(
         options.graph,
         format=options.format,
         columns=options.columns and [_column(name) for name in split_list(options.columns)],
@@ -58,20 +60,21 @@ def _read(options: Namespace) -> Graph:
         parallel=options.parallel,
         encoding=options.encoding,
     )
+    graph = inner_graph(read)
     if options.coordinates is None:
         return graph
-    points = read_coordinates(options.coordinates, graph._labels, encoding=options.encoding)
-    return Graph(graph._labels, graph._csr, graph.directed, points)
+    points = read_coordinates(options.coordinates, graph.labels, encoding=options.encoding)
+    return replace(graph, coordinates=points)
 
 
 def _column(name: Any) -> Any:
     return int(name) if isinstance(name, str) and name.isascii() and name.isdigit() else name
 
 
-def _sources(graph: Graph, options: Namespace) -> Array:
+def _sources(graph: InnerGraph, options: Namespace) -> Array:
     n = graph.n_vertices
     if options.sources_file is not None:
-        return read_sources(options.sources_file, graph._labels, encoding=options.encoding)
+        return read_sources(options.sources_file, graph.labels, encoding=options.encoding)
     if options.all_sources:
         return np.arange(n)
     if options.random_sources is not None:

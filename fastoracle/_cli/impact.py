@@ -2,10 +2,10 @@
 
 from argparse import Namespace
 
-from .._analyses.routes import Impact
+from .._analyses.impact import Impact
 from .._base.threads import progress_bar, thread_count
 from .._store.read import Store
-from .inputs import budget, chosen_rows, open_store
+from .inputs import budget, chosen_ordinals, open_store
 from .outputs import is_for_a_person, write_table
 
 _ON_A_TERMINAL = 20
@@ -21,12 +21,12 @@ def run(options: Namespace) -> None:
 
 
 def impact_of(store: Store, options: Namespace) -> Impact:
-    impact, rows = Impact(store.graph), chosen_rows(store, options)
+    impact, ordinals = Impact(store.graph), chosen_ordinals(store, options)
     threads = thread_count(options.threads)
     # Nothing is gained by holding more than keeps the threads busy.
-    enough = max(4 * threads * store.bytes_needed(rows[:1].tolist()), 1 << 26)
-    with progress_bar("impact", len(rows), None) as advance:
-        for group in store.groups(rows, min(budget(options), enough)):
+    enough = max(4 * threads * store.bytes_needed(ordinals[:1].tolist()), 1 << 26)
+    with progress_bar("impact", len(ordinals), None) as advance:
+        for group in store.groups(ordinals, min(budget(options), enough)):
             impact.add(store.load(group, threads), range(len(group)), threads)
             advance(len(group))
     return impact

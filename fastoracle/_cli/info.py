@@ -18,7 +18,7 @@ def run(options: Namespace) -> None:
         on_disk = sum(file.stat().st_size for file in files)
     if missing := sorted(about.files.keys() - {file.name for file in files}):
         raise StoreError(f"{store.folder} is incomplete: {missing[0]} is missing")
-    names = [show(graph._labels.label(source)) for source in store.sources[:_SOURCES_SHOWN]]
+    names = [show(graph.labels.label(source)) for source in store.sources[:_SOURCES_SHOWN]]
     names += ["..."] * (about.sources > _SOURCES_SHOWN)
     facts = {
         "oracle": printable(str(store.folder)),

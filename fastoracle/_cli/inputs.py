@@ -12,7 +12,7 @@ from .._base import memory
 from .._base.errors import InputError
 from .._base.options import folder_path
 from .._files import parse_labels, split_list
-from .._graphs.graph import Graph
+from .._graphs.inner import InnerGraph
 from .._layouts.solver import Failure, Solver
 from .._querying.gate import existing, require_vertex_failures
 from .._store.read import Store
@@ -26,21 +26,21 @@ def budget(options: Namespace) -> int:
     return int(options.memory or memory.available() // 2)
 
 
-def vertices(graph: Graph, flag: str, texts: Sequence[str]) -> Array:
-    return parse_labels(texts, graph._labels, lambda _: flag)
+def vertices(graph: InnerGraph, flag: str, texts: Sequence[str]) -> Array:
+    return parse_labels(texts, graph.labels, lambda _: flag)
 
 
-def listed_sources(graph: Graph, text: str) -> Array:
+def listed_sources(graph: InnerGraph, text: str) -> Array:
     if not (labels := split_list(text)):
         raise InputError("--sources: expected at least one vertex")
     return vertices(graph, "--sources", labels)
 
 
-def chosen_rows(store: Store, options: Namespace) -> Array:
+def chosen_ordinals(store: Store, options: Namespace) -> Array:
     if options.sources is None:
         return np.arange(len(store.sources))
     listed = listed_sources(store.graph, options.sources)
-    return np.unique(store.rows_of(listed, lambda _: "--sources"))
+    return np.unique(store.ordinals_of(listed, lambda _: "--sources"))
 
 
 def has_trip(options: Namespace) -> bool:
@@ -53,7 +53,9 @@ def load_trip(store: Store, options: Namespace) -> tuple[Solver, int, Failure]:
     if options.source is None or options.target is None:
         raise InputError("one query needs both --source and --target")
     graph, failure = store.graph, Failure()
-    rows = store.rows_of(vertices(graph, "--source", [options.source]), lambda _: "--source")
+    ordinals = store.ordinals_of(
+        vertices(graph, "--source", [options.source]), lambda _: "--source"
+    )
     [target] = vertices(graph, "--target", [options.target]).tolist()
     if options.avoid_edge is not None:
         failure = Failure(EDGE, *vertices(graph, "--avoid-edge", options.avoid_edge).tolist())
@@ -61,5 +63,5 @@ def load_trip(store: Store, options: Namespace) -> tuple[Solver, int, Failure]:
         require_vertex_failures(store.layout.vertex_failures)
         [x] = vertices(graph, "--avoid-vertex", [options.avoid_vertex]).tolist()
         failure = Failure(VERTEX, x, x)
-    solver = store.load(rows)
+    solver = store.load(ordinals)
     return solver, target, existing(solver, failure, "--avoid-edge")

@@ -2,7 +2,8 @@
 
 from argparse import Namespace
 
-from .._analyses.routes import labelled_table, route
+from .._analyses.routes import route
+from .._querying.results import labelled_table
 from .inputs import load_trip, open_store
 from .messages import tell
 from .outputs import is_for_a_person, write_table

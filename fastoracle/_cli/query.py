@@ -17,12 +17,12 @@ import pyarrow as pa
 from fastoracle_kernels.base.arrays import NONE, Array, Index, frozen, indices, record
 from fastoracle_kernels.tables.queries import EDGE, VERTEX, first_non_edge
 
-from .._analyses.routes import labelled_table
 from .._base.arrow import to_arrow
 from .._base.errors import InputError, file_errors
-from .._files import Queries, TableWriter, read_queries
+from .._files import QueryBatch, TableWriter, read_queries
 from .._layouts.solver import Failure, Solver
 from .._querying.gate import not_an_edge
+from .._querying.results import labelled_table
 from .._store.read import Store
 from . import inputs
 
@@ -61,7 +61,7 @@ def _answer_file(options: Namespace) -> None:
     batch_bytes = min(max(budget // _TEXT_GROWTH, 1 << 16), 1 << 22)
     batches = read_queries(
         options.queries or "-",
-        store.graph._labels,
+        store.graph.labels,
         batch_bytes=batch_bytes,
         encoding=options.encoding,
     )
@@ -114,11 +114,11 @@ class _Spool:
             yield queries, pa.ipc.open_stream(self._file.read(table_size)).read_all()
 
 
-def _checked(store: Store, batch: Queries) -> Array:
+def _checked(store: Store, batch: QueryBatch) -> Array:
     queries = np.zeros(len(batch.source), _QUERY)
-    queries["row"], queries["target"] = store.rows_of(batch.source, batch.place), batch.target
+    queries["row"], queries["target"] = store.ordinals_of(batch.source, batch.place), batch.target
     if batch.u is not None and batch.v is not None:
-        bad = first_non_edge(store.graph._csr, frozen(batch.u, Index), frozen(batch.v, Index))
+        bad = first_non_edge(store.graph.csr, frozen(batch.u, Index), frozen(batch.v, Index))
         if bad >= 0:
             raise not_an_edge(store.graph, batch.place(bad), batch.u[bad], batch.v[bad])
         queries["u"], queries["v"] = batch.u, batch.v

@@ -12,10 +12,10 @@ from .._base.arrow import is_text, to_numpy
 from .._base.errors import InputError, NotFoundError, show, warn
 from .._base.numbers import parse_numbers
 from .._labels import Column, Labels, Place, item
-from .dialect import Match, find_layout
+from .dialect import Match, find_dialect
 from .names import VERTEX_COLUMNS, axis_positions, first_of, fold
-from .parquet import ParquetTable
-from .sheet import Batch, ParquetBatches, Table, TextBatches
+from .parquet import ParquetSheet
+from .sheet import Batch, ParquetBatches, Sheet, TextBatches
 from .text import BLANKS, BLOCK_BYTES, TextFile
 from .unpack import FilePath, Input, open_input
 from .vertices import find_some, unguard_labels
@@ -45,13 +45,15 @@ def read_coordinates(path: FilePath, labels: Labels, *, encoding: str | None = N
 def _batches(source: Input, encoding: str | None) -> Iterator[Batch]:
     """Yield the columns id, x and y."""
     if source.is_parquet:
-        return _from_table(ParquetBatches(ParquetTable(source)))
+        return _from_sheet(ParquetBatches(ParquetSheet(source)))
     file = TextFile(source, encoding)
     if re.match(rb"(?:\s*c\b[^\r\n]*+)*+\s*(p aux |v \S+ \S+ \S)", file.head):
         return _from_dimacs(file)
     if file.suffix == ".tntp" or re.match(rb"[^;\r\n]*[ \t];[ \t]*[\r\n]", file.head):
         file.blank_out(b";")
-    return _from_table(TextBatches(find_layout(file, lambda row: Match(bool(axis_positions(row))))))
+    return _from_sheet(
+        TextBatches(find_dialect(file, lambda row: Match(bool(axis_positions(row)))))
+    )
 
 
 def _from_dimacs(file: TextFile) -> Iterator[Batch]:
@@ -62,15 +64,15 @@ def _from_dimacs(file: TextFile) -> Iterator[Batch]:
         yield Batch([rows.column(at) for at in (1, 2, 3)], file.places(rows.line))
 
 
-def _from_table(table: Table) -> Iterator[Batch]:
-    axes = axis_positions(table.names) or (1, 2)
-    others = [at for at in range(table.width) if at not in axes]
-    if table.width < 3 or (table.names and table.width > 3 and not axis_positions(table.names)):
-        found = show(table.names) if table.names else f"{table.width} column(s)"
-        raise InputError(f"{table.where}: expected the columns id,x,y or id,lon,lat; found {found}")
-    vertex = first_of([fold(name) for name in table.names], VERTEX_COLUMNS)
+def _from_sheet(sheet: Sheet) -> Iterator[Batch]:
+    axes = axis_positions(sheet.names) or (1, 2)
+    others = [at for at in range(sheet.width) if at not in axes]
+    if sheet.width < 3 or (sheet.names and sheet.width > 3 and not axis_positions(sheet.names)):
+        found = show(sheet.names) if sheet.names else f"{sheet.width} column(s)"
+        raise InputError(f"{sheet.where}: expected the columns id,x,y or id,lon,lat; found {found}")
+    vertex = first_of([fold(name) for name in sheet.names], VERTEX_COLUMNS)
     chosen = others[0] if vertex is None else vertex, *axes
-    for columns, place in table.batches(BLOCK_BYTES):
+    for columns, place in sheet.batches(BLOCK_BYTES):
         yield Batch([columns[at] for at in chosen], place)
 
 

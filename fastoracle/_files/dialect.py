@@ -41,7 +41,7 @@ _EXCEL_HINT = re.compile(rb'"?sep=([,;|\t])"?[\r\n]')
 
 
 @dataclass(frozen=True)
-class Layout:
+class Dialect:
     file: TextFile
     delimiter: str
     names: list[str]  # empty without a header
@@ -91,9 +91,9 @@ def warn_of_comment(file: TextFile, line: Line) -> None:
     file.warn_once("comment", line.number, message)
 
 
-def find_layout(
+def find_dialect(
     file: TextFile, recognise: Recogniser, delimiters: Sequence[str] | None = None
-) -> Layout:
+) -> Dialect:
     hint = _EXCEL_HINT.match(file.head)
     if hint:
         delimiters = [hint[1].decode()]
@@ -130,7 +130,7 @@ def find_layout(
                 warn_of_comment(file, line)
         names = _commented_header(above, width)
         names = names if names and recognise(names) else []
-    return Layout(file, delimiter, names, rows, max(start, bool(hint)), _is_numeric(rows))
+    return Dialect(file, delimiter, names, rows, max(start, bool(hint)), _is_numeric(rows))
 
 
 def _sample(file: TextFile, delimiter: str, skip: int) -> list[Line]:

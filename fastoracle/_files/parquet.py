@@ -13,7 +13,7 @@ from .unpack import Input
 _CELL_BYTES = 8
 
 
-class ParquetTable:
+class ParquetSheet:
     def __init__(self, source: Input) -> None:
         import pyarrow.parquet as pq
 

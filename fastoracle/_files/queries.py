@@ -15,7 +15,7 @@ from .._labels import Labels, Place
 from .dialect import Match
 from .formulas import unguard
 from .names import core, first_of, fold, refuse_twins
-from .sheet import Batch, Table, open_table
+from .sheet import Batch, Sheet, open_sheet
 from .unpack import FilePath, open_input
 from .vertices import empty_cells, find_all, find_some, unguard_labels
 
@@ -37,7 +37,7 @@ _EXPECTED = "source,target and then u,v for a failed edge or vertex for a failed
 
 
 @dataclass(frozen=True)
-class Queries:
+class QueryBatch:
     """A batch of queries as vertex numbers, with the rows that they came from."""
 
     table: pa.Table  # every batch of a file has the same schema
@@ -51,15 +51,15 @@ class Queries:
 
 def read_queries(
     path: FilePath, labels: Labels, *, batch_bytes: int, encoding: str | None = None
-) -> Iterator[Queries]:
+) -> Iterator[QueryBatch]:
     """Yield at least one batch, each from about `batch_bytes` of the file."""
     with open_input(path) as source:
-        table = open_table(source, _is_header, encoding)
-        names = table.names or _BY_POSITION.get(table.width, [])
-        roles = _checked_roles(table, names)
-        if _is_header(table.names) == Match.LIKELY and not table.is_typed:
-            _question_header(table, labels)
-        batches = (_queries(b, table, names, roles, labels) for b in table.batches(batch_bytes))
+        sheet = open_sheet(source, _is_header, encoding)
+        names = sheet.names or _BY_POSITION.get(sheet.width, [])
+        roles = _checked_roles(sheet, names)
+        if _is_header(sheet.names) == Match.LIKELY and not sheet.is_typed:
+            _question_header(sheet, labels)
+        batches = (_queries(b, sheet, names, roles, labels) for b in sheet.batches(batch_bytes))
         yielded = False
         for queries in batches:
             if len(queries.source):
@@ -84,26 +84,26 @@ def _is_header(cells: list[str]) -> Match:
     return Match.SURE if "source" in map(fold, cells) else Match.LIKELY
 
 
-def _checked_roles(table: Table, names: list[str]) -> dict[str, int]:
-    if not table.width:
-        raise InputError(f"{table.where} is empty; queries have the columns {_EXPECTED}")
+def _checked_roles(sheet: Sheet, names: list[str]) -> dict[str, int]:
+    if not sheet.width:
+        raise InputError(f"{sheet.where} is empty; queries have the columns {_EXPECTED}")
     roles = _roles(names)
     if "u" in roles and "vertex" in roles and fold(names[roles["vertex"]]) == "x":
         del roles["vertex"]  # beside a failed edge, this is a coordinate
     if not _is_header(names) or ("u" in roles) != ("v" in roles):
-        found = show(names) if names else f"{table.width} column(s) and no header"
-        raise InputError(f"{table.where}: expected the columns {_EXPECTED}; found {found}")
-    refuse_twins([fold(name) for name in names], roles.values(), table.where)
+        found = show(names) if names else f"{sheet.width} column(s) and no header"
+        raise InputError(f"{sheet.where}: expected the columns {_EXPECTED}; found {found}")
+    refuse_twins([fold(name) for name in names], roles.values(), sheet.where)
     others = [name for at, name in enumerate(names) if at not in roles.values()]
     if len(roles) == 2 and (others := [name for name in others if _may_be_failure(name)]):
-        warn(f"{table.where}: nothing fails, as {show(others)} are not the columns u,v or vertex")
+        warn(f"{sheet.where}: nothing fails, as {show(others)} are not the columns u,v or vertex")
     return roles
 
 
-def _question_header(table: Table, labels: Labels) -> None:
-    if np.all(find_some(text_array(table.names), labels, str) != NONE):
+def _question_header(sheet: Sheet, labels: Labels) -> None:
+    if np.all(find_some(text_array(sheet.names), labels, str) != NONE):
         advice = "a header that starts with source,target settles it"
-        warn(f"{table.where}: {show(table.names)} is read as the header, not a query ({advice})")
+        warn(f"{sheet.where}: {show(sheet.names)} is read as the header, not a query ({advice})")
 
 
 def _may_be_failure(name: str) -> bool:
@@ -113,10 +113,10 @@ def _may_be_failure(name: str) -> bool:
 
 
 def _queries(
-    batch: Batch, table: Table, names: list[str], roles: dict[str, int], labels: Labels
-) -> Queries:
+    batch: Batch, sheet: Sheet, names: list[str], roles: dict[str, int], labels: Labels
+) -> QueryBatch:
     cells = {role: batch.columns[at] for role, at in roles.items()}
-    if not table.is_typed:
+    if not sheet.is_typed:
         cells = {role: unguard_labels(column, labels) for role, column in cells.items()}
     gaps = {}
     if "u" in roles:
@@ -129,7 +129,7 @@ def _queries(
     found = {role: find_all(cells[role], labels, batch.place, gaps.get(role)) for role in roles}
 
     columns = batch.columns
-    if not table.is_typed:
+    if not sheet.is_typed:
         vertices = {at: found[role] for role, at in roles.items()}
         columns = [
             _labelled(vertices[at], labels) if at in vertices else unguard(as_text(column))
@@ -138,7 +138,7 @@ def _queries(
     source = found["source"]
     u, v = (np.where(gaps[end], source, found[end]) if end in roles else None for end in "uv")
     rows = pa.Table.from_arrays(columns, names)
-    return Queries(rows, source, found["target"], u, v, found.get("vertex"), batch.place)
+    return QueryBatch(rows, source, found["target"], u, v, found.get("vertex"), batch.place)
 
 
 def _labelled(vertices: Array, labels: Labels) -> pa.Array:

@@ -5,8 +5,8 @@ from typing import NamedTuple, Protocol
 
 from .._base.arrow import plain
 from .._labels import Column, Place
-from .dialect import Layout, Recogniser, find_layout
-from .parquet import ParquetTable
+from .dialect import Dialect, Recogniser, find_dialect
+from .parquet import ParquetSheet
 from .text import TextFile
 from .unpack import Input
 
@@ -16,7 +16,7 @@ class Batch(NamedTuple):
     place: Place
 
 
-class Table(Protocol):
+class Sheet(Protocol):
     names: list[str]  # empty without a header
     width: int
     where: str  # the place of the header, for messages
@@ -26,31 +26,33 @@ class Table(Protocol):
         """Yield at least one batch, each from about `size` bytes."""
 
 
-def open_table(source: Input, recognise: Recogniser, encoding: str | None) -> Table:
+def open_sheet(source: Input, recognise: Recogniser, encoding: str | None) -> Sheet:
     if source.is_parquet:
-        return ParquetBatches(ParquetTable(source))
-    return TextBatches(find_layout(TextFile(source, encoding), recognise))
+        return ParquetBatches(ParquetSheet(source))
+    return TextBatches(find_dialect(TextFile(source, encoding), recognise))
 
 
 class TextBatches:
     is_typed = False
 
-    def __init__(self, layout: Layout) -> None:
-        self._layout = layout
-        self.names = layout.names
-        self.width = len(layout.names) or max((len(row.cells) for row in layout.sample), default=0)
-        self.where = layout.where
+    def __init__(self, dialect: Dialect) -> None:
+        self._dialect = dialect
+        self.names = dialect.names
+        self.width = len(dialect.names) or max(
+            (len(row.cells) for row in dialect.sample), default=0
+        )
+        self.where = dialect.where
 
     def batches(self, size: int) -> Iterator[Batch]:
-        for rows in self._layout.blocks(self.width, size):
+        for rows in self._dialect.blocks(self.width, size):
             columns = [rows.column(at) for at in range(self.width)]
-            yield Batch(columns, self._layout.file.places(rows.line))
+            yield Batch(columns, self._dialect.file.places(rows.line))
 
 
 class ParquetBatches:
     is_typed = True
 
-    def __init__(self, file: ParquetTable) -> None:
+    def __init__(self, file: ParquetSheet) -> None:
         self._file = file
         self.names, self.width, self.where = file.names, len(file.names), file.name
 

@@ -15,7 +15,7 @@ from .._labels import Labels
 from .._labels.kinds import IntegerLabels
 from .dialect import DELIMITERS, warn_of_comment
 from .names import VERTEX_COLUMNS, first_of, fold
-from .parquet import ParquetTable
+from .parquet import ParquetSheet
 from .text import BLANKS, WHOLE_LINE, Line, TextFile
 from .unpack import FilePath, open_input
 from .vertices import find_all, find_some, unguard_labels
@@ -45,7 +45,7 @@ def read_sources(path: FilePath, labels: Labels, *, encoding: str | None = None)
     """Read a label per line, a line of labels, or a table with a column such as `source`."""
     with open_input(path) as source:
         if source.is_parquet:
-            return _from_parquet(ParquetTable(source), labels)
+            return _from_parquet(ParquetSheet(source), labels)
         file = TextFile(source, encoding)
         file.read_ahead()
     # Labels may hold commas and spaces, so the graph decides which way of splitting is right.
@@ -69,11 +69,11 @@ def read_sources(path: FilePath, labels: Labels, *, encoding: str | None = None)
     return find_all(unguard_labels(text_array(texts), labels), labels, file.places(np.array(lines)))
 
 
-def _from_parquet(table: ParquetTable, labels: Labels) -> Array:
-    at = 0 if len(table.names) == 1 else _header_position(table.names)
+def _from_parquet(sheet: ParquetSheet, labels: Labels) -> Array:
+    at = 0 if len(sheet.names) == 1 else _header_position(sheet.names)
     if at is None:
-        raise InputError(f"{table.name} has no column 'source' among {show(table.names)}")
-    return find_all(plain(table.column(at)), labels, table.place)
+        raise InputError(f"{sheet.name} has no column 'source' among {show(sheet.names)}")
+    return find_all(plain(sheet.column(at)), labels, sheet.place)
 
 
 def _header_position(cells: list[str]) -> int | None:

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import Array, frozen
-from fastoracle_kernels.containers.csr import Csr, Repeats, build_csr
+from fastoracle_kernels.containers.csr import Repeats, build_csr
 
 from .._base.arrow import is_text, plain
 from .._base.errors import InputError, show, warn
@@ -18,6 +18,7 @@ from .._base.limits import MAX_EXACT_LENGTH, check_size
 from .._base.numbers import parse_numbers
 from .._base.options import switch
 from .._labels import Labels, Place
+from .inner import InnerGraph
 
 Parallel: TypeAlias = Literal["merge", "keep"]
 
@@ -36,7 +37,7 @@ class EdgeList:
     coordinates: Array | None = None  # (n, 2), NaN where unknown
 
 
-def to_csr(edges: EdgeList, directed: bool, parallel: Parallel) -> Csr:
+def assemble(edges: EdgeList, directed: bool, parallel: Parallel) -> InnerGraph:
     """Check and sort the edges, and warn once about all that the options leave out."""
     if parallel not in ("merge", "keep"):
         raise InputError(f"parallel is 'merge' or 'keep', not {show(parallel)}")
@@ -49,7 +50,7 @@ def to_csr(edges: EdgeList, directed: bool, parallel: Parallel) -> Csr:
     csr, repeats = build_csr(n, tails, heads, weights, directed=one_way, merge=parallel == "merge")
     if losses := _losses(edges, repeats, directed, parallel):
         warn("; ".join(losses))
-    return csr
+    return InnerGraph(edges.labels, csr, directed, edges.coordinates)
 
 
 def _of_one_kind(edges: EdgeList, directed: bool) -> EdgeList:

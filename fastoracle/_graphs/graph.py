@@ -1,30 +1,23 @@
-"""The graph: CSR arrays and the user's labels."""
+"""The graph as users see it."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from fastoracle_kernels.base.arrays import Array, frozen
-from fastoracle_kernels.containers.csr import Csr, arc_tails, build_csr
-from fastoracle_kernels.detours.search import ROUNDING, Network
+from fastoracle_kernels.base.arrays import Array
+from fastoracle_kernels.containers.csr import build_csr
 
 from .._base.errors import InputError, require
-from .._base.limits import MAX_EXACT_LENGTH
-from .._labels import Labels, encode, flat_column, row_of
-from .edges import EdgeList, Parallel, to_csr
+from .._labels import encode, flat_column, row_of
+from .edges import EdgeList, Parallel, assemble
+from .inner import InnerGraph
 
 
 class Graph:
     """An immutable graph. Make one with `Graph.from_edges`, `read_graph` or `as_graph`."""
 
-    def __init__(
-        self, labels: Labels, csr: Csr, directed: bool, coordinates: Array | None = None
-    ) -> None:
-        self._labels = labels
-        self._csr = Csr(*map(frozen, csr))
-        self._directed = bool(directed)
-        self._coordinates = coordinates
+    def __init__(self, inner: InnerGraph) -> None:
+        self._inner = inner
 
     @classmethod
     def from_edges(
@@ -51,39 +44,35 @@ class Graph:
         extra = flat_column([] if vertices is None else vertices, row_of("vertices"))
         labels, (_, tails, heads) = encode(extra, u, v)
         edges = EdgeList(labels, tails, heads, "row {}".format, weights)
-        return cls._from_edge_list(edges, directed, parallel)
-
-    @classmethod
-    def _from_edge_list(cls, edges: EdgeList, directed: bool, parallel: Parallel) -> "Graph":
-        return cls(edges.labels, to_csr(edges, directed, parallel), directed, edges.coordinates)
+        return cls(assemble(edges, directed, parallel))
 
     @property
     def n_vertices(self) -> int:
-        return len(self._labels)
+        return self._inner.n_vertices
 
     @property
     def n_edges(self) -> int:
         """The number of edges, spare links included."""
-        return len(self._csr.head) // (1 if self._directed else 2)
+        return self._inner.n_edges
 
     @property
     def labels(self) -> Array:
         """Every vertex, as int64 or as objects. Integers and strings are sorted."""
-        return self._labels.array
+        return self._inner.labels.array
 
     @property
     def directed(self) -> bool:
-        return self._directed
+        return self._inner.directed
 
     @property
     def weights(self) -> Array | None:
         """The weight of each edge of `edges()`, or None if distances count edges."""
-        return self._numbered_edges()[2]
+        return self._inner.edges()[2]
 
     def edges(self) -> tuple[Array, Array]:
         """Return the two ends of every edge, as labels."""
-        tails, heads, _ = self._numbered_edges()
-        return self._labels.take(tails), self._labels.take(heads)
+        tails, heads, _ = self._inner.edges()
+        return self._inner.labels.take(tails), self._inner.labels.take(heads)
 
     def to_scipy(self) -> Any:
         """Return the adjacency matrix, in the order of `labels`, as a `scipy.sparse.csr_array`.
@@ -91,8 +80,8 @@ class Graph:
         Of parallel edges it holds the shortest. A zero weight is a stored zero.
         """
         sparse = require("scipy.sparse", "to_scipy")
-        n, edges = self.n_vertices, self._numbered_edges()
-        (first, head, weight), _ = build_csr(n, *edges, directed=self._directed, merge=True)
+        n, edges = self.n_vertices, self._inner.edges()
+        (first, head, weight), _ = build_csr(n, *edges, directed=self._inner.directed, merge=True)
         index = np.int32 if len(head) < 2**31 else np.int64
         data = weight.copy() if len(weight) else np.ones(len(head))
         return sparse.csr_array((data, head.astype(index), first.astype(index)), shape=(n, n))
@@ -100,12 +89,12 @@ class Graph:
     def to_networkx(self) -> Any:
         """Return a networkx graph, with `weight` attributes; a multigraph if edges repeat."""
         networkx = require("networkx", "to_networkx")
-        tails, heads, weights = self._numbered_edges()
+        tails, heads, weights = self._inner.edges()
         repeats = np.any((tails[1:] == tails[:-1]) & (heads[1:] == heads[:-1]))
-        kind = ("Multi" if repeats else "") + ("Di" if self._directed else "") + "Graph"
+        kind = ("Multi" if repeats else "") + ("Di" if self._inner.directed else "") + "Graph"
         result = getattr(networkx, kind)()
         result.add_nodes_from(self.labels.tolist())
-        ends = [self._labels.take(end).tolist() for end in (tails, heads)]
+        ends = [self._inner.labels.take(end).tolist() for end in (tails, heads)]
         if weights is None:
             result.add_edges_from(zip(*ends, strict=True))
         else:
@@ -113,42 +102,10 @@ class Graph:
         return result
 
     def __repr__(self) -> str:
-        traits = ", directed" * self._directed + ", weighted" * self._weighted
+        traits = ", directed" * self._inner.directed + ", weighted" * self._inner.weighted
         return f"<Graph: {self.n_vertices:,} vertices, {self.n_edges:,} edges{traits}>"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Graph, (self._labels, self._csr, self._directed, self._coordinates)
 
-    @property
-    def _weighted(self) -> bool:
-        return len(self._csr.weight) > 0
-
-    @cached_property
-    def _integral(self) -> bool:
-        """Whether every distance is a whole number that float64 holds exactly."""
-        weights, most_edges = self._csr.weight, self.n_vertices - 1
-        if np.any(weights != np.rint(weights)):
-            return False
-        if float(weights.max(initial=0)) * most_edges < MAX_EXACT_LENGTH:
-            return True
-        longest = np.sort(weights)[:: 1 if self._directed else 2][-most_edges:]
-        return bool(longest.sum() < MAX_EXACT_LENGTH)
-
-    @cached_property
-    def _network(self) -> Network:
-        return Network(self._csr, not self._directed, 0.0 if self._integral else ROUNDING)
-
-    @cached_property
-    def _reversed_network(self) -> Network:
-        """The arcs into each vertex."""
-        if not self._directed:
-            return self._network
-        tails, heads, weights = self._numbered_edges()
-        csr, _ = build_csr(self.n_vertices, heads, tails, weights, directed=True, merge=False)
-        return self._network._replace(csr=csr)
-
-    def _numbered_edges(self) -> tuple[Array, Array, Array | None]:
-        """Return tails, heads and weights, sorted, with each undirected edge once."""
-        tails, (_, heads, weights) = arc_tails(self._csr), self._csr
-        once = slice(None) if self._directed else tails < heads
-        return tails[once], heads[once], weights[once] if self._weighted else None
+def inner_graph(graph: Graph) -> InnerGraph:
+    """The one door from the public class to what is inside."""
+    return graph._inner

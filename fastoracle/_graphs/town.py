@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from fastoracle_kernels.base.arrays import Array, Index
+from fastoracle_kernels.base.arrays import Array, Index, frozen
 from fastoracle_kernels.containers.csr import build_csr
 from fastoracle_kernels.detours.search import Network, search
 
 from .._labels import RangeLabels
 from .graph import Graph
+from .inner import InnerGraph
 
 _STREETS = 0.62  # the share of a grid's edges that gives the degrees of real roads
 _BLOCK = 12  # between main roads, which have few gaps
@@ -19,7 +20,7 @@ def town(side: int, seed: int = 0) -> Graph:
     random = np.random.default_rng(seed)
     tails, heads = _streets(side, random)
     grid, _ = build_csr(side * side, tails, heads, None, directed=False, merge=True)
-    places = np.sort(search(Network(grid, True, 0.0), 0)[0].vertex)
+    places = np.sort(search(Network(grid, True, 0.0, frozen(np.zeros(0, bool))), 0)[0].vertex)
     number = np.full(side * side, -1, np.int32)
     number[places] = np.arange(len(places))
     inside = number[tails] >= 0
@@ -30,7 +31,7 @@ def town(side: int, seed: int = 0) -> Graph:
     )
     beyond_river = places >= side // 2 * side
     points[:, 1] += side / 25 * (np.sin(points[:, 0] * (7 / side)) + beyond_river)
-    return Graph(RangeLabels(range(len(places))), csr, False, points)
+    return Graph(InnerGraph(RangeLabels(range(len(places))), csr, False, points))
 
 
 def _streets(side: int, random: np.random.Generator) -> tuple[Array, Array]:

@@ -112,11 +112,11 @@ class IntegerLabels(Labels):
         return super().parse(texts)
 
     def _find_integers(self, keys: Array, found: Array) -> None:
-        lookup.find_keys(self._table, keys, found)
+        lookup.find_keys(self._buckets, keys, found)
 
     @cached_property
-    def _table(self) -> Records:
-        return _hash_table(self._column)
+    def _buckets(self) -> Records:
+        return _hashed(self._column)
 
 
 class RangeLabels(IntegerLabels):
@@ -143,8 +143,8 @@ class TextLabels(Labels):
             return self._find_each(column)
         texts, found = _texts(column), indices(len(column))
         keys = _keys(texts)
-        lookup.find_keys(self._table, keys, found)
-        lookup.confirm_texts(self._table, _texts(self._column), texts, keys, found)
+        lookup.find_keys(self._buckets, keys, found)
+        lookup.confirm_texts(self._buckets, _texts(self._column), texts, keys, found)
         return found
 
     def take(self, vertices: Array) -> Array:
@@ -157,8 +157,8 @@ class TextLabels(Labels):
         return texts
 
     @cached_property
-    def _table(self) -> Records:
-        return _hash_table(_keys(_texts(self._column)))
+    def _buckets(self) -> Records:
+        return _hashed(_keys(_texts(self._column)))
 
 
 class ObjectLabels(Labels):
@@ -183,10 +183,10 @@ class ObjectLabels(Labels):
         return text_array(map(json.dumps, self._column))
 
 
-def _hash_table(keys: Array) -> Records:
-    table = lookup.empty_table(len(keys))
-    lookup.insert_keys(table, frozen(keys))
-    return table
+def _hashed(keys: Array) -> Records:
+    buckets = lookup.empty_buckets(len(keys))
+    lookup.insert_keys(buckets, frozen(keys))
+    return buckets
 
 
 def _texts(column: pa.Array) -> lookup.Texts:

@@ -15,7 +15,7 @@ from fastoracle_kernels.separate.index import SeparateTables
 from fastoracle_kernels.tables.extent import Extent
 from fastoracle_kernels.tables.queries import Queries
 
-from .._graphs.graph import Graph
+from .._graphs.inner import InnerGraph
 
 Columns: TypeAlias = Any  # a named tuple of arrays, of the layout's `columns_class`
 Tables: TypeAlias = Any
@@ -23,13 +23,13 @@ Schema: TypeAlias = dict[str, DTypeLike]
 
 
 class Layout(ABC):
-    """What all sources of an oracle have in common. `row` counts sources."""
+    """What all sources of an oracle have in common. `ordinal` counts sources."""
 
     name: ClassVar[str]
     columns_class: ClassVar[type[Columns]]
     common_bytes = 0  # of tables that belong to no one source
 
-    def __init__(self, graph: Graph, vertex_failures: bool) -> None:
+    def __init__(self, graph: InnerGraph, vertex_failures: bool) -> None:
         self.graph = graph
         self.vertex_failures = vertex_failures
 
@@ -47,23 +47,23 @@ class Layout(ABC):
     def allocate(self, extents: Sequence[Extent]) -> Tables: ...
 
     @abstractmethod
-    def fill(self, tables: Tables, row: int, columns: Columns) -> None:
+    def fill(self, tables: Tables, ordinal: int, columns: Columns) -> None:
         """Enter one source, or raise ValueError. Sources may be entered at once."""
 
     @abstractmethod
-    def export(self, tables: Tables, row: int) -> Columns: ...
+    def export(self, tables: Tables, ordinal: int) -> Columns: ...
 
     @abstractmethod
     def answer(self, tables: Tables, queries: Queries, out: Array) -> int:
         """Fill `out`. Return -1, or the first query whose pair is not an edge."""
 
     @abstractmethod
-    def below(self, tables: Tables, row: int, vertex: int) -> Array:
+    def below(self, tables: Tables, ordinal: int, vertex: int) -> Array:
         """Return the only targets that a vertex, or the edge above it, can matter to."""
 
     @abstractmethod
-    def intervals_of(self, tables: Tables, row: int, source: int) -> tuple[SeparateTables, int]:
-        """Return separate tables that hold a source, and its row in them."""
+    def intervals_of(self, tables: Tables, ordinal: int, source: int) -> tuple[SeparateTables, int]:
+        """Return separate tables that hold a source, and its ordinal in them."""
 
 
 class Builder(Protocol):

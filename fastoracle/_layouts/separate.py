@@ -15,7 +15,7 @@ from fastoracle_kernels.separate.profiles import SourceColumns, make_columns
 from fastoracle_kernels.tables.extent import Extent
 from fastoracle_kernels.tables.queries import Queries
 
-from .._graphs.graph import Graph
+from .._graphs.inner import InnerGraph
 from .base import Layout, Schema
 
 _SCRATCH_BYTES = 280  # for each vertex and edge; most of it is reserved and never touched
@@ -47,26 +47,26 @@ class Separate(Layout):
         graph = self.graph
         return index.allocate(extents, graph.n_vertices, not graph.directed, self.vertex_failures)
 
-    def fill(self, tables: SeparateTables, row: int, columns: SourceColumns) -> None:
-        index.fill(tables, row, columns)
+    def fill(self, tables: SeparateTables, ordinal: int, columns: SourceColumns) -> None:
+        index.fill(tables, ordinal, columns)
 
-    def export(self, tables: SeparateTables, row: int) -> SourceColumns:
-        return index.export(tables, row, self._cost)
+    def export(self, tables: SeparateTables, ordinal: int) -> SourceColumns:
+        return index.export(tables, ordinal, self._cost)
 
     def answer(self, tables: SeparateTables, queries: Queries, out: Array) -> int:
-        return query.answer(tables, self.graph._csr, queries, out)
+        return query.answer(tables, self.graph.csr, queries, out)
 
-    def below(self, tables: SeparateTables, row: int, vertex: int) -> Array:
-        return index.below(tables, row, vertex)
+    def below(self, tables: SeparateTables, ordinal: int, vertex: int) -> Array:
+        return index.below(tables, ordinal, vertex)
 
     def intervals_of(
-        self, tables: SeparateTables, row: int, source: int
+        self, tables: SeparateTables, ordinal: int, source: int
     ) -> tuple[SeparateTables, int]:
-        return tables, row
+        return tables, ordinal
 
     @property
     def _cost(self) -> DTypeLike:
-        return np.float64 if self.graph.directed or self.graph._weighted else Index
+        return Index if self.graph.network.counts_edges else np.float64
 
 
 class Outgrown(Exception):
@@ -74,13 +74,15 @@ class Outgrown(Exception):
 
 
 class SeparateBuilder:
-    def __init__(self, graph: Graph, vertex_failures: bool, most_cells: float = np.inf) -> None:
+    def __init__(
+        self, graph: InnerGraph, vertex_failures: bool, most_cells: float = np.inf
+    ) -> None:
         self.layout = Separate(graph, vertex_failures)
         self._most_cells = most_cells
         self._workspace = Workspace(_SCRATCH_BYTES * (graph.n_vertices + graph.n_edges))
 
     def columns(self, source: int) -> SourceColumns:
-        network, vertex_failures = self.layout.graph._network, self.layout.vertex_failures
+        network, vertex_failures = self.layout.graph.network, self.layout.vertex_failures
         with self._workspace.lease():
             tree, links = dominator_tree(network, source, vertex_failures)
             columns = make_columns(tree, sweep(tree, links))

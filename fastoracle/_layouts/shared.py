@@ -15,7 +15,7 @@ from fastoracle_kernels.shared.split import Entries, PairColumns, split
 from fastoracle_kernels.tables.extent import Extent
 from fastoracle_kernels.tables.queries import Queries
 
-from .._graphs.graph import Graph
+from .._graphs.inner import InnerGraph
 from .base import Layout, Schema
 from .separate import SeparateBuilder
 
@@ -27,7 +27,7 @@ class Shared(Layout):
     name = "shared"
     columns_class = PairColumns
 
-    def __init__(self, graph: Graph, nodes: Array) -> None:
+    def __init__(self, graph: InnerGraph, nodes: Array) -> None:
         super().__init__(graph, vertex_failures=False)
         self.forest, self.common_bytes = nodes, nodes.nbytes
 
@@ -43,20 +43,20 @@ class Shared(Layout):
     def allocate(self, extents: Sequence[Extent]) -> SharedTables:
         return index.allocate(extents, self.graph.n_vertices, self.forest)
 
-    def fill(self, tables: SharedTables, row: int, columns: PairColumns) -> None:
-        index.fill(tables, row, columns)
+    def fill(self, tables: SharedTables, ordinal: int, columns: PairColumns) -> None:
+        index.fill(tables, ordinal, columns)
 
-    def export(self, tables: SharedTables, row: int) -> PairColumns:
-        return index.export(tables, row)
+    def export(self, tables: SharedTables, ordinal: int) -> PairColumns:
+        return index.export(tables, ordinal)
 
     def answer(self, tables: SharedTables, queries: Queries, out: Array) -> int:
-        return query.answer(tables, self.graph._csr, queries, out)
+        return query.answer(tables, self.graph.csr, queries, out)
 
-    def below(self, tables: SharedTables, row: int, vertex: int) -> Array:
-        return index.below(tables, row, vertex)
+    def below(self, tables: SharedTables, ordinal: int, vertex: int) -> Array:
+        return index.below(tables, ordinal, vertex)
 
     def intervals_of(
-        self, tables: SharedTables, row: int, source: int
+        self, tables: SharedTables, ordinal: int, source: int
     ) -> tuple[SeparateTables, int]:
         # One sweep costs less than reading every failure off the shared tables.
         builder = SeparateBuilder(self.graph, vertex_failures=False)
@@ -73,7 +73,9 @@ class SharedBuilder:
     follows the forest alone.
     """
 
-    def __init__(self, graph: Graph, seed: int, over_sources: OverSources, *, keep: bool) -> None:
+    def __init__(
+        self, graph: InnerGraph, seed: int, over_sources: OverSources, *, keep: bool
+    ) -> None:
         self._graph = graph
         self._level = np.random.default_rng(seed).geometric(0.5, graph.n_vertices).astype(np.uint8)
         self._kept: dict[int, PairColumns] = {}
@@ -100,12 +102,12 @@ class SharedBuilder:
         return columns._replace(entry=self._position[highest])
 
     def _split(self, source: int) -> tuple[PairColumns, Entries]:
-        tree, links = consistent_tree(self._graph._network, source)
+        tree, links = consistent_tree(self._graph.network, source)
         return split(tree, sweep(tree, links), self._level)
 
     def _link(self, source: int) -> None:
         if kept := self._kept.get(source):
             kept.entry[:] = forest.link(kept.vertex, kept.distance, self._pool, self._parent)
         else:
-            tree, _ = consistent_tree(self._graph._network, source)
+            tree, _ = consistent_tree(self._graph.network, source)
             forest.link(tree.vertex, tree.distance, self._pool, self._parent)

@@ -23,14 +23,14 @@ class Failure(NamedTuple):
 
 
 class Solver:
-    """A row is a place in `sources`."""
+    """An ordinal is a place in `sources`."""
 
     def __init__(self, layout: Layout, sources: Array, tables: Tables) -> None:
         self.layout = layout
         self.graph = layout.graph
         self.sources = frozen(sources, Index)
         self.tables = tables
-        self.rows = IntegerLabels(frozen(sources, np.int64))  # finds the row of a vertex
+        self.ordinals = IntegerLabels(frozen(sources, np.int64))  # finds the ordinal of a vertex
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Solver, (self.layout, self.sources, self.tables)
@@ -41,19 +41,19 @@ class Solver:
 
     @cached_property
     def answer_one(self) -> Any:
-        """Takes row, target, and the fields of a failure. Returns NaN if that is no edge."""
-        return bound(answer_one, self.tables, self.graph._csr, example=(0, 0, NOTHING, 0, 0))
+        """Takes ordinal, target, and the fields of a failure. Returns NaN if that is no edge."""
+        return bound(answer_one, self.tables, self.graph.csr, example=(0, 0, NOTHING, 0, 0))
 
-    def answer(self, rows: Array, targets: Array, failure: Failure, out: Array) -> int:
+    def answer(self, ordinals: Array, targets: Array, failure: Failure, out: Array) -> int:
         """Fill `out`. Return -1, or the first query whose pair is not an edge."""
         ends = (targets, targets) if failure.kind == NOTHING else (failure.u, failure.v)
-        columns = (frozen(column, Index) for column in (rows, targets, *ends))
+        columns = (frozen(column, Index) for column in (ordinals, targets, *ends))
         return self.layout.answer(self.tables, Queries(failure.kind, *columns), out)
 
-    def distances(self, row: Any, target: Any, failure: Failure) -> Array:
+    def distances(self, ordinal: Any, target: Any, failure: Failure) -> Array:
         """Answer queries that are known to be valid. Each argument is a number or a column."""
-        given = np.broadcast_arrays(row, target, failure.u, failure.v)
-        rows, targets, u, v = (indices(len(column), column) for column in given)
-        out = np.empty(len(rows))
-        self.answer(rows, targets, Failure(failure.kind, u, v), out)
+        given = np.broadcast_arrays(ordinal, target, failure.u, failure.v)
+        ordinals, targets, u, v = (indices(len(column), column) for column in given)
+        out = np.empty(len(ordinals))
+        self.answer(ordinals, targets, Failure(failure.kind, u, v), out)
         return out

@@ -29,15 +29,15 @@ def answer_plain(solver: Solver, s: Any, t: Any, avoid_edge: Any, avoid_vertex: 
         kind, u, v = VERTEX, avoid_vertex, avoid_vertex
     else:
         return np.nan
-    find, plain = solver.graph._labels.find_one, _PLAIN
+    find, plain = solver.graph.labels.find_one, _PLAIN
     try:
         s, t, u, v = plain[type(s)](s), plain[type(t)](t), plain[type(u)](u), plain[type(v)](v)
     except KeyError:
         return np.nan
-    row, t, u, v = solver.rows.find_one(find(s)), find(t), find(u), find(v)
-    if row is None or t is None or u is None or v is None:
+    ordinal, t, u, v = solver.ordinals.find_one(find(s)), find(t), find(u), find(v)
+    if ordinal is None or t is None or u is None or v is None:
         return np.nan
-    distance: float = solver.answer_one(row, t, kind, u, v)
+    distance: float = solver.answer_one(ordinal, t, kind, u, v)
     return distance
 
 
@@ -48,7 +48,7 @@ def answer_any(
     kind, ends = failure_operands(solver, avoid_edge, avoid_vertex)
     source, target = Operand.of(solver.graph, "s", s), Operand.of(solver.graph, "t", t)
     shape = _common_shape([source, target, *ends])
-    rows = stretches(source, shape, partial(source.rows, solver))
+    ordinals = stretches(source, shape, partial(source.ordinals, solver))
     targets = stretches(target, shape, target.vertices)
     failed = [stretches(end, shape, end.vertices) for end in ends]
     result = np.empty(shape)
@@ -56,7 +56,7 @@ def answer_any(
 
     def answer(start: int) -> None:
         stop = min(start + _STRETCH, len(out))
-        columns = rows(start, stop), targets(start, stop)
+        columns = ordinals(start, stop), targets(start, stop)
         numbers = [end(start, stop) for end in failed]
         failure = Failure(kind, numbers[0], numbers[-1]) if numbers else Failure()
         bad = solver.answer(*columns, failure, out[start:stop])

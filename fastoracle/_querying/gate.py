@@ -10,7 +10,7 @@ from fastoracle_kernels.tables.queries import EDGE, NOTHING, VERTEX
 
 from .._base.arrow import to_arrow
 from .._base.errors import InputError, InputTypeError, NotFoundError, show
-from .._graphs.graph import Graph
+from .._graphs.inner import InnerGraph
 from .._labels import Column, Place, as_column, item
 from .._layouts.solver import Failure, Solver
 
@@ -18,14 +18,16 @@ from .._layouts.solver import Failure, Solver
 class Operand:
     """One argument of a query, looked up a stretch at a time so that the work stays in cache."""
 
-    def __init__(self, graph: Graph, name: str, column: Column, shape: tuple[int, ...]) -> None:
+    def __init__(
+        self, graph: InnerGraph, name: str, column: Column, shape: tuple[int, ...]
+    ) -> None:
         self.name, self.column, self.shape = name, column, shape
         self.place = place_in(name, shape)
-        self._labels = graph._labels
+        self._labels = graph.labels
 
     @classmethod
-    def of(cls, graph: Graph, name: str, values: Any) -> "Operand":
-        tuples, is_one = graph._labels.has_tuples, values is None or np.isscalar(values)
+    def of(cls, graph: InnerGraph, name: str, values: Any) -> "Operand":
+        tuples, is_one = graph.labels.has_tuples, values is None or np.isscalar(values)
         place = place_in(name, () if is_one else (0,))
         return cls(graph, name, *as_column(values, place, tuples=tuples))
 
@@ -33,8 +35,8 @@ class Operand:
         found = self._labels.find(self.column[start:stop])
         return self._all_found(found, start, "a vertex of the graph")
 
-    def rows(self, solver: Solver, start: int = 0, stop: int | None = None) -> Array:
-        found = solver.rows.find(self.vertices(start, stop).astype(np.int64))
+    def ordinals(self, solver: Solver, start: int = 0, stop: int | None = None) -> Array:
+        found = solver.ordinals.find(self.vertices(start, stop).astype(np.int64))
         return self._all_found(found, start, "a source of this oracle")
 
     def single(self) -> "Operand":
@@ -58,9 +60,9 @@ def place_in(name: str, shape: tuple[int, ...]) -> Place:
     return place
 
 
-def distinct_vertices(graph: Graph, sources: Any) -> Array:
+def distinct_vertices(graph: InnerGraph, sources: Any) -> Array:
     """Return the vertex numbers of a `sources=` argument, each once, in the order given."""
-    labels = graph._labels
+    labels = graph.labels
     if labels.has_tuples and isinstance(sources, tuple) and not _is_label(graph, sources):
         sources = list(sources)
     vertices = Operand.of(graph, "sources", sources).vertices()
@@ -93,8 +95,8 @@ def require_vertex_failures(built_with_them: bool) -> None:
         raise InputError("this oracle knows only edge failures; build with vertex_failures=True")
 
 
-def one_row(solver: Solver, s: Any) -> int:
-    return int(Operand.of(solver.graph, "s", s).single().rows(solver)[0])
+def one_ordinal(solver: Solver, s: Any) -> int:
+    return int(Operand.of(solver.graph, "s", s).single().ordinals(solver)[0])
 
 
 def one_target(solver: Solver, t: Any) -> int:
@@ -116,8 +118,8 @@ def existing(solver: Solver, failure: Failure, place: str) -> Failure:
     return failure
 
 
-def not_an_edge(graph: Graph, place: str, u: int, v: int) -> NotFoundError:
-    pair = ", ".join(show(graph._labels.label(int(end))) for end in (u, v))
+def not_an_edge(graph: InnerGraph, place: str, u: int, v: int) -> NotFoundError:
+    pair = ", ".join(show(graph.labels.label(int(end))) for end in (u, v))
     noun = "an arc of the directed graph" if graph.directed else "an edge of the graph"
     return NotFoundError(f"{place}: ({pair}) is not {noun}")
 
@@ -135,15 +137,15 @@ def stretches(
     return lambda start, stop: spread[start:stop]
 
 
-def _is_label(graph: Graph, value: Any) -> bool:
+def _is_label(graph: InnerGraph, value: Any) -> bool:
     try:
-        return graph._labels.find_one(value) is not None
+        return graph.labels.find_one(value) is not None
     except TypeError:  # it holds something that cannot be hashed
         return False
 
 
-def _split_pairs(graph: Graph, pairs: Any) -> list[Operand]:
-    tuples = graph._labels.has_tuples
+def _split_pairs(graph: InnerGraph, pairs: Any) -> list[Operand]:
+    tuples = graph.labels.has_tuples
     if tuples and isinstance(pairs, Sequence | Set | Iterator) and not isinstance(pairs, str):
         pairs = list(pairs)
         if not all(_is_label(graph, end) for end in pairs):  # so its tuples are pairs

@@ -57,6 +57,7 @@ def read_graph(
     """
     from .._files.text import TextFile
     from .._files.unpack import open_input
+    from .._graphs.edges import assemble
     from .._graphs.graph import Graph
     from .detect import detect_format
     from .frame import read_parquet
@@ -72,4 +73,4 @@ def read_graph(
             file = TextFile(source, encoding)
             module = import_module(f".{_MODULES[format or detect_format(file)]}", __name__)
             edges = module.read(file, options)
-    return Graph._from_edge_list(edges, directed, parallel)
+    return Graph(assemble(edges, directed, parallel))

@@ -11,7 +11,7 @@ from fastoracle_kernels.base.arrays import Array
 from .._base.arrow import matches, to_arrow
 from .._base.errors import InputError, show, warn
 from .._base.numbers import is_count, is_number
-from .._files.dialect import Layout, has_attributes
+from .._files.dialect import Dialect, has_attributes
 from .._files.text import BLANKS
 from .._graphs.edges import EdgeList
 from .._labels import Column, Labels
@@ -21,51 +21,53 @@ from .columns import named_ends
 _BEYOND_CHANCE = 10  # edges
 
 
-def refuse_other_shapes(layout: Layout) -> None:
+def refuse_other_shapes(dialect: Dialect) -> None:
     """Refuse a table whose first two columns are certainly not the ends of edges."""
-    rows = [line.cells for line in layout.sample]
-    top, body = (layout.names, rows) if layout.names else (rows[0], rows[1:])
+    rows = [line.cells for line in dialect.sample]
+    top, body = (dialect.names, rows) if dialect.names else (rows[0], rows[1:])
     corner, *across = top
     if len(body) > 1 and not corner and across[: len(body)] == [cells[0] for cells in body]:
         if all(is_number(cell) for cells in body for cell in cells[1:] if cell):
             problem = "this is an adjacency matrix; as_graph takes one as a scipy.sparse matrix"
-            raise InputError(f"{layout.where}: {problem} (columns= reads it as a list of edges)")
-    elif not layout.names and all(map(_splits_brackets, rows)):
+            raise InputError(f"{dialect.where}: {problem} (columns= reads it as a list of edges)")
+    elif not dialect.names and all(map(_splits_brackets, rows)):
         problem = f"{show(rows[0][0])} is cut off inside brackets; remove them or quote each label"
-        raise layout.file.error(layout.sample[0].number, f"{problem} (columns= reads it as it is)")
-    elif body and len(top) == 1 and is_count(corner) and layout.width > 1:
-        raise InputError(f"{layout.where}: a vertex is missing (start a line of counts with #)")
+        raise dialect.file.error(
+            dialect.sample[0].number, f"{problem} (columns= reads it as it is)"
+        )
+    elif body and len(top) == 1 and is_count(corner) and dialect.width > 1:
+        raise InputError(f"{dialect.where}: a vertex is missing (start a line of counts with #)")
 
 
 def refuse_second_header(
-    layout: Layout, ends: tuple[int, int], tails: Column, heads: Column, lines: Array
+    dialect: Dialect, ends: tuple[int, int], tails: Column, heads: Column, lines: Array
 ) -> None:
-    if layout.names and isinstance(tails, pa.Array) and isinstance(heads, pa.Array):
-        tail, head = (f"^{re.escape(layout.names[at])}$" for at in ends)
+    if dialect.names and isinstance(tails, pa.Array) and isinstance(heads, pa.Array):
+        tail, head = (f"^{re.escape(dialect.names[at])}$" for at in ends)
         if (again := matches(tails, tail) & matches(heads, head)).any():
-            raise layout.file.error(lines[again.argmax()], "the header appears again")
+            raise dialect.file.error(lines[again.argmax()], "the header appears again")
 
 
-def question_shape(layout: Layout, edges: EdgeList) -> None:
+def question_shape(dialect: Dialect, edges: EdgeList) -> None:
     """Warn of a table without a header that may have one after all, or may be a matrix."""
-    first = layout.sample[0]
-    if _may_be_matrix(layout, len(edges.tails)):
+    first = dialect.sample[0]
+    if _may_be_matrix(dialect, len(edges.tails)):
         doubt = "this may be an adjacency matrix (columns=(0, 1) confirms that it lists edges)"
-    elif _may_be_counts(layout, edges):
+    elif _may_be_counts(dialect, edges):
         doubt = "this line is read as an edge (start it with # if it counts vertices and edges)"
-    elif _may_be_neighbours(layout):
+    elif _may_be_neighbours(dialect):
         doubt = "lines may list several neighbours, but one is read (columns=(0, 1) confirms that)"
-    elif _may_be_triples(layout):
+    elif _may_be_triples(dialect):
         doubt = "edges are read from the first two columns (columns= chooses, counting from 0)"
-    elif _may_be_header(layout, edges):
+    elif _may_be_header(dialect, edges):
         advice = f"columns={show(tuple(first.cells[:2]))} if it is a header, or else columns=(0, 1)"
         doubt = f"this line is read as an edge ({advice})"
     else:
         return
-    layout.file.warn_once("shape", first.number, doubt)
+    dialect.file.warn_once("shape", first.number, doubt)
 
 
-def question_labels(layout: Layout, labels: Labels) -> None:
+def question_labels(dialect: Dialect, labels: Labels) -> None:
     """Warn of two labels that nobody could tell apart on a screen."""
     if not isinstance(labels, TextLabels):
         return
@@ -74,7 +76,7 @@ def question_labels(layout: Layout, labels: Labels) -> None:
         twin = unicodedata.normalize("NFC", text).strip("\xa0\u200b\ufeff")
         if twin != text and labels.find_one(twin) is not None:
             pair = f"{text[:80]!a} and {twin[:80]!a}"
-            warn(f"{layout.file.name}: {pair} look alike but are two vertices")
+            warn(f"{dialect.file.name}: {pair} look alike but are two vertices")
             return
 
 
@@ -83,45 +85,45 @@ def _splits_brackets(cells: list[str]) -> bool:
     return bool(opens) and any(re.match(r"[^(\[]*[)\]]", cell) for cell in cells[1:])
 
 
-def _may_be_matrix(layout: Layout, n_rows: int) -> bool:
-    diagonal = (line.cells[at] for at, line in enumerate(layout.sample) if line.cells[at:])
-    return layout.width == n_rows > 2 and all(is_number(d) and not float(d) for d in diagonal)
+def _may_be_matrix(dialect: Dialect, n_rows: int) -> bool:
+    diagonal = (line.cells[at] for at, line in enumerate(dialect.sample) if line.cells[at:])
+    return dialect.width == n_rows > 2 and all(is_number(d) and not float(d) for d in diagonal)
 
 
-def _may_be_counts(layout: Layout, edges: EdgeList) -> bool:
-    cells, n_others = layout.sample[0].cells, len(edges.tails) - 1
+def _may_be_counts(dialect: Dialect, edges: EdgeList) -> bool:
+    cells, n_others = dialect.sample[0].cells, len(edges.tails) - 1
     if not all(map(is_count, cells)) or int(cells[-1]) != n_others:
         return False
-    telling = n_others >= _BEYOND_CHANCE or len(cells) < layout.width
+    telling = n_others >= _BEYOND_CHANCE or len(cells) < dialect.width
     return telling and len(edges.labels) <= int(cells[0]) + 2
 
 
-def _may_be_neighbours(layout: Layout) -> bool:
+def _may_be_neighbours(dialect: Dialect) -> bool:
     """Tell whether rows have the many lengths of an adjacency list."""
-    rows = [line.cells for line in layout.sample]
+    rows = [line.cells for line in dialect.sample]
     return len(set(map(len, rows))) > 2 and all(is_count(cell) for row in rows for cell in row)
 
 
-def _may_be_triples(layout: Layout) -> bool:
+def _may_be_triples(dialect: Dialect) -> bool:
     """Tell whether rows are three words or more, as in "a -> b", or tagged, as in "e 1 2"."""
-    if layout.numeric or layout.width < 3 or has_attributes(layout.sample):
+    if dialect.numeric or dialect.width < 3 or has_attributes(dialect.sample):
         return False
-    if all(re.fullmatch(r"[aep]( [-.\d]+)+", " ".join(line.cells)) for line in layout.sample):
+    if all(re.fullmatch(r"[aep]( [-.\d]+)+", " ".join(line.cells)) for line in dialect.sample):
         return True
-    thirds = (cell for line in layout.sample for cell in line.cells[2:3])
+    thirds = (cell for line in dialect.sample for cell in line.cells[2:3])
     return not any(is_number(cell.replace(",", ".")) for cell in thirds)
 
 
-def _may_be_header(layout: Layout, edges: EdgeList) -> bool:
+def _may_be_header(dialect: Dialect, edges: EdgeList) -> bool:
     """Tell whether the first edge is two usual names, or two words that no other edge has."""
-    first = layout.sample[0]
-    if layout.delimiter != BLANKS and named_ends(first.cells):
+    first = dialect.sample[0]
+    if dialect.delimiter != BLANKS and named_ends(first.cells):
         return True
     if len(edges.tails) < 3 or any(map(is_number, first.cells)):
         return False
     # Lists with blanks seldom have a header, unless it looks like "gene1 gene2".
     paired = re.match(r"(?i)(\S{3,})(1 \1[2]|a \1b)\b", " ".join(first.cells))
-    if layout.delimiter == BLANKS and not first.kind and not paired:
+    if dialect.delimiter == BLANKS and not first.kind and not paired:
         return False
     ends = [edges.tails[0], edges.heads[0]]
     return not any(np.isin(others[1:], ends).any() for others in (edges.tails, edges.heads))

@@ -12,7 +12,7 @@ from .._base.arrow import matches, substitute
 from .._base.errors import InputError
 from .._base.limits import check_size, check_unlinked
 from .._base.numbers import as_text, concatenate, is_count, is_number
-from .._files.dialect import CSV_DELIMITERS, Layout, Match, find_layout, has_attributes
+from .._files.dialect import CSV_DELIMITERS, Dialect, Match, find_dialect, has_attributes
 from .._files.names import position
 from .._files.text import BLANKS, Rows, TextFile
 from .._graphs.edges import EdgeList
@@ -26,17 +26,17 @@ _DELIMITERS = {"csv": CSV_DELIMITERS[:-1], "tsv": ["\t"]}
 
 
 def read(file: TextFile, options: Options) -> EdgeList:
-    layout = _layout(file, options)
-    names, preamble = layout.names, read_preamble(file, layout.start)
-    if not names and not layout.sample:
+    dialect = _dialect(file, options)
+    names, preamble = dialect.names, read_preamble(file, dialect.start)
+    if not names and not dialect.sample:
         raise InputError(f"{file.name} has no edges: it is empty, or all comments")
     if not options.columns:
-        refuse_other_shapes(layout)
-    usable = _usable_columns(layout)
-    ends = choose_ends(names, usable, options, layout.where)
-    attributes = not names and has_attributes(layout.sample)
+        refuse_other_shapes(dialect)
+    usable = _usable_columns(dialect)
+    ends = choose_ends(names, usable, options, dialect.where)
+    attributes = not names and has_attributes(dialect.sample)
     others = [at for at in usable if at not in ends]
-    weight = None if attributes else _weight_position(layout, others, options)
+    weight = None if attributes else _weight_position(dialect, others, options)
 
     readers = {end: partial(Rows.column, position=at) for end, at in zip("uv", ends, strict=True)}
     if attributes:
@@ -46,7 +46,7 @@ def read(file: TextFile, options: Options) -> EdgeList:
         if at is not None:
             readers[role] = partial(Rows.column, position=at, decode=False)
     widest = None if attributes or (options.columns and not names) else max(usable) + 1
-    cells, lines = _collect(layout, readers, widest)
+    cells, lines = _collect(dialect, readers, widest)
 
     if len(lines) < preamble.n_edges and options.format != "edgelist":
         counts = f"the file declares {preamble.n_edges:,} edges but has {len(lines):,}"
@@ -56,18 +56,18 @@ def read(file: TextFile, options: Options) -> EdgeList:
         preamble = replace(preamble, n_vertices=())
     check_unlinked(preamble.all_vertices, len(lines), file.place(preamble.line))
     place = file.places(lines)
-    refuse_second_header(layout, ends, cells["u"], cells["v"], lines)
+    refuse_second_header(dialect, ends, cells["u"], cells["v"], lines)
     labels, (tails, heads) = number_ends([cells.pop("u"), cells.pop("v")], preamble, place)
     arcs = directions(as_text(cells["type"])) if "type" in cells else preamble.arcs
     edges = EdgeList(labels, tails, heads, place, arcs=arcs)
     if not names and not options.columns:
-        question_shape(layout, edges)
-    question_labels(layout, labels)
+        question_shape(dialect, edges)
+    question_labels(dialect, labels)
     name = names[weight] if names and weight is not None else True
     return options.attach(edges, cells.get("weight"), name)
 
 
-def _layout(file: TextFile, options: Options) -> Layout:
+def _dialect(file: TextFile, options: Options) -> Dialect:
     asked = [key for key in options.columns or () if isinstance(key, str) and not key.isdecimal()]
     weight = options.weight if not is_number(str(options.weight)) else None
 
@@ -80,40 +80,40 @@ def _layout(file: TextFile, options: Options) -> Layout:
     delimiters = _DELIMITERS.get(options.format or "")
     if options.format == "edgelist" and re.search(rb"(?m)^[^#%\s]*[^\s,;][ \t]+[^\s,;]", file.head):
         delimiters = [BLANKS]
-    return find_layout(file, recognise, delimiters)
+    return find_dialect(file, recognise, delimiters)
 
 
-def _usable_columns(layout: Layout) -> list[int]:
-    if layout.names:
-        return list(range(len(layout.names)))
-    width, rows = layout.width, [line.cells for line in layout.sample]
+def _usable_columns(dialect: Dialect) -> list[int]:
+    if dialect.names:
+        return list(range(len(dialect.names)))
+    width, rows = dialect.width, [line.cells for line in dialect.sample]
     # Some rows may add a weight or a remark; more words than usual may be a label that was split.
     extra = [cells[width:] for cells in rows if cells[width:]]
     weights = width == 2 and all(len(cells) == 1 and is_number(cells[0]) for cells in extra)
-    remarks = layout.numeric and not any(all(map(is_count, cells)) for cells in extra)
+    remarks = dialect.numeric and not any(all(map(is_count, cells)) for cells in extra)
     if weights or remarks:
         width = max(map(len, rows))
     filled = [at for at in range(width) if any(any(cells[at : at + 1]) for cells in rows)]
     # Tabs also line columns up, which leaves empty ones between them.
-    return filled if layout.delimiter == "\t" else list(range(min(filled, default=0), width))
+    return filled if dialect.delimiter == "\t" else list(range(min(filled, default=0), width))
 
 
-def _weight_position(layout: Layout, others: list[int], options: Options) -> int | None:
-    at = choose_weight(layout.names, others, options, layout.where)
+def _weight_position(dialect: Dialect, others: list[int], options: Options) -> int | None:
+    at = choose_weight(dialect.names, others, options, dialect.where)
     if at is None or options.weighted:
         return at
-    cells = (cell for line in layout.sample for cell in line.cells[at : at + 1])
+    cells = (cell for line in dialect.sample for cell in line.cells[at : at + 1])
     return at if any(is_number(cell.replace(",", ".")) for cell in cells) else None
 
 
 def _collect(
-    layout: Layout, readers: dict[str, partial[Column]], widest: int | None
+    dialect: Dialect, readers: dict[str, partial[Column]], widest: int | None
 ) -> tuple[dict[str, Column], Array]:
     parts: dict[str, list[Column]] = {role: [] for role in readers}
     lines, count = [], 0
-    for rows in layout.blocks(widest):
+    for rows in dialect.blocks(widest):
         count += len(rows)
-        check_size(0, count, layout.file.name)
+        check_size(0, count, dialect.file.name)
         lines.append(rows.line.copy())  # a view would keep its block's buffer
         for role, reader in readers.items():
             parts[role].append(reader(rows))

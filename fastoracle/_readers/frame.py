@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from .._base.arrow import is_text, plain
-from .._files.parquet import ParquetTable
+from .._files.parquet import ParquetSheet
 from .._files.unpack import Input
 from .._graphs.edges import EdgeList
 from .._labels import Place, encode, flat_column
@@ -13,8 +13,8 @@ from .options import Options
 
 
 def read_parquet(source: Input, options: Options) -> EdgeList:
-    table = ParquetTable(source)
-    return from_columns(table.names, table.column, options, table.name, table.place)
+    sheet = ParquetSheet(source)
+    return from_columns(sheet.names, sheet.column, options, sheet.name, sheet.place)
 
 
 def from_columns(

@@ -26,8 +26,8 @@ _VALUES = {"pattern": 0, "complex": 2}  # cells per entry; otherwise one
 
 def read(file: TextFile, options: Options) -> EdgeList:
     options.refuse_columns(file.name)
-    layout, field, symmetry = _banner(file)
-    dense = layout == "array"
+    storage, field, symmetry = _banner(file)
+    dense = storage == "array"
     line, _, cells = _size_line(file, dense)
     form = "ROWS COLUMNS" if dense else "ROWS COLUMNS ENTRIES"
     if len(cells) != len(form.split()):
@@ -56,7 +56,7 @@ def read(file: TextFile, options: Options) -> EdgeList:
 
 
 def _banner(file: TextFile) -> tuple[str, str, str]:
-    """Return the layout, the field, and the symmetry, which is empty without a banner."""
+    """Return the storage, the field, and the symmetry, which is empty without a banner."""
     for line in takewhile(lambda line: line.kind != PLAIN, file.sample(BLANKS)):
         words = " ".join(line.cells).lower()
         if banner := _BANNER.fullmatch(words):

@@ -11,8 +11,8 @@ import pyarrow as pa
 
 from .._base.errors import InputError, InputTypeError, show
 from .._base.limits import check_size
-from .._graphs.edges import EdgeList, Parallel
-from .._graphs.graph import Graph
+from .._graphs.edges import EdgeList, Parallel, assemble
+from .._graphs.graph import Graph, inner_graph
 from .._labels import RangeLabels, as_column, encode, row_of
 from .._labels.columns import to_objects
 from .attributes import with_coordinates, with_weights
@@ -56,7 +56,7 @@ def as_graph(
         edges = _from_rows(obj(data=True), options)
     else:
         edges = _from_table(obj, options) or _from_rows(obj, options)
-    return Graph._from_edge_list(edges, own_direction if directed is None else directed, parallel)
+    return Graph(assemble(edges, own_direction if directed is None else directed, parallel))
 
 
 def _is_instance(obj: Any, module: str, *classes: str) -> bool:
@@ -65,7 +65,7 @@ def _is_instance(obj: Any, module: str, *classes: str) -> bool:
 
 
 def _refuse_changes(graph: Graph, options: Options, directed: bool | None) -> None:
-    reweighted = options.weight is not None and options.weighted != graph._weighted
+    reweighted = options.weight is not None and options.weighted != inner_graph(graph).weighted
     if options.columns or reweighted or directed not in (None, graph.directed):
         raise InputError(f"{graph!r} is already made; give the options where it is read or made")
 

@@ -13,7 +13,9 @@ NAME = "manifest.json"
 VERSION = 1
 _FORMAT = "fastoracle"
 _MARK = re.compile(rf'"format":\s*"{_FORMAT}"'.encode())
-_FILE = re.compile(r"(labels|edges|sources|forest|(tree|intervals|near)-\d+)\.parquet")
+_FILE = re.compile(
+    r"(labels|edges|links|columns|sources|forest|hubs|(tree|intervals|near)-\d+)\.parquet"
+)
 _LITTER = ".DS_Store", "Thumbs.db", "desktop.ini"  # left by file managers
 
 

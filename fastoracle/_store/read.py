@@ -13,12 +13,11 @@ import numpy as np
 import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import NONE, Array, Index, indices
-from fastoracle_kernels.containers.csr import build_csr
 from fastoracle_kernels.shared import forest
 from fastoracle_kernels.tables.extent import Extent
 
 from .._base import memory
-from .._base.arrow import plain, to_numpy
+from .._base.arrow import to_numpy
 from .._base.errors import (
     FastOracleError,
     MissingFileError,
@@ -28,11 +27,11 @@ from .._base.errors import (
     show,
 )
 from .._base.threads import for_each, thread_count
-from .._graphs.graph import Graph
-from .._labels import Place, labels_from_arrow
+from .._labels import Place
 from .._layouts import Columns, Layout, Separate, Shared
 from .._layouts.solver import Solver
 from . import manifest, parquet
+from .graph import read_graph
 from .manifest import Manifest
 from .staging import partial_folder
 
@@ -45,88 +44,83 @@ class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.manifest = _read_manifest(folder)
-        self.graph = self._read_graph()
+        self.graph = read_graph(self.manifest, self._table)
         self.layout = self._read_layout()
         self.sources, self.extents = self._read_sources()
-        self._row_of = indices(self.graph.n_vertices, NONE)
-        self._row_of[self.sources] = np.arange(len(self.sources))
+        self._ordinal_of = indices(self.graph.n_vertices, NONE)
+        self._ordinal_of[self.sources] = np.arange(len(self.sources))
 
-    def rows_of(self, vertices: Array, place: Place) -> Array:
-        rows = self._row_of[vertices]
-        if rows.max(initial=0) == NONE:
-            at = int(rows.argmax())
-            label = show(self.graph._labels.label(vertices[at]))
+    def ordinals_of(self, vertices: Array, place: Place) -> Array:
+        ordinals = self._ordinal_of[vertices]
+        if ordinals.max(initial=0) == NONE:
+            at = int(ordinals.argmax())
+            label = show(self.graph.labels.label(vertices[at]))
             raise NotFoundError(f"{place(at)}: {label} is not a source of {self.folder}")
-        return np.asarray(rows)
+        return np.asarray(ordinals)
 
-    def bytes_needed(self, rows: Iterable[int]) -> int:
-        return sum(self.layout.bytes_needed(self.extents[row]) for row in rows)
+    def bytes_needed(self, ordinals: Iterable[int]) -> int:
+        return sum(self.layout.bytes_needed(self.extents[ordinal]) for ordinal in ordinals)
 
-    def groups(self, rows: Array, budget: int) -> Iterator[Array]:
-        """Split rising rows into runs whose tables fit a budget, with at least one row in each."""
+    def groups(self, ordinals: Array, budget: int) -> Iterator[Array]:
+        """Split rising ordinals into runs, never empty, whose tables fit a budget."""
         start = held = 0
-        for at, row in enumerate(rows.tolist()):
-            held += self.bytes_needed([row])
+        for at, ordinal in enumerate(ordinals.tolist()):
+            held += self.bytes_needed([ordinal])
             if held > budget and at > start:
-                yield rows[start:at]
-                start, held = at, self.bytes_needed([row])
-        if len(rows):
-            yield rows[start:]
+                yield ordinals[start:at]
+                start, held = at, self.bytes_needed([ordinal])
+        if len(ordinals):
+            yield ordinals[start:]
 
-    def load(self, rows: Array, threads: int | None = None) -> Solver:
-        """Return a solver for some distinct rows, in their order."""
-        wanted, per_part = rows.tolist(), self.manifest.sources_per_part
+    def pages(self, ordinals: Array, budget: int, threads: int | None) -> Iterator[Solver]:
+        """Yield solvers that each fit a budget. Drop each one before asking for the next.
+
+        The answer for a source is the least among the solvers that have it as a source.
+        """
+        for group in self.groups(ordinals, budget):
+            yield self.load(group, threads)
+
+    def one_source(self, ordinal: int) -> Solver:
+        """Return a solver that has this source alone, and a tree for it."""
+        return self.load(np.array([ordinal]))
+
+    def load(self, ordinals: Array, threads: int | None = None) -> Solver:
+        """Return a solver for some distinct ordinals, in their order."""
+        wanted, per_part = ordinals.tolist(), self.manifest.sources_per_part
         needed = self.bytes_needed(wanted)
         if needed > 1 << 26:  # less is not worth the time that asking takes
             memory.require_room(needed, memory.available(), len(wanted), _ADVICE)
-        place = {row: at for at, row in enumerate(wanted)}
-        parts = [list(run) for _, run in groupby(sorted(wanted), lambda row: row // per_part)]
+        place = {ordinal: at for at, ordinal in enumerate(wanted)}
+        parts = [
+            list(run) for _, run in groupby(sorted(wanted), lambda ordinal: ordinal // per_part)
+        ]
 
         def fill(run: list[int]) -> None:
             with self._parsing(manifest.part_name("tree", run[0] // per_part)):
-                for row, columns in zip(run, self._read_part(run), strict=True):
-                    if self.layout.measure(columns) != self.extents[row]:
+                for ordinal, columns in zip(run, self._read_part(run), strict=True):
+                    if self.layout.measure(columns) != self.extents[ordinal]:
                         raise ValueError("its size differs from that in sources.parquet")
-                    self.layout.fill(tables, place[row], columns)
-                    if columns.vertex[0] != self.sources[row]:
+                    self.layout.fill(tables, place[ordinal], columns)
+                    if columns.vertex[0] != self.sources[ordinal]:
                         raise ValueError("it belongs to another source")
 
         with memory.memory_errors(_ADVICE):
-            tables = self.layout.allocate([self.extents[row] for row in wanted])
+            tables = self.layout.allocate([self.extents[ordinal] for ordinal in wanted])
             for_each(fill, parts, thread_count(threads))
-        return Solver(self.layout, self.sources[rows], tables)
+        return Solver(self.layout, self.sources[ordinals], tables)
 
-    def _read_part(self, rows: list[int]) -> list[Columns]:
-        fields: list[dict[str, Array]] = [{} for _ in rows]
+    def _read_part(self, ordinals: list[int]) -> list[Columns]:
+        fields: list[dict[str, Array]] = [{} for _ in ordinals]
         for stem, schema in self.layout.schemas().items():
-            name = manifest.part_name(stem, rows[0] // self.manifest.sources_per_part)
+            name = manifest.part_name(stem, ordinals[0] // self.manifest.sources_per_part)
             with self._table(name) as table:
-                source, wanted = to_numpy(table["source"], Index), np.array(rows, Index)
+                source, wanted = to_numpy(table["source"], Index), np.array(ordinals, Index)
                 starts, stops = (source.searchsorted(wanted, side) for side in ("left", "right"))
                 for field, dtype in schema.items():
                     column = to_numpy(table[field], dtype)
                     for found, start, stop in zip(fields, starts, stops, strict=True):
                         found[field] = column[start:stop]
         return [self.layout.columns_class(**found) for found in fields]
-
-    def _read_graph(self) -> Graph:
-        about, coordinates = self.manifest, None
-        with self._table("labels.parquet") as table:
-            column = plain(table["label"])
-            labels = labels_from_arrow(about.labels, column)
-            if len(labels) != about.vertices or column.null_count:
-                raise ValueError("labels are missing")
-            if "x" in table.column_names:
-                coordinates = np.column_stack([to_numpy(table[axis], np.float64) for axis in "xy"])
-        with self._table("edges.parquet") as table:
-            u, v = to_numpy(table["u"], Index), to_numpy(table["v"], Index)
-            weight = to_numpy(table["weight"], np.float64) if about.weighted else None
-            if len(u) != about.edges or max(u.max(initial=0), v.max(initial=0)) >= len(labels):
-                raise ValueError("edges are missing, or end at no vertex")
-            if weight is not None and not np.all(np.isfinite(weight) & (weight >= 0)):
-                raise ValueError("a weight is negative or not finite")
-        csr, _ = build_csr(len(labels), u, v, weight, directed=about.directed, merge=False)
-        return Graph(labels, csr, about.directed, coordinates)
 
     def _read_layout(self) -> Layout:
         about = self.manifest

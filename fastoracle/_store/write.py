@@ -15,6 +15,7 @@ from .._base.threads import in_order, thread_count
 from .._layouts import Columns, Layout, Shared
 from .._layouts.solver import Solver
 from . import manifest, parquet
+from .graph import graph_files
 from .manifest import Manifest
 from .staging import Staging, staged, write_file
 
@@ -41,13 +42,15 @@ class Draft:
     def write_part(
         self, layout: Layout, columns_of: Callable[[int], Columns], part: int
     ) -> Receipt:
-        """`columns_of` takes a row."""
-        rows = np.arange(len(self.sources), dtype=Index)[part * self.per_part :][: self.per_part]
-        made = [columns_of(row) for row in rows.tolist()]
+        """`columns_of` takes an ordinal."""
+        ordinals = np.arange(len(self.sources), dtype=Index)[part * self.per_part :][
+            : self.per_part
+        ]
+        made = [columns_of(ordinal) for ordinal in ordinals.tolist()]
         files: dict[str, str] = {}
         for stem, schema in layout.schemas().items():
             pieces = {name: [getattr(columns, name) for columns in made] for name in schema}
-            source = np.repeat(rows, [len(piece) for piece in next(iter(pieces.values()))])
+            source = np.repeat(ordinals, [len(piece) for piece in next(iter(pieces.values()))])
             table = {"source": source} | {name: _joined(p) for name, p in pieces.items()}
             files |= self._write(manifest.part_name(stem, part), table)
         receipt = Receipt(files, [layout.measure(columns) for columns in made])
@@ -66,7 +69,7 @@ class Draft:
     def finish(self, layout: Layout, receipts: Sequence[Receipt]) -> None:
         graph = layout.graph
         files: dict[str, str] = {}
-        for name, table in _common_tables(layout, self.sources, receipts).items():
+        for name, table in _common_files(layout, self.sources, receipts).items():
             files |= self._write(f"{name}.parquet", table)
         for receipt in receipts:
             files |= receipt.files
@@ -77,9 +80,9 @@ class Draft:
             layout=layout.name,
             vertices=graph.n_vertices,
             edges=graph.n_edges,
-            labels=graph._labels.kind,
+            labels=graph.labels.kind,
             directed=graph.directed,
-            weighted=graph._weighted,
+            weighted=graph.weighted,
             vertex_failures=layout.vertex_failures,
             sources=len(self.sources),
             sources_per_part=self.per_part,
@@ -100,7 +103,7 @@ def save(solver: Solver, target: Path, overwrite: bool) -> None:
     layout = solver.layout
 
     def write_part(part: int) -> Receipt:
-        return draft.write_part(layout, lambda row: layout.export(solver.tables, row), part)
+        return draft.write_part(layout, lambda ordinal: layout.export(solver.tables, ordinal), part)
 
     with staged(target, overwrite) as staging:
         staging.check_target()
@@ -117,18 +120,11 @@ def _joined(pieces: list[Array]) -> Array:
     return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
 
 
-def _common_tables(
+def _common_files(
     layout: Layout, sources: Array, receipts: Sequence[Receipt]
 ) -> dict[str, dict[str, Any]]:
-    graph = layout.graph
-    labels = {"vertex": np.arange(graph.n_vertices, dtype=Index), "label": graph._labels.to_arrow()}
-    if graph._coordinates is not None:
-        labels["x"], labels["y"] = np.asarray(graph._coordinates, np.float64).T
-    u, v, weight = graph._numbered_edges()
     cells, terminals, short = np.array([e for r in receipts for e in r.extents], np.int64).T
-    tables = {
-        "labels": labels,
-        "edges": {"u": u, "v": v} | ({} if weight is None else {"weight": weight}),
+    files = graph_files(layout.graph) | {
         "sources": {
             "source": np.arange(len(sources), dtype=Index),
             "vertex": sources,
@@ -138,5 +134,5 @@ def _common_tables(
         },
     }
     if isinstance(layout, Shared):
-        tables["forest"] = {name: layout.forest[name] for name in layout.forest.dtype.names or ()}
-    return tables
+        files["forest"] = {name: layout.forest[name] for name in layout.forest.dtype.names or ()}
+    return files

@@ -10,7 +10,7 @@ import numpy as np
 from ..base.arrays import NONE, Array, Index, Scalar, indices
 from ..base.jit import kernel, step
 from ..containers.csr import Csr, arc_length, find_arc
-from ..detours.search import Network
+from ..detours.search import Network, is_zone
 from ..queries.single import Tables, distance
 from ..tables.queries import EDGE
 
@@ -51,7 +51,8 @@ def _walk_back(
         for arc in range(resume[length - 1], graph.first[y + 1]):
             x = graph.head[arc]
             tight = distance(tables, source, x, failure, u, v) + arc_length(graph, arc) <= allowed
-            if tight and arc != failed and arc != twin and _first_visit(seen, x):
+            is_open = arc != failed and arc != twin and (x == trip.start or not is_zone(reverse, x))
+            if tight and is_open and _first_visit(seen, x):
                 resume[length - 1] = arc + 1
                 route[length], resume[length] = x, graph.first[x]
                 length += 1

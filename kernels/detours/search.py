@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import NONE, Array, Index, Records, indices, record
-from ..base.jit import kernel
+from ..base.arrays import NONE, Array, Index, Records, Scalar, indices, record
+from ..base.jit import kernel, step
 from ..base.machine import prefetch
 from ..base.workspace import empty
 from ..containers import heap
@@ -28,11 +28,22 @@ class Network(NamedTuple):
     csr: Csr
     symmetric: bool  # every arc has a twin the other way, and they fail together
     rounding: float  # ROUNDING, or 0 if all distances are exact
+    zones: Array  # by vertex: whether routes may only start or end there; empty if none is
+
+    @property
+    def mirrored(self) -> bool:
+        """Whether a search can follow every arc back, so that it need see only one of the two."""
+        return self.symmetric and not len(self.zones)
 
     @property
     def counts_edges(self) -> bool:
         """Whether this is the paper's setting, in which costs are small integers."""
-        return self.symmetric and not len(self.csr.weight)
+        return self.mirrored and not len(self.csr.weight)
+
+
+@step
+def is_zone(network: Network, vertex: Scalar) -> Scalar:
+    return len(network.zones) > 0 and network.zones[vertex]
 
 
 class Search(NamedTuple):
@@ -48,14 +59,14 @@ def search(network: Network, source: int) -> tuple[Search, int]:
     """Return the search and the number of its links."""
     csr = network.csr
     n, cost = len(csr.first) - 1, Index if network.counts_edges else np.float64
-    links = empty(len(csr.head) // (2 if network.symmetric else 1) + 1, _LINK[cost])
+    links = empty(len(csr.head) // (2 if network.mirrored else 1) + 1, _LINK[cost])
     found, turn = Search(indices(n), empty(n, cost), indices(n), links), indices(n, NONE)
     if network.counts_edges:
         reached, n_links = _breadth_first(csr, source, turn, found)
     else:
         queue = heap.empty_heap(len(csr.head) + 1)
-        reached = _dijkstra(csr, source, np.full(n, np.inf), queue, turn, found)
-        n_links = _link(network, reached, turn, found)
+        reached = _dijkstra(network, source, np.full(n, np.inf), queue, turn, found)
+        n_links = _link(network, network.mirrored, reached, turn, found)
     vertex, distance, parent, _ = found
     return Search(vertex[:reached], distance[:reached], parent[:reached], links), n_links
 
@@ -87,9 +98,9 @@ def _breadth_first(csr: Csr, source: int, turn: Array, found: Search) -> tuple[i
 
 @kernel
 def _dijkstra(
-    csr: Csr, source: int, best: Array, queue: heap.Heap, turn: Array, found: Search
+    network: Network, source: int, best: Array, queue: heap.Heap, turn: Array, found: Search
 ) -> int:
-    best[source] = 0.0
+    csr, best[source] = network.csr, 0.0
     heap.push(queue, 0.0, Index(source))
     reached = 0
     while queue.size[0]:
@@ -99,6 +110,8 @@ def _dijkstra(
         turn[tail] = reached
         found.vertex[reached], found.distance[reached], found.parent[reached] = tail, distance, NONE
         reached += 1
+        if tail != source and is_zone(network, tail):
+            continue
         for arc in range(csr.first[tail], csr.first[Index(tail) + 1]):
             head, onward = csr.head[arc], distance + arc_length(csr, arc)
             if onward < best[head]:
@@ -108,14 +121,16 @@ def _dijkstra(
 
 
 @kernel
-def _link(network: Network, reached: int, turn: Array, found: Search) -> int:
+def _link(network: Network, mirrored: bool, reached: int, turn: Array, found: Search) -> int:
     """Choose parents, and list all other arcs."""
     csr, (vertex, distance, parent, links) = network.csr, found
     parent[0] = n_links = 0
     for x in range(reached):
+        if x and is_zone(network, vertex[x]):
+            continue
         for arc in range(csr.first[vertex[x]], csr.first[vertex[x] + 1]):
             y = turn[csr.head[arc]]
-            if network.symmetric and y < x:
+            if mirrored and y < x:
                 continue
             slack = arc_length(csr, arc) - (distance[y] - distance[x])
             if slack <= network.rounding * distance[y]:

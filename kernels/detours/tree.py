@@ -77,7 +77,7 @@ def arrange(network: Network, found: Search, dominators: Dominators, vertex_fail
         at=empty(n, _SPOT[found.distance.dtype]),
         position=position,
         distance_by_turn=found.distance,
-        symmetric=network.symmetric,
+        symmetric=network.mirrored,
     )
     _arrange(found, dominators.witness, int(vertex_failures), indices(n), tree)
     return tree

@@ -14,7 +14,7 @@ from ..base.machine import prefetch
 
 _BLOCK = 64
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-_SLOT = record(key=np.int64, vertex=Index)
+_BUCKET = record(key=np.int64, vertex=Index)
 
 
 class Texts(NamedTuple):
@@ -24,10 +24,10 @@ class Texts(NamedTuple):
     data: Array
 
 
-def empty_table(n_keys: int) -> Records:
-    table = np.empty(1 << (2 * n_keys).bit_length(), _SLOT)
-    table["vertex"] = NONE
-    return table
+def empty_buckets(n_keys: int) -> Records:
+    buckets = np.empty(1 << (2 * n_keys).bit_length(), _BUCKET)
+    buckets["vertex"] = NONE
+    return buckets
 
 
 @kernel
@@ -38,44 +38,44 @@ def find_in_range(start: int, n: int, keys: Array, found: Array) -> None:
 
 
 @step
-def _home(table: Records, key: Scalar) -> Scalar:
+def _home(buckets: Records, key: Scalar) -> Scalar:
     mixed = np.uint64(key) * _GOLDEN
     mixed = (mixed ^ (mixed >> np.uint64(32))) * _GOLDEN
-    return Index((mixed >> np.uint64(32)) & np.uint64(len(table) - 1))
+    return Index((mixed >> np.uint64(32)) & np.uint64(len(buckets) - 1))
 
 
 @step
-def _next(table: Records, slot: Scalar) -> Scalar:
-    return Index((slot + 1) & (len(table) - 1))
+def _next(buckets: Records, bucket: Scalar) -> Scalar:
+    return Index((bucket + 1) & (len(buckets) - 1))
 
 
 @step
-def _probe(table: Records, slot: Scalar, key: Scalar) -> Scalar:
-    """Return the first slot from `slot` on that is empty or holds `key`."""
-    while table[slot].vertex != NONE and table[slot].key != key:
-        slot = _next(table, slot)
-    return slot
+def _probe(buckets: Records, bucket: Scalar, key: Scalar) -> Scalar:
+    """Return the first bucket from `bucket` on that is empty or holds `key`."""
+    while buckets[bucket].vertex != NONE and buckets[bucket].key != key:
+        bucket = _next(buckets, bucket)
+    return bucket
 
 
 @kernel
-def insert_keys(table: Records, keys: Array) -> None:
+def insert_keys(buckets: Records, keys: Array) -> None:
     for vertex in range(len(keys)):
-        slot = _home(table, keys[vertex])
-        while table[slot].vertex != NONE:
-            slot = _next(table, slot)
-        table[slot].key = keys[vertex]
-        table[slot].vertex = vertex
+        bucket = _home(buckets, keys[vertex])
+        while buckets[bucket].vertex != NONE:
+            bucket = _next(buckets, bucket)
+        buckets[bucket].key = keys[vertex]
+        buckets[bucket].vertex = vertex
 
 
 @kernel
-def find_keys(table: Records, keys: Array, found: Array) -> None:
+def find_keys(buckets: Records, keys: Array, found: Array) -> None:
     for start in range(0, len(keys), _BLOCK):
         stop = min(start + _BLOCK, len(keys))
         for i in range(start, stop):
-            found[i] = _home(table, keys[i])
-            prefetch(table, found[i])
+            found[i] = _home(buckets, keys[i])
+            prefetch(buckets, found[i])
         for i in range(start, stop):
-            found[i] = table[_probe(table, found[i], keys[i])].vertex
+            found[i] = buckets[_probe(buckets, found[i], keys[i])].vertex
 
 
 @kernel
@@ -101,7 +101,7 @@ def _same_text(left: Texts, i: Scalar, right: Texts, j: Scalar) -> bool:
 
 
 @kernel
-def confirm_texts(table: Records, known: Texts, texts: Texts, keys: Array, found: Array) -> None:
+def confirm_texts(buckets: Records, known: Texts, texts: Texts, keys: Array, found: Array) -> None:
     """Correct `find_keys` wherever two different strings share a key."""
     for start in range(0, len(keys), _BLOCK):
         stop = min(start + _BLOCK, len(keys))
@@ -111,8 +111,8 @@ def confirm_texts(table: Records, known: Texts, texts: Texts, keys: Array, found
             if found[i] != NONE:
                 prefetch(known.data, known.offsets[found[i]])
         for i in range(start, stop):
-            slot = _home(table, keys[i])
+            bucket = _home(buckets, keys[i])
             while found[i] != NONE and not _same_text(known, found[i], texts, i):
-                slot = _probe(table, slot, keys[i])
-                found[i] = table[slot].vertex
-                slot = _next(table, slot)
+                bucket = _probe(buckets, bucket, keys[i])
+                found[i] = buckets[bucket].vertex
+                bucket = _next(buckets, bucket)

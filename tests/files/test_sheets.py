@@ -28,7 +28,7 @@ AWKWARD += ["\ttab", "#tag", "# 1", "NA", "007", "7", "'", "source", "é;ü"]
 
 
 def labels_of(vertices):
-    return fo.Graph.from_edges([], [], vertices=list(vertices))._labels
+    return fo.Graph.from_edges([], [], vertices=list(vertices))._inner.labels
 
 
 DIGITS = labels_of(range(10))
@@ -224,7 +224,7 @@ def test_awkward_labels_read_back(tmp_path, name):
     write(tmp_path / name, table.slice(0, 3), table.slice(3))
     graph = fo.read_graph(tmp_path / name)
     assert graph.labels.tolist() == sorted(AWKWARD)
-    (batch,) = queries(tmp_path / name, graph._labels)
+    (batch,) = queries(tmp_path / name, graph._inner.labels)
     assert graph.labels[batch.source].tolist() == AWKWARD[:-1]
     assert batch.table.to_pydict() == table.to_pydict()
 
@@ -262,7 +262,7 @@ def test_a_small_query_file_needs_no_heavy_library(save):
         import sys, fastoracle as fo
         from fastoracle._files import TableWriter, read_queries
         for ends in ([1], [2]), (["1"], ["2"]):
-            labels = fo.Graph.from_edges(*ends)._labels
+            labels = fo.Graph.from_edges(*ends)._inner.labels
             with TableWriter(None) as writer:
                 writer.write(next(read_queries(sys.argv[1], labels, batch_bytes=99)).table)
         print({"pandas", "pyarrow.dataset"} & set(sys.modules))"""

@@ -219,12 +219,12 @@ def seed_files():
 @pytest.mark.parametrize("name", seed_files())
 def test_a_mutated_file_is_read_or_refused(save, name):
     generator, original = random.Random(name), seed_files()[name]
-    labels = fo.Graph.from_edges([1, 2, 3], [2, 3, 4])._labels
+    labels = fo.Graph.from_edges([1, 2, 3], [2, 3, 4])._inner.labels
     for _ in range(MUTATIONS):
         path = save(mutate(original, generator), name)
         with contextlib.suppress(FastOracleError):
             graph = fo.read_graph(path, weight=generator.choice([None, True]))
-            assert graph._csr.head.max(initial=0) < max(graph.n_vertices, 1)
+            assert graph._inner.csr.head.max(initial=0) < max(graph.n_vertices, 1)
         if name.endswith(("csv", "parquet")):
             with contextlib.suppress(FastOracleError):
                 assert all(all(q.target < 4) for q in read_queries(path, labels, batch_bytes=16))

@@ -220,7 +220,7 @@ def test_names_are_used_if_they_tell_vertices_apart(read, form):
     ],
 )
 def test_coordinates(read, content):
-    np.testing.assert_array_equal(read(content)._coordinates, [[-3, 4.5], [np.nan, np.nan]])
+    np.testing.assert_array_equal(read(content)._inner.coordinates, [[-3, 4.5], [np.nan, np.nan]])
 
 
 @pytest.mark.parametrize("writer", ["gml", "graphml", "pajek", "edgelist", "weighted_edgelist"])

@@ -62,7 +62,7 @@ def test_networkx_keeps_tuples_direction_loners_and_positions():
     nx.set_node_attributes(grid, {node: node for node in grid}, "pos")
     graph = as_graph(grid)
     assert nx.utils.edges_equal(graph.to_networkx().edges, grid.edges)
-    assert graph._coordinates.tolist() == [list(node) for node in graph.labels]
+    assert graph._inner.coordinates.tolist() == [list(node) for node in graph.labels]
     arcs = nx.DiGraph({2: [1], "alone": []})
     assert (edges_of(as_graph(arcs)), as_graph(arcs).n_vertices) == ([(2, 1)], 3)
     with pytest.warns(FastOracleWarning, match="directed=True"):
