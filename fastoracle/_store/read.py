@@ -50,6 +50,11 @@ class Store:
         self._ordinal_of = indices(self.graph.n_vertices, NONE)
         self._ordinal_of[self.sources] = np.arange(len(self.sources))
 
+    @property
+    def nbytes(self) -> int:
+        """The memory that all tables take."""
+        return self.layout.common_bytes + self.bytes_needed(range(len(self.extents)))
+
     def ordinals_of(self, vertices: Array, place: Place) -> Array:
         ordinals = self._ordinal_of[vertices]
         if ordinals.max(initial=0) == NONE:
