@@ -10,6 +10,7 @@ from typing import Any
 
 from fastoracle_kernels.base.jit import SOURCE_KEY
 
+from .._base import cluster
 from .._base.errors import file_errors
 from .._base.options import folder_path, switch
 from .._base.threads import in_order, progress_bar
@@ -18,7 +19,6 @@ from .._readers.objects import as_graph
 from .._store import manifest, parquet
 from .._store.staging import Staging, staged, write_file
 from .._store.write import Draft, Receipt
-from . import cluster
 from .job import Job, LayoutName
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from fastoracle_kernels.base import jit
 
-from .._base.errors import FileError, InputError, InputTypeError, show
-from .._base.threads import Result
+from .errors import FileError, InputError, InputTypeError, show
+from .threads import Result
 
 
 def check(client: Any) -> None:
