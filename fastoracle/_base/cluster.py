@@ -1,15 +1,15 @@
-"""Run the parts of a build on Dask, which does all scheduling and retrying."""
+"""Map on Dask, which does all scheduling and retrying."""
 
 import secrets
 import warnings
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterable
 from pathlib import Path
 from typing import Any
 
 from fastoracle_kernels.base import jit
 
 from .errors import FileError, InputError, InputTypeError, show
-from .threads import Result
+from .threads import Item, Result
 
 
 def check(client: Any) -> None:
@@ -18,14 +18,17 @@ def check(client: Any) -> None:
 
 
 def in_order(
-    client: Any, work: Callable[[int], Result], parts: Sequence[int], folder: Path
+    client: Any, work: Callable[[Item], Result], items: Iterable[Item], folder: Path | None = None
 ) -> Generator[Result, None, None]:
-    """Map on the workers. `work` holds the graph, and leaves this process once."""
+    """Map on the workers. `work` holds the graph, and leaves this process once.
+
+    Every worker must see `folder`, if there is one.
+    """
     # Scattered data dies with the workers that hold it. A task's result is made again.
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
         parcel = client.submit(_Parcel.arrive, _Parcel(work, folder), key=_key("graph"))
-    futures = client.map(_run, parts, parcel=parcel, key=_key("part"), pure=False)
+    futures = [client.submit(_run, item, parcel, key=_key("part")) for item in items]
     try:
         for future in futures:
             yield future.result()
@@ -36,7 +39,7 @@ def in_order(
 class _Parcel:
     """Dask looks inside tuples and partial functions, but leaves this alone."""
 
-    def __init__(self, work: Callable[[int], Any], folder: Path) -> None:
+    def __init__(self, work: Callable[[Any], Any], folder: Path | None) -> None:
         self.work, self.folder, self.source_key = work, folder, jit.SOURCE_KEY
 
     def arrive(self) -> "_Parcel":
@@ -47,9 +50,9 @@ def _key(name: str) -> str:
     return f"fastoracle-{name}-{secrets.token_hex(8)}"
 
 
-def _run(part: int, parcel: _Parcel) -> Any:
+def _run(item: Any, parcel: _Parcel) -> Any:
     if parcel.source_key != jit.SOURCE_KEY:
         raise InputError("a Dask worker runs another version of fastoracle")
-    if not parcel.folder.is_dir():
+    if parcel.folder and not parcel.folder.is_dir():
         raise FileError(f"a Dask worker cannot see {parcel.folder.parent}; all must share it")
-    return parcel.work(part)
+    return parcel.work(item)

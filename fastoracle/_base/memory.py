@@ -1,5 +1,7 @@
-"""How much memory there is, and how to say it."""
+"""How much memory and disk there is, and how to say it."""
 
+import os
+import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -24,6 +26,19 @@ def available() -> int:
         if limit != psutil.RLIM_INFINITY:
             free.append(limit - process.memory_info().vms)
     return max(int(min(free)), 0)
+
+
+def free_disk(path: str | os.PathLike[str]) -> int:
+    """Return the bytes that can still be written at a path, which need not exist yet.
+
+    A drive that does not tell, as some over a network do not, counts as endless.
+    """
+    place = Path(os.path.realpath(path))
+    for folder in place, *place.parents:
+        with suppress(OSError):
+            usage = shutil.disk_usage(folder)
+            return usage.free if usage.total else sys.maxsize
+    return sys.maxsize
 
 
 def size_text(n_bytes: float) -> str:

@@ -29,4 +29,16 @@ def folder_path(value: Any) -> Path:
     text = os.fsdecode(value)
     if not text or "\0" in text:
         raise InputError(f"{show(text)} is not the path of a folder")
+    return _from_home(text)
+
+
+def file_path(value: Any) -> Path:
+    """Check the path of a file. `~` is the home folder, unless something here has that name."""
+    if not isinstance(value, str | os.PathLike) or "\0" in os.fsdecode(value):
+        raise InputTypeError(f"expected the path of a file, not {show(value)}")
+    path = Path(os.fsdecode(value))
+    return path if path.parts and os.path.lexists(path.parts[0]) else _from_home(str(path))
+
+
+def _from_home(text: str) -> Path:
     return Path(os.path.expanduser(text))  # noqa: PTH111 - Path's own raises on an unknown user

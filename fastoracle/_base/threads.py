@@ -10,13 +10,17 @@ import sys
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from datetime import timedelta
+from time import monotonic
 from typing import Any, TypeVar
 
 from .options import whole_number
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+_FIRST_PAUSE, _LONGEST_PAUSE = 30, 300  # seconds between the lines of a log
 
 
 def thread_count(threads: Any) -> int:
@@ -56,14 +60,51 @@ def for_each(work: Callable[[Item], object], items: Iterable[Item], threads: int
 
 
 @contextmanager
-def progress_bar(title: str, total: int, wanted: bool | None) -> Iterator[Callable[[int], object]]:
-    """Yield a function that counts finished sources. By default only a terminal shows them."""
-    if not (sys.stderr and sys.stderr.isatty() if wanted is None else wanted):
-        yield lambda _: None
-        return
-    from tqdm import tqdm
+def progress_bar(
+    title: str, total: int, wanted: bool | None, unit: str = "sources"
+) -> Iterator[Callable[[int], object]]:
+    """Yield a function that counts finished work.
 
-    columns, lines = shutil.get_terminal_size()  # tqdm shows nothing where a terminal reports 0
-    shape = {"ncols": columns - 1, "nrows": lines}
-    with tqdm(desc=title, total=total, unit=" sources", leave=False, **shape) as bar:
-        yield bar.update
+    By default a terminal shows a bar, and a log gets a line now and then if the run is long.
+    """
+    if wanted is False or not sys.stderr:
+        yield lambda _: None
+    elif wanted or sys.stderr.isatty():
+        from tqdm import tqdm
+
+        columns, lines = shutil.get_terminal_size()  # tqdm shows nothing if a terminal reports 0
+        shape = {"ncols": columns - 1, "nrows": lines}
+        with tqdm(desc=title, total=total, unit=f" {unit}", leave=False, **shape) as bar:
+            yield bar.update
+    else:
+        yield _ProgressLog(title, total, unit).advance
+
+
+class _ProgressLog:
+    """Lines of progress, ever further apart."""
+
+    def __init__(self, title: str, total: int, unit: str) -> None:
+        self._title, self._total, self._unit = title, total, unit
+        self._started = self._told_at = monotonic()
+        self._done = self._told = 0
+        self._pause = _FIRST_PAUSE
+
+    def advance(self, count: int) -> None:
+        self._done += count
+        now, left = monotonic(), self._total - self._done
+        due = now - self._told_at >= self._pause if left > 0 else self._told > 0
+        if not due or self._done == self._told:
+            return
+        line = f"{self._done:,} of {self._total:,} {self._unit} in {_clock(now - self._started)}"
+        if left > 0:
+            # By the latest pace, since a resumed build flies through its first parts.
+            pace = (now - self._told_at) / (self._done - self._told)
+            line += f", about {_clock(left * pace)} left"
+        with suppress(OSError, ValueError):  # a full or closed log is no reason to stop
+            print(f"fastoracle: {self._title}: {line}", file=sys.stderr, flush=True)
+        self._told, self._told_at = self._done, now
+        self._pause = min(2 * self._pause, _LONGEST_PAUSE)
+
+
+def _clock(seconds: float) -> str:
+    return str(timedelta(seconds=round(seconds)))

@@ -8,11 +8,12 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 from typing import IO, TypeAlias
 
 from .._base import limits
-from .._base.errors import FastOracleError, InputError, InputTypeError, file_errors, printable, show
+from .._base.errors import FastOracleError, InputError, file_errors, printable, show
+from .._base.options import file_path
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -131,13 +132,12 @@ class Input:
 @contextmanager
 def open_input(path: FilePath) -> Iterator[Input]:
     """Open a file, or standard input for "-"."""
-    if not isinstance(path, str | os.PathLike) or "\0" in os.fsdecode(path):
-        raise InputTypeError(f"expected the path of a file, not {show(path)}")
+    place = file_path(path)
     with ExitStack() as stack:
         if path == "-":
             yield Input("standard input", sys.stdin.buffer, stack)
             return
         name = printable(os.fsdecode(path))
         with file_errors("read", name):
-            file = stack.enter_context(Path(os.fsdecode(path)).open("rb"))
+            file = stack.enter_context(place.open("rb"))
         yield Input(name, file, stack)

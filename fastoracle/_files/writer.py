@@ -1,7 +1,7 @@
 """Results on their way to a file or to standard output."""
 
-import secrets
 import sys
+from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from importlib import import_module
 from pathlib import Path
@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from .._base.errors import file_errors, printable
 from .csv_text import csv_header, csv_rows
+from .output import replacing
 from .unpack import FilePath
 
 _CODECS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
@@ -22,10 +23,11 @@ class TableWriter:
     """Writes tables with the same columns, one after another, as one CSV, TSV or Parquet file.
 
     The name tells which, and may end in .gz, .bz2 or .xz. None or "-" is CSV on standard output.
-    A file appears under its name only once it is complete.
+    A file appears under its name only once it is complete, and never over one of `inputs`.
     """
 
-    def __init__(self, path: FilePath | None) -> None:
+    def __init__(self, path: FilePath | None, *, inputs: Iterable[object] = ()) -> None:
+        self._inputs = inputs
         self._path = None if path is None or path == "-" else Path(path)
         self._name = printable(str(self._path or "standard output"))
         name = self._path.name.lower() if self._path else ""
@@ -33,22 +35,19 @@ class TableWriter:
         self._suffix = Path(Path(name).stem if self._codec else name).suffix
         self._stack = ExitStack()
         self._file: IO[bytes] | None = None
-        self._temporary: Path | None = None
         self._parquet: Any = None
         self._started = False
 
     def __enter__(self) -> Self:
         if self._path is None:
             return self
-        with file_errors("write", self._name):
-            # A device or a pipe is written in place: renaming would replace it.
-            if self._path.is_file() or not self._path.exists():
-                self._path = self._path.resolve()
-                self._temporary = self._path.with_name(f".{secrets.token_hex(8)}.partial")
-            file = self._temporary.open("xb") if self._temporary else self._path.open("wb")
-            self._file = self._stack.enter_context(file)
+        with ExitStack() as stack:
+            place = stack.enter_context(replacing(self._path, inputs=self._inputs))
+            # Appending spares what a shell's >> has left behind /dev/stdout.
+            self._file = stack.enter_context(place.open("ab"))
             if self._codec:
-                self._file = self._stack.enter_context(import_module(self._codec).open(file, "wb"))
+                self._file = stack.enter_context(import_module(self._codec).open(self._file, "wb"))
+            self._stack = stack.pop_all()
         return self
 
     def write(self, table: pa.Table) -> None:
@@ -60,26 +59,19 @@ class TableWriter:
         self._started = True
 
     def __exit__(
-        self, kind: type[BaseException] | None, _: BaseException | None, __: TracebackType | None
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        traceback: TracebackType | None,
     ) -> None:
-        try:
-            if kind is None:
-                with file_errors("write", self._name):
-                    self._finish()
-        finally:
-            with suppress(OSError):
-                self._stack.close()
-            if self._temporary:
-                self._temporary.unlink(missing_ok=True)
-
-    def _finish(self) -> None:
-        self._stack.close()
-        if self._path is None:
-            sys.stdout.flush()
-        elif self._temporary:
-            if self._path.exists():
-                self._temporary.chmod(self._path.stat().st_mode & 0o777)
-            self._temporary.replace(self._path)
+        if kind is not None:
+            with suppress(OSError):  # the first error is the one to tell
+                self._stack.__exit__(kind, error, traceback)
+            return
+        with file_errors("write", self._name):
+            self._stack.close()
+            if self._path is None:
+                sys.stdout.flush()
 
     def _write_parquet(self, table: pa.Table) -> None:
         import pyarrow.parquet as pq

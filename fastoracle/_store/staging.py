@@ -15,9 +15,10 @@ from pathlib import Path
 from typing import Any
 
 from .._base.errors import ExistingFileError, FileError, file_errors
+from .._files.output import UNFINISHED_MARK, sync_folder
 from .manifest import holds_only_an_oracle
 
-_MARK, _LOCK, _PREVIOUS = "unfinished-oracle", "lock", "previous"
+_LOCK, _PREVIOUS = "lock", "previous"
 
 
 def partial_folder(target: Path) -> Path:
@@ -64,12 +65,12 @@ class Staging:
         for entry in self.root.glob(f"{prefix}*"):
             if entry.is_dir():
                 shutil.rmtree(entry)
-            elif entry.name not in (_LOCK, _MARK):
+            elif entry.name not in (_LOCK, UNFINISHED_MARK):
                 entry.unlink(missing_ok=True)
 
     def commit(self, folder: Path) -> None:
         self.check_target()
-        _sync(folder)
+        sync_folder(folder)
         if not self.target.exists():
             folder.rename(self.target)
         elif not _exchange(folder, self.target):
@@ -78,7 +79,7 @@ class Staging:
                 folder.rename(self.target)
             finally:
                 self.recover()
-        _sync(self.target.parent)
+        sync_folder(self.target.parent)
         self.discard("")
 
     def recover(self) -> None:
@@ -102,7 +103,7 @@ def staged(target: Path, overwrite: bool) -> Iterator[Staging]:
         elif not root.is_dir() or not _is_ours(root):
             raise ExistingFileError(f"{root} is in the way, and is not an unfinished oracle")
         root.mkdir(parents=True, exist_ok=True)
-        (root / _MARK).touch()
+        (root / UNFINISHED_MARK).touch()
         try:
             lock = FileLock(root / _LOCK, timeout=0).acquire()
         except Timeout:
@@ -118,23 +119,14 @@ def staged(target: Path, overwrite: bool) -> Iterator[Staging]:
 
 def _is_ours(root: Path) -> bool:
     names = [entry.name for entry in root.iterdir()]
-    return not names or _MARK in names
+    return not names or UNFINISHED_MARK in names
 
 
 def _remove_if_idle(root: Path) -> None:
-    if all(entry.name in (_LOCK, _MARK) for entry in root.iterdir()):
+    if all(entry.name in (_LOCK, UNFINISHED_MARK) for entry in root.iterdir()):
         (root / _LOCK).unlink(missing_ok=True)
-        (root / _MARK).unlink(missing_ok=True)
+        (root / UNFINISHED_MARK).unlink(missing_ok=True)
         root.rmdir()
-
-
-def _sync(folder: Path) -> None:
-    with suppress(OSError):  # not every system can do this for a folder
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
 
 
 def _exchange(one: Path, other: Path) -> bool:
