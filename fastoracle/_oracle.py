@@ -9,17 +9,19 @@ import pyarrow as pa
 from fastoracle_kernels.base.arrays import Array, frozen
 from fastoracle_kernels.tables.queries import NOTHING
 
-from ._analyses import routes
+from ._analyses import link_routes, routes
 from ._analyses.impact import Impact
 from ._analyses.subgraph import backbone
-from ._base.errors import InputError
+from ._base.errors import InputError, show
 from ._base.memory import size_text
-from ._base.options import folder_path, switch
+from ._base.options import folder_path, switch, whole_number
+from ._base.sizes import parse_size
 from ._base.threads import thread_count
 from ._graphs.graph import Graph
 from ._layouts.solver import Failure, Solver
-from ._querying.distance import answer_any, answer_plain
+from ._querying.distance import answer_any, answer_plain, answer_plain_link
 from ._querying.gate import Operand, distinct_vertices, one_failure, one_ordinal, one_target
+from ._querying.paged import AnySolver, Pager, in_memory
 from ._querying.results import labelled_table
 
 
@@ -43,7 +45,7 @@ class Oracle:
     (2, 4, inf)
     """
 
-    def __init__(self, solver: Solver, graph: Graph | None = None) -> None:
+    def __init__(self, solver: AnySolver, graph: Graph | None = None) -> None:
         self._solver = solver
         self._graph = Graph(solver.graph) if graph is None else graph
 
@@ -77,6 +79,7 @@ class Oracle:
         *,
         avoid_edge: Any = None,
         avoid_vertex: Any = None,
+        avoid_link: Any = None,
         threads: int | None = None,
     ) -> Any:
         """Return the distance from `s` to `t` when an edge or a vertex fails, or `inf`.
@@ -86,24 +89,33 @@ class Oracle:
         is read as rows of pairs. Large batches use `threads`, by default one for each core.
         """
         if threads is None:
-            distance = answer_plain(self._solver, s, t, avoid_edge, avoid_vertex)
+            if avoid_link is None:
+                distance = answer_plain(self._solver, s, t, avoid_edge, avoid_vertex)
+            elif avoid_edge is None and avoid_vertex is None:
+                distance = answer_plain_link(self._solver, s, t, avoid_link)
+            else:
+                distance = np.nan
             if distance == distance:  # not NaN
                 return distance
-        return answer_any(self._solver, s, t, avoid_edge, avoid_vertex, threads)
+        return answer_any(self._solver, s, t, (avoid_edge, avoid_vertex, avoid_link), threads)
 
     def path(
-        self, s: Any, t: Any, *, avoid_edge: Any = None, avoid_vertex: Any = None
+        self,
+        s: Any,
+        t: Any,
+        *,
+        avoid_edge: Any = None,
+        avoid_vertex: Any = None,
+        avoid_link: Any = None,
     ) -> list[Any] | None:
         """Return the labels along a shortest route that avoids the failure, or None."""
-        solver = self._solver
-        ordinal, target = one_ordinal(solver, s), one_target(solver, t)
-        route = routes.route(solver, ordinal, target, one_failure(solver, avoid_edge, avoid_vertex))
+        failure = one_failure(self._solver, avoid_edge, avoid_vertex, avoid_link)
+        route = link_routes.route(*self._trip(s, t), failure)
         return self._solver.graph.labels.take(route).tolist() or None
 
     def replacement_distances(self, s: Any, t: Any) -> pa.Table:
         """Return each edge `u`, `v` of `path(s, t)`, and the `distance` when it fails."""
-        solver = self._solver
-        u, v, distance = routes.replacements(solver, one_ordinal(solver, s), one_target(solver, t))
+        u, v, distance = routes.replacements(*self._trip(s, t))
         return labelled_table(self._solver.graph, {"u": u, "v": v}, {"distance": distance})
 
     def most_vital_edge(self, s: Any, t: Any) -> tuple[Any, Any, float] | None:
@@ -111,23 +123,25 @@ class Oracle:
 
         Of equals it is the nearest to `s`. None means that no single edge matters.
         """
-        solver, label = self._solver, self._solver.graph.labels.label
-        ordinal, target = one_ordinal(solver, s), one_target(solver, t)
+        solver, ordinal, target = self._trip(s, t)
+        label = solver.graph.labels.label
         u, v, distance = routes.replacements(solver, ordinal, target)
         if distance.max(initial=0) <= solver.answer_one(ordinal, target, *Failure()):
             return None
         worst = distance.argmax()
         return label(u[worst]), label(v[worst]), float(distance[worst])
 
-    def affected(self, s: Any, *, avoid_edge: Any = None, avoid_vertex: Any = None) -> pa.Table:
+    def affected(
+        self, s: Any, *, avoid_edge: Any = None, avoid_vertex: Any = None, avoid_link: Any = None
+    ) -> pa.Table:
         """Return each `target` whose distance from `s` changes, with `before` and `after`."""
-        ordinal, failure = (
-            one_ordinal(self._solver, s),
-            one_failure(self._solver, avoid_edge, avoid_vertex),
-        )
+        ordinal = one_ordinal(self._solver, s)
+        failure = one_failure(self._solver, avoid_edge, avoid_vertex, avoid_link)
         if failure.kind == NOTHING:
-            raise InputError("affected needs a failure: pass avoid_edge or avoid_vertex")
-        return routes.affected(self._solver, ordinal, failure)
+            raise InputError(
+                "affected needs a failure: pass avoid_edge, avoid_vertex or avoid_link"
+            )
+        return link_routes.affected(*in_memory(self._solver, ordinal), failure)
 
     def without(self, *, edges: Any = None, vertices: Any = None, links: Any = None) -> Any:
         """Return a view in which all of these are closed at once."""
@@ -147,7 +161,9 @@ class Oracle:
             labels = self._solver.graph.labels.take(distinct_vertices(self._solver.graph, sources))
             ordinals = Operand.of(self._solver.graph, "sources", labels).ordinals(solver)
         impact = Impact(self._solver.graph)
-        impact.add(solver, ordinals.tolist(), thread_count(threads))
+        for ordinal in ordinals.tolist():
+            held, at = in_memory(solver, ordinal)
+            impact.add(held, [at], thread_count(threads))
         return impact.table()
 
     def fault_tolerant_subgraph(self, *, threads: int | None = None) -> Graph:
@@ -161,6 +177,9 @@ class Oracle:
         """
         from ._store.write import save
 
+        if isinstance(self._solver, Pager):
+            folder = self._solver.store.folder
+            raise InputError(f"this oracle is not in memory, but in {folder}: copy that folder")
         save(self._solver, folder_path(path), switch("overwrite", overwrite))
 
     def __repr__(self) -> str:
@@ -170,13 +189,28 @@ class Oracle:
             f"{graph.n_edges:,} edges, {self.layout} layout{failures}, {size_text(self.nbytes)}>"
         )
 
+    def _trip(self, s: Any, t: Any) -> tuple[Solver, int, int]:
+        """Return tables that hold `s`, its ordinal in them, and the number of `t`."""
+        ordinal, target = one_ordinal(self._solver, s), one_target(self._solver, t)
+        return *in_memory(self._solver, ordinal), target
 
-def load(path: str | os.PathLike[str], *, sources: Any = None) -> Oracle:
+
+def load(
+    path: str | os.PathLike[str], *, sources: Any = None, memory: int | str | None = None
+) -> Oracle:
     """Open a saved oracle. With `sources`, only their tables are read."""
-    from ._store.read import Store
+    folder = folder_path(path)
+    # An oracle that goes on reading must outlive a change of the working directory.
+    pager = Pager(folder, 0) if memory is None else Pager(folder.absolute(), _bytes(memory))
+    if sources is not None:
+        pager.choose(distinct_vertices(pager.graph, sources))
+    return Oracle(pager.load() if memory is None or pager.nbytes <= pager.budget else pager)
 
-    store = Store(folder_path(path))
-    if sources is None:
-        return Oracle(store.load(np.arange(len(store.sources))))
-    vertices = distinct_vertices(store.graph, sources)
-    return Oracle(store.load(store.ordinals_of(vertices, lambda _: "sources")))
+
+def _bytes(memory: Any) -> int:
+    if not isinstance(memory, str):
+        whole = isinstance(memory, float) and memory.is_integer()  # such as 2e9
+        return whole_number("memory", int(memory) if whole else memory, least=1)
+    if not (size := parse_size(memory)):
+        raise InputError(f"memory is a size such as '500M' or '4G', not {show(memory)}")
+    return size

@@ -1,0 +1,129 @@
+"""A store that is read a page at a time, so that it may be larger than memory."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from fastoracle_kernels.base.arrays import NONE, Array, Index, frozen
+from fastoracle_kernels.tables.queries import NOTHING
+
+from .._base.errors import FileError, StoreError
+from .._labels.kinds import IntegerLabels
+from .._layouts.solver import Failure, Solver
+from .._store import manifest
+from .._store.read import Store
+from . import links
+
+
+class Pager:
+    """Stands in for a `Solver`. An ordinal is a place in `sources`, which may omit some."""
+
+    tables = None
+
+    def __init__(self, folder: Path, budget: int) -> None:
+        self.budget = budget  # for the tables of one page
+        self._stamp = _stamp(folder)
+        with _unless_replaced(folder, self._stamp):
+            self.store = Store(folder)
+        self.graph, self.layout = self.store.graph, self.store.layout
+        self._latest: Solver | None = None
+        self.choose(self.store.sources)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_latest": None}
+
+    def choose(self, sources: Array) -> None:
+        """Have only these of the store's sources, given as vertices."""
+        self.store.ordinals_of(sources, lambda _: "sources")
+        self.sources = frozen(sources, Index)
+        self.ordinals = IntegerLabels(frozen(sources, np.int64))
+
+    @property
+    def nbytes(self) -> int:
+        """What the tables would take if they were loaded."""
+        if len(self.sources) == len(self.store.sources):
+            return self.store.nbytes
+        return self.layout.common_bytes + self.store.bytes_needed(self._stored(self.sources))
+
+    def load(self, threads: int | None = None) -> Solver:
+        """Read all pages at once."""
+        with _unless_replaced(self.store.folder, self._stamp):
+            return self.store.load(self._stored(self.sources), threads)
+
+    def one_source(self, source: int) -> Solver:
+        """Return a solver for one vertex alone. It is kept, as the next query often needs it."""
+        solver = self._latest
+        if solver is None or solver.sources[0] != source:
+            solver = self._latest = None  # makes room
+            [ordinal] = self._stored(np.array([source])).tolist()
+            with _unless_replaced(self.store.folder, self._stamp):
+                solver = self._latest = self.store.one_source(ordinal)
+        return solver
+
+    def answer_one(self, ordinal: int, *query: int) -> float:
+        return float(self.one_source(int(self.sources[ordinal])).answer_one(0, *query))
+
+    def each_page(
+        self, sources: Array, threads: int | None, visit: Callable[[Solver], Any]
+    ) -> None:
+        """Show `visit` every page that knows of some distinct vertices."""
+        self._latest = None
+        with _unless_replaced(self.store.folder, self._stamp):
+            for page in self.store.pages(np.sort(self._stored(sources)), self.budget, threads):
+                visit(page)
+                del page  # before the next is read
+
+    def consult(self, sources: Array, threads: int | None, visit: Callable[[Solver], Any]) -> None:
+        """Do as `each_page` does, but take the short way to a single source."""
+        if len(sources) == 1:
+            visit(self.one_source(int(sources[0])))
+        elif len(sources):
+            self.each_page(sources, threads, visit)
+
+    def _stored(self, sources: Array) -> Array:
+        return self.store.ordinals_of(sources, lambda _: "sources")
+
+
+AnySolver: TypeAlias = Solver | Pager
+
+
+def in_memory(solver: AnySolver, ordinal: int) -> tuple[Solver, int]:
+    """Return a solver whose tables hold a source, and the ordinal that it has there."""
+    if isinstance(solver, Solver):
+        return solver, ordinal
+    return solver.one_source(int(solver.sources[ordinal])), 0
+
+
+def lower(page: Solver, sources: Array, targets: Array, failure: Failure, least: Array) -> None:
+    """Lower `least` to a page's answers, in those valid queries whose source vertex it has."""
+    ordinals = page.ordinals.find(sources.astype(np.int64))
+    at = np.flatnonzero(ordinals != NONE)
+    if failure.kind != NOTHING:
+        failure = Failure(failure.kind, failure.u[at], failure.v[at])
+    found = np.empty(len(at))
+    links.answer(page, ordinals[at], targets[at], failure, found)
+    least[at] = np.minimum(least[at], found)
+
+
+def _stamp(folder: Path) -> tuple[int, int] | None:
+    """Tell one store from the next that takes its place."""
+    try:
+        status = (folder / manifest.NAME).stat()
+    except OSError:
+        return None
+    return status.st_ino, status.st_mtime_ns
+
+
+@contextmanager
+def _unless_replaced(folder: Path, stamp: tuple[int, int] | None) -> Iterator[None]:
+    """Files that contradict the manifest are not damaged if they belong to a later store."""
+    try:
+        yield
+    except (StoreError, FileError) as error:
+        if stamp is None or _stamp(folder) == stamp:
+            raise
+        what = "replaced" if _stamp(folder) else "removed"
+        raise StoreError(f"{folder} was {what} while it was being read") from error
