@@ -10,7 +10,7 @@ from fastoracle_kernels.base.arrays import Array, frozen
 from fastoracle_kernels.tables.queries import NOTHING
 
 from ._analyses import link_routes, routes
-from ._analyses.impact import Impact
+from ._analyses.impact import edge_impact
 from ._analyses.subgraph import backbone
 from ._base.errors import InputError, show
 from ._base.memory import size_text
@@ -149,22 +149,21 @@ class Oracle:
 
         return ClosedOracle.of(self._solver, edges, vertices, links)
 
-    def edge_impact(self, sources: Any = None, *, threads: int | None = None) -> pa.Table:
+    def edge_impact(
+        self, sources: Any = None, *, threads: int | None = None, progress: bool | None = None
+    ) -> pa.Table:
         """Return every edge `u`, `v` that matters to some (source, target) pair, worst first.
 
         `disconnected` counts the pairs that its failure cuts off, and `detoured` those that it
         takes farther apart: by `total_increase` together, and by `max_increase` at most. Rows
         are sorted by `disconnected`, and then by `total_increase`.
         """
-        solver, ordinals = self._solver, np.arange(len(self._solver.sources))
+        graph, vertices = self._solver.graph, self._solver.sources
         if sources is not None:
-            labels = self._solver.graph.labels.take(distinct_vertices(self._solver.graph, sources))
-            ordinals = Operand.of(self._solver.graph, "sources", labels).ordinals(solver)
-        impact = Impact(self._solver.graph)
-        for ordinal in ordinals.tolist():
-            held, at = in_memory(solver, ordinal)
-            impact.add(held, [at], thread_count(threads))
-        return impact.table()
+            labels = graph.labels.take(distinct_vertices(graph, sources))
+            vertices = vertices[Operand.of(graph, "sources", labels).ordinals(self._solver)]
+        shown = None if progress is None else switch("progress", progress)
+        return edge_impact(graph, vertices, thread_count(threads), shown)
 
     def fault_tolerant_subgraph(self, *, threads: int | None = None) -> Graph:
         """Return a sparse subgraph that keeps the sources' distances, whichever edge fails."""
