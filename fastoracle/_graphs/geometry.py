@@ -56,7 +56,7 @@ class Geometry:
 
     def end_points(self) -> tuple[Array, Array]:
         """Return where each line starts and ends, as (m, 2) arrays. NaN if there is no line."""
-        lines = self._lines().copy()
+        lines = self.lines().copy()
         import shapely
 
         # The parts of a line come in any order, and need not all run the same way.
@@ -77,7 +77,7 @@ class Geometry:
 
     def metres(self) -> Array:
         """Return each line's length on the ground, or NaN if there is no line."""
-        lines = self._lines()
+        lines = self.lines()
         import shapely
 
         if self.crs is None:
@@ -87,10 +87,8 @@ class Geometry:
             )
             return np.asarray(shapely.length(lines))
         system = coordinate_system(self.crs)
-        method = system.coordinate_operation.method_name if system.is_projected else ""
-        # A web map's Mercator doubles every length at 60 degrees.
-        if not system.is_geographic and not re.match("(Popular.*)?Mercator", method):
-            return np.asarray(shapely.length(lines) * system.axis_info[0].unit_conversion_factor)
+        if unit := metres_in_a_unit(system):
+            return np.asarray(shapely.length(lines) * unit)
         parts, row_of_part = shapely.get_parts(lines, return_index=True)
         points, part = shapely.get_coordinates(parts, return_index=True)
         x, y = _degrees(points, system)
@@ -100,7 +98,8 @@ class Geometry:
         lengths = np.bincount(row_of_part[part[1:][within]], steps[within], len(lines))
         return np.where(shapely.is_missing(lines), np.nan, lengths)
 
-    def _lines(self) -> Array:
+    def lines(self) -> Array:
+        """Return `shapes`, unless one of them is not a line."""
         shapes = self.shapes
         import shapely
 
@@ -172,6 +171,14 @@ def coordinate_system(crs: object, *, whole: bool = False) -> Any:
     while not whole and (system.is_bound or system.is_compound):
         system = system.source_crs if system.is_bound else system.sub_crs_list[0]
     return system
+
+
+def metres_in_a_unit(system: Any) -> float | None:
+    """None if it changes with latitude: a web map's Mercator doubles lengths at 60 degrees."""
+    method = system.coordinate_operation.method_name if system.is_projected else ""
+    if system.is_geographic or re.match("(Popular.*)?Mercator", method):
+        return None
+    return float(system.axis_info[0].unit_conversion_factor)
 
 
 def _degrees(points: Array, system: Any) -> Array:

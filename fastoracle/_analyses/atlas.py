@@ -1,0 +1,116 @@
+"""Where a graph lies: a point for each vertex, and a line for each link."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fastoracle_kernels.base.arrays import Array
+
+from .._base.errors import require
+from .._graphs.geometry import Geometry, find_geometry
+from .._graphs.inner import InnerGraph
+from .._graphs.links import Links
+
+_ASTRAY = 0.05  # of the map's size: coordinates farther from the lines are in another system
+
+
+@dataclass(frozen=True, eq=False)
+class Atlas:
+    links: Links
+    points: Array  # (n, 2), NaN where unknown
+    drawn: Array | None = None  # by link: its own shapely line, or None if it is straight
+    crs: str | None = None
+
+    @classmethod
+    def of(cls, graph: InnerGraph) -> "Atlas | None":
+        """Use the links' geometry and the vertices' coordinates. None if there is neither."""
+        geometry, given = geometry_of(graph), graph.coordinates
+        if geometry is None:
+            return None if given is None else cls(graph.links, given)
+        points = _meeting_points(graph, geometry.lines())
+        known = ~np.isnan(points[:, 0])
+        if given is not None and _agree(points[known], given[known]):
+            points = np.where(np.isnan(given), points, given)
+        if np.isnan(points).all():
+            return None
+        return cls(graph.links, points, geometry.lines(), geometry.crs)
+
+    def lines(self, links: Array) -> Array:
+        """Return a shapely line for each of these links, or None where its place is unknown."""
+        shapely = require("shapely", "writing geometry")
+        lines = np.full(len(links), None, object) if self.drawn is None else self.drawn[links]
+        ends = self._ends(links)
+        straight = shapely.is_missing(lines) & ~np.isnan(ends).any(axis=(1, 2))
+        lines[straight] = shapely.linestrings(ends[straight])
+        return lines
+
+    def trace(self, links: Array) -> Array:
+        """Return the points along these links, with a row of NaN after each stroke of the pen."""
+        is_drawn = np.zeros(len(links), bool) if self.drawn is None else self._is_drawn[links]
+        ends = self._ends(links[~is_drawn])
+        straight = np.insert(ends, 2, np.nan, axis=1).reshape(-1, 2)
+        if self.drawn is None:
+            return straight
+        import shapely
+
+        parts = shapely.get_parts(self.drawn[links[is_drawn]])
+        stops = np.cumsum(shapely.get_num_coordinates(parts))
+        return np.vstack([straight, np.insert(shapely.get_coordinates(parts), stops, np.nan, 0)])
+
+    def along(self, link: int, share: float = 0.5) -> Array:
+        """Return the point at a share of a link's length."""
+        trace = self.trace(np.array([link]))
+        trace = trace[~np.isnan(trace).any(axis=1)]
+        if len(trace) < 2:
+            return np.full(2, np.nan)
+        gone = np.append(0, np.hypot(*np.diff(trace, axis=0).T).cumsum())
+        return np.array([np.interp(share * gone[-1], gone, axis) for axis in trace.T])
+
+    def _ends(self, links: Array) -> Array:
+        return np.stack([self.points[end[links]] for end in (self.links.tail, self.links.head)], 1)
+
+    @cached_property
+    def _is_drawn(self) -> Array:
+        return np.asarray(self.drawn, bool)
+
+
+def geometry_of(graph: InnerGraph) -> Geometry | None:
+    columns = graph.given_links and graph.given_links.columns
+    return find_geometry(columns) if columns else None
+
+
+def _meeting_points(graph: InnerGraph, lines: Array) -> Array:
+    """Place each vertex at the end that its lines share: a line may be drawn from v to u."""
+    import shapely
+
+    points = np.full((graph.n_vertices, 2), np.nan)
+    if not len(links := np.flatnonzero(lines.astype(bool))):
+        return points
+    along, counts = shapely.get_coordinates(lines[links]), shapely.get_num_coordinates(lines[links])
+    tips = along[np.stack([counts.cumsum() - counts, counts.cumsum() - 1])]  # (2, links, 2)
+    ends = np.stack([graph.links.tail[links], graph.links.head[links]]).astype(np.int64)
+
+    # Each line votes for both of its tips, at both of its vertices.
+    spots, spot = np.unique(tips[..., 0] + 1j * tips[..., 1], return_inverse=True)
+    ballots = ends[:, None] * len(spots) + spot.reshape(2, -1)
+    ballots, votes = np.unique(ballots, return_counts=True)
+    vertex, spot = np.divmod(ballots, len(spots))
+    most = np.zeros(graph.n_vertices, np.int64)
+    np.maximum.at(most, vertex, votes)
+    wins = votes == most[vertex]
+    wins &= np.bincount(vertex[wins], minlength=graph.n_vertices)[vertex] == 1
+    points[vertex[wins]] = np.column_stack([spots.real, spots.imag])[spot[wins]]
+
+    # A dead end has no majority. It takes the tip that the line's other vertex leaves over.
+    as_drawn, turned = (np.nansum(abs(t - points[ends]), axis=(0, 2)) for t in (tips, tips[::-1]))
+    tips = np.where((turned < as_drawn)[:, None], tips[::-1], tips)
+    unplaced = np.isnan(points[ends, 0])
+    points[ends[unplaced]] = tips[unplaced]
+    return points
+
+
+def _agree(points: Array, given: Array) -> bool:
+    gaps = np.hypot(*(points - given).T)
+    gaps = gaps[~np.isnan(gaps)]
+    return not len(gaps) or bool(np.median(gaps) <= _ASTRAY * np.ptp(points, axis=0).max())
