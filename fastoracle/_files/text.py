@@ -1,9 +1,10 @@
 """A text file as blocks of tokenized rows."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain, pairwise
+from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,9 @@ from .unpack import Input
 BLANKS = " "  # as a delimiter: any run of spaces and tabs
 WHOLE_LINE = "\n"
 BLOCK_BYTES = 1 << 20
+
+_LONGEST_HEAD = 1 << 24
+_WHOLE_ROW = re.compile(rb"(?<![^\r\n])[ \t]*+(?![#%]+\s)[^\r\n]++[\r\n]")
 
 
 class Line(NamedTuple):
@@ -55,10 +59,10 @@ class TextFile:
     def error(self, line: int, problem: str) -> InputError:
         return InputError(f"{self.place(line)}: {problem}")
 
-    def warn_once(self, topic: str, line: int, message: str) -> None:
+    def warn_once(self, topic: str, line: int | None, message: str) -> None:
         if topic not in self._warned:
             self._warned.add(topic)
-            warn(f"{self.place(line)}: {message}")
+            warn(f"{self.name if line is None else self.place(line)}: {message}")
 
     def decode(self, cell: bytes, line: int) -> str:
         """Decode a cell as UTF-8 or, with a warning, in the commonest code page."""
@@ -87,6 +91,7 @@ class TextFile:
 
     def sample(self, delimiter: str, *, strict: bool = False) -> Iterator[Line]:
         """Yield the rows of the head that are not blank."""
+        self._reach_first_row()
         data = self.head + b"\n" if self.is_all_head else self.head[: _last_line_end(self.head)]
         rows = self._split(data, delimiter, 1, final=self.is_all_head)[0]
         return (rows.as_line(int(row), strict=strict) for row in np.flatnonzero(rows.width))
@@ -103,8 +108,7 @@ class TextFile:
                 rows, used, line = self._split(data, delimiter, line, final=False)
                 del pending[:used]
                 if len(pending) >= limits.MAX_LINE_BYTES:
-                    limit = f"the limit of {limits.MAX_LINE_BYTES >> 20} MiB"
-                    raise self.error(line, f"the line, or a quote it opens, runs past {limit}")
+                    raise self._too_long(line)
                 # Doubling keeps the work on one long row linear.
                 wanted = min(max(size, 2 * len(pending)), limits.MAX_LINE_BYTES)
                 yield rows.where(rows.line > after)
@@ -112,6 +116,30 @@ class TextFile:
             pending += b"\n"
         rows = self._split(bytes(pending), delimiter, line, final=True)[0]
         yield rows.where(rows.line > after)
+
+    def _reach_first_row(self) -> None:
+        """Let the head grow past long comments, or to the end of a long first row."""
+        while not self.is_all_head and not _WHOLE_ROW.search(self.head):
+            if len(self.head) >= _LONGEST_HEAD:
+                raise self._no_first_row()
+            more = b"".join(islice(self._rest, 4))
+            self.head, self.is_all_head = self.head + more, not more
+
+    def _no_first_row(self) -> InputError:
+        start = _last_line_end(self.head)
+        line, length = len(self.head[:start].splitlines()) + 1, len(self.head) - start
+        for chunk in filter(None, self._rest):
+            part = len(chunk.splitlines()[0])
+            length += part
+            if length >= limits.MAX_LINE_BYTES:
+                return self._too_long(line)
+            if part < len(chunk):
+                break
+        return self.error(line, f"the first row runs past the first {_LONGEST_HEAD >> 20} MiB")
+
+    def _too_long(self, line: int) -> InputError:
+        limit = f"the limit of {limits.MAX_LINE_BYTES >> 20} MiB"
+        return self.error(line, f"the line, or a quote it opens, runs past {limit}")
 
     def _split(
         self, data: bytes, delimiter: str, line: int, *, final: bool

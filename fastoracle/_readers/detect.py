@@ -8,42 +8,35 @@ from fastoracle_kernels.text.tokens import PLAIN
 from .._base.errors import InputError
 from .._base.numbers import is_count
 from .._files.text import BLANKS, TextFile
+from .foreign import TOP_BYTES, refuse_foreign
 from .metis import line_shape
 
+# Groups are atomic, and not possessive, since Python before 3.11.5 gets the latter wrong.
 _GML_PAIR = rb'[a-z_]\w*\s+(?:"[^"]*"|[-+.\d]\S*)\s+'
 _SIGNATURES = {
     "mtx": rb"(?:\s*[%#][^\r\n]*+)*?\s*%++\s*MatrixMarket",
     "graphml": rb"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml[\s>])",
     "tntp": rb"(?:\s*[~<][^\r\n]*+)*?\s*<(NUMBER OF \w+|END OF METADATA)>",
-    "dimacs": rb"(?:\s*[c#%][^\r\n]*+)*+\s*p[ \t]+[a-z]\S*[ \t]+[-+.\d]+[ \t]+[-+.\d]",
+    "dimacs": rb"(?>(?:\s*[c#%][^\r\n]*+)*)\s*p[ \t]+[a-z]\S*[ \t]+[-+.\d]+[ \t]+[-+.\d]",
     "stp": rb"\s*(33D32945 STP|SECTION[ \t]+(Graph|Comments?)\s+(Nodes|Name)\s)",
-    "pajek": rb"(?:\s*[%#][^\r\n]*+)*+\s*\*(network|vertices)\s",
-    "gml": rb"\s*(?:#[^\r\n]*+\s*|" + _GML_PAIR + rb"){0,999}+graph\s*\[",
+    "pajek": rb"(?>(?:\s*[%#][^\r\n]*+)*)\s*\*(network|vertices)\s",
+    "gml": rb"\s*(?>(?:#[^\r\n]*+\s*|" + _GML_PAIR + rb"){0,999})graph\s*\[",
 }
-# Text that would pass for an edge list, or fail as one for a reason that tells nothing.
-_FOREIGN = {
-    "JSON": rb'\s*(\{\s*"[^"]*"\s*:|\[\s*[\[{])',
-    "HTML": rb"\s*<(!DOCTYPE\s+)?html",
-    "Graphviz DOT": rb'\s*(strict\s+)?(di)?graph\s*(\w+|"[^"]*")?\s*\{\s',
-    "GDF": rb"\s*nodedef>",
-    "UCINET DL": rb"\s*dl[\s,]+n\s*=",
-    "a Git LFS pointer": rb"version https://git-lfs",
-}
-_FOREIGN_SUFFIXES = {".adjlist": "an adjacency list", ".tgf": "Trivial Graph Format"}
 _SUFFIXES = {".graphml": "graphml", ".gml": "gml", ".tntp": "tntp"}
 _METIS_SUFFIXES = (".graph", ".metis", ".chaco")
 _METIS_SAMPLE = 1000  # lines
 
 
 def detect_format(file: TextFile) -> str:
-    if foreign := _matching(_FOREIGN, file) or _FOREIGN_SUFFIXES.get(file.suffix):
-        advice = "format= says so if it is something else"
-        raise InputError(f"{file.name} is {foreign}, which is not read as a graph ({advice})")
-    if format := _matching(_SIGNATURES, file):
-        return format
+    refuse_foreign(file)
+    for format, mark in _SIGNATURES.items():
+        if re.match(mark, file.head, re.IGNORECASE):
+            return format
+    if re.search(rb"(?i)[\r\n][ \t]*\*vertices[ \t]+\d", file.head[:TOP_BYTES]):  # below prose
+        return "pajek"
     # People strip the banner, or both it and the size, for tools that take edge lists only.
     if file.suffix == ".mtx" and re.match(
-        rb"(?:\s*%[^\r\n]*+)*+\s*(\d+)[ \t]+\1[ \t]+\d", file.head
+        rb"(?>(?:\s*%[^\r\n]*+)*)\s*(\d+)[ \t]+\1[ \t]+\d", file.head
     ):
         return "mtx"
     if file.suffix == ".parquet":
@@ -54,11 +47,6 @@ def detect_format(file: TextFile) -> str:
     if file.suffix in (".net", ".paj") and re.search(rb"(?m)^\s*\*[a-zA-Z]", file.head):
         return "pajek"
     return _SUFFIXES.get(file.suffix) or ("metis" if _is_metis(file) else "edgelist")
-
-
-def _matching(signatures: dict[str, bytes], file: TextFile) -> str | None:
-    found = (name for name, mark in signatures.items() if re.match(mark, file.head, re.IGNORECASE))
-    return next(found, None)
 
 
 def _is_metis(file: TextFile) -> bool:

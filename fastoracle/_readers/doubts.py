@@ -16,13 +16,22 @@ from .._files.text import BLANKS
 from .._graphs.edges import EdgeList
 from .._labels import Column, Labels
 from .._labels.kinds import TextLabels
+from . import misfits
 from .columns import named_ends
+from .foreign import LGL, refusal
+from .ids import DASHES
 
 _BEYOND_CHANCE = 10  # edges
 
 
 def refuse_other_shapes(dialect: Dialect) -> None:
     """Refuse a table whose first two columns are certainly not the ends of edges."""
+    advice = "columns=(0, 1) reads it as a list of edges"
+    if misfits.lgl_evidence(dialect) > 1:
+        raise refusal(dialect.file, LGL, advice)
+    if heading := misfits.later_heading(dialect):
+        problem = f"{show(heading[1])} starts another section, so this is not a list of edges"
+        raise dialect.file.error(heading[0], f"{problem}; save the edges on their own ({advice})")
     rows = [line.cells for line in dialect.sample]
     top, body = (dialect.names, rows) if dialect.names else (rows[0], rows[1:])
     corner, *across = top
@@ -49,16 +58,23 @@ def refuse_second_header(
 
 
 def question_shape(dialect: Dialect, edges: EdgeList) -> None:
-    """Warn of a table without a header that may have one after all, or may be a matrix."""
-    first = dialect.sample[0]
-    if _may_be_matrix(dialect, len(edges.tails)):
+    """Warn of a table without a header that may have one after all, or may be something else."""
+    first, rows = dialect.sample[0], [line.cells for line in dialect.sample]
+    confirm = "columns=(0, 1) confirms that every line is an edge"
+    if misfits.is_matrix(rows, dialect.width, len(edges.tails)):
         doubt = "this may be an adjacency matrix (columns=(0, 1) confirms that it lists edges)"
     elif _may_be_counts(dialect, edges):
         doubt = "this line is read as an edge (start it with # if it counts vertices and edges)"
-    elif _may_be_neighbours(dialect):
+    elif misfits.lists_neighbours(rows):
         doubt = "lines may list several neighbours, but one is read (columns=(0, 1) confirms that)"
-    elif _may_be_triples(dialect):
+    elif misfits.lgl_evidence(dialect):
+        doubt = f"this may be LGL, where '# a' names a vertex; if so, {LGL.way_in} ({confirm})"
+    elif misfits.starts_with_vertices(dialect, edges):
+        doubt = f"the first lines may describe vertices; if so, remove them ({confirm})"
+    elif _may_be_triples(dialect) or misfits.starts_with_tags(rows):
         doubt = "edges are read from the first two columns (columns= chooses, counting from 0)"
+    elif misfits.has_syntax(rows):
+        doubt = f"the vertices look like the syntax of another format ({confirm})"
     elif _may_be_header(dialect, edges):
         advice = f"columns={show(tuple(first.cells[:2]))} if it is a header, or else columns=(0, 1)"
         doubt = f"this line is read as an edge ({advice})"
@@ -68,10 +84,14 @@ def question_shape(dialect: Dialect, edges: EdgeList) -> None:
 
 
 def question_labels(dialect: Dialect, labels: Labels) -> None:
-    """Warn of two labels that nobody could tell apart on a screen."""
+    """Warn of a label that may stand for none, or of two that look the same on a screen."""
     if not isinstance(labels, TextLabels):
         return
     texts = labels.to_arrow()
+    # Among numbers, it has been pointed out as the reason that they are text.
+    if (dashes := matches(texts, f"^({DASHES})$")).any() and not matches(texts, r"^\d+$").any():
+        dash = show(texts[int(dashes.argmax())].as_py())
+        dialect.file.warn_once("shape", None, f"{dash} is read as a vertex, and not as a gap")
     for text in texts.filter(to_arrow(matches(texts, r"[^\x00-\x7f]"))).to_pylist():
         twin = unicodedata.normalize("NFC", text).strip("\xa0\u200b\ufeff")
         if twin != text and labels.find_one(twin) is not None:
@@ -85,23 +105,16 @@ def _splits_brackets(cells: list[str]) -> bool:
     return bool(opens) and any(re.match(r"[^(\[]*[)\]]", cell) for cell in cells[1:])
 
 
-def _may_be_matrix(dialect: Dialect, n_rows: int) -> bool:
-    diagonal = (line.cells[at] for at, line in enumerate(dialect.sample) if line.cells[at:])
-    return dialect.width == n_rows > 2 and all(is_number(d) and not float(d) for d in diagonal)
-
-
 def _may_be_counts(dialect: Dialect, edges: EdgeList) -> bool:
     cells, n_others = dialect.sample[0].cells, len(edges.tails) - 1
-    if not all(map(is_count, cells)) or int(cells[-1]) != n_others:
+    if not all(map(is_count, cells)):
+        return False
+    if len(cells) == 2 < dialect.width and sum(map(int, cells)) == n_others:
+        return True  # a line for each vertex, and then one for each edge
+    if int(cells[-1]) != n_others:
         return False
     telling = n_others >= _BEYOND_CHANCE or len(cells) < dialect.width
     return telling and len(edges.labels) <= int(cells[0]) + 2
-
-
-def _may_be_neighbours(dialect: Dialect) -> bool:
-    """Tell whether rows have the many lengths of an adjacency list."""
-    rows = [line.cells for line in dialect.sample]
-    return len(set(map(len, rows))) > 2 and all(is_count(cell) for row in rows for cell in row)
 
 
 def _may_be_triples(dialect: Dialect) -> bool:

@@ -17,6 +17,10 @@ from .._labels import Column, Place, as_column
 _INTEGER = r"^(0|-?[1-9][0-9]{0,999})$"
 # As pandas, numpy and R write whole numbers: 7.0, 7.000e+00, 1e+05. "007" and "1e5" are names.
 _FLOAT = r"^-?(0|[1-9][0-9]{0,99})(\.[0-9]{1,99}([eE][-+]?[0-9]{1,3})?|[eE][-+][0-9]{1,3})$"
+DASHES = r"\p{Pd}+|\x{2212}|\?+|\.+"  # what people type where a value is missing
+_GAP = (
+    rf"(?i)^({DASHES}|[\pP\pS]+|#?n[./]?a\.?|<na>|nan|null|none|nil|\\N|unknown|missing|#\w+[!?])$"
+)
 _SPREADSHEET_ROUNDS_FROM = 10**11
 
 
@@ -53,7 +57,8 @@ def _typed(texts: pa.Array, place: Place) -> Column:
     if integer.all() or (integer | matches(texts, _FLOAT)).all():
         return _integers(texts, integer, place)
     strays = np.flatnonzero(~integer)
-    if len(strays) <= max(len(texts) // 10, len(texts) > 4):
+    are_few = len(strays) <= max(len(texts) // 10, len(texts) > 4)
+    if are_few or (integer.any() and _only_gaps(texts.take(to_arrow(strays)))):
         stray = show(texts[int(strays[0])].as_py())
         warn(f"{place(int(strays[0]))}: {stray} is not an integer, so all vertices are text")
     bare = unguard(texts)
@@ -61,6 +66,10 @@ def _typed(texts: pa.Array, place: Place) -> Column:
     if bare is texts or (needs_guard(texts) & ~matches(texts, "^'")).any():
         return texts
     return bare
+
+
+def _only_gaps(texts: pa.Array) -> bool:
+    return bool(matches(texts[:1], _GAP).all() and matches(texts, _GAP).all())
 
 
 def _integers(texts: pa.Array, integer: Array, place: Place) -> Column:
