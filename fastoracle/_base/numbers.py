@@ -19,6 +19,8 @@ Complaint: TypeAlias = Callable[[int, str], InputError]
 NUMBER = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
 _DECIMAL_COMMA = r"^[-+]?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?$"
 _THOUSANDS_COMMA = r"^[-+]?[1-9][0-9]{0,2},[0-9]{3}$"
+_GROUPED = r"^[-+]?[0-9]{1,3}([.,'\x{2019}\pZ][0-9]{3})+([.,][0-9]+)?$"
+_UNGROUP = "save it without separators and with a decimal point"
 
 
 def is_number(cell: str) -> bool:
@@ -50,22 +52,28 @@ def parse_numbers(column: Cells, complain: Complaint) -> Array:
         return np.array([int(text) for text in texts.to_pylist()], object)
     valid = matches(texts, NUMBER)
     if not valid.all():
-        texts = _without_decimal_commas(substitute(texts, r"^[\s\pZ]+|[\s\pZ]+$", ""), complain)
+        texts = substitute(texts, r"^[\s\pZ]+|[\s\pZ]+$", "")
         valid = matches(texts, NUMBER + r"|^(?i:[-+]?(inf|infinity|nan))$")
-    if (bad := ~valid & matches(texts, ".")).any():
-        row = int(bad.argmax())
-        raise complain(row, f"is {show(column[row].as_py())}, not a number")
+        commas = matches(texts, _DECIMAL_COMMA)
+        if (bad := ~valid & ~commas & matches(texts, ".")).any():
+            row = int(bad.argmax())
+            grouped = matches(texts[row : row + 1], _GROUPED)[0]
+            problem = f"which has its thousands marked; {_UNGROUP}" if grouped else "not a number"
+            raise complain(row, f"is {show(column[row].as_py())}, {problem}")
+        if commas.any():
+            texts, valid = _with_decimal_points(texts, commas, complain), valid | commas
     numbers = np.full(len(texts), np.nan)
     numbers[valid] = to_numpy(texts.filter(to_arrow(valid)).cast(pa.float64()), np.float64)
     return numbers
 
 
-def _without_decimal_commas(texts: pa.Array, complain: Complaint) -> pa.Array:
-    commas = matches(texts, _DECIMAL_COMMA)
-    if not commas.any():
-        return texts
-    if matches(texts, r"\.").any() or np.array_equal(commas, matches(texts, _THOUSANDS_COMMA)):
-        row = int(commas.argmax())
-        doubt = "where the comma could mark decimals or thousands; save it without separators"
-        raise complain(row, f"is {show(texts[row].as_py())}, {doubt} and with a decimal point")
-    return where(commas, substitute(texts, ",", "."), texts)
+def _with_decimal_points(texts: pa.Array, commas: Array, complain: Complaint) -> pa.Array:
+    points, unclear = matches(texts, r"\."), matches(texts, _THOUSANDS_COMMA)
+    if np.array_equal(commas, unclear):
+        row, doubt = int(commas.argmax()), "where the comma could mark decimals or thousands"
+    elif points.any():
+        example = show(texts[int((commas & ~unclear).argmax())].as_py())
+        row, doubt = int(points.argmax()), f"with a point, though {example} has a decimal comma"
+    else:
+        return where(commas, substitute(texts, ",", "."), texts)
+    raise complain(row, f"is {show(texts[row].as_py())}, {doubt}; {_UNGROUP}")

@@ -102,6 +102,9 @@ def find_dialect(
     samples = {delimiter: _sample(file, delimiter, bool(hint)) for delimiter in present}
     if _has_decimal_commas(_uncommented(samples.get(BLANKS, []))):
         samples.pop(",", None)
+    for mark in ",;|":
+        if mark in samples and _is_inside_labels(mark, samples[mark], samples.get(BLANKS, [])):
+            del samples[mark]
     delimiter = max(samples, key=lambda d: _fitness(samples[d], d, recognise))
     lines = _with_unnamed_columns(file, samples[delimiter], delimiter, recognise)
     numeric = _is_numeric([line for line in lines if line.kind == PLAIN])
@@ -197,6 +200,24 @@ def _has_decimal_commas(rows: list[Line]) -> bool:
     """Tell whether rows that were split at blanks are like "a b 0,5"."""
     texts = [" ".join(row.cells) for row in rows]
     return bool(texts) and all(re.fullmatch(r"[^ ,;]+ [^ ,;]+ \d+(,\d+)?", text) for text in texts)
+
+
+def _is_inside_labels(mark: str, at_mark: list[Line], at_blanks: list[Line]) -> bool:
+    """Tell whether rows are like "Rome,IT Oslo,NO 2.5", which only blanks split into vertices."""
+    rows = [line.cells for line in _uncommented(at_blanks)]
+    if len(set(map(len, rows))) != 1 or len(rows[0]) < 2:
+        return False
+    split = [line.cells for line in _uncommented(at_mark)]
+    if _at_both_ends(split) or any(cell.endswith(mark) for cells in rows for cell in cells[:2]):
+        return False
+    if any(mark in label for label in _at_both_ends(rows)):
+        return True
+    weighted = all(len(cells) == 3 and is_number(cells[2]) for cells in rows)
+    return weighted and any(mark in cells[0] and mark in cells[1] for cells in rows)
+
+
+def _at_both_ends(rows: list[list[str]]) -> set[str]:
+    return {cells[0] for cells in rows} & {cell for cells in rows for cell in cells[1:2]}
 
 
 def _starts_with_numbers(line: Line) -> bool:

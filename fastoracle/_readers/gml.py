@@ -14,15 +14,17 @@ from .._graphs.edges import EdgeList
 from .described import Elements, assemble
 from .options import Options
 
-_GAP = rb"(?:\s++|#[^\n]*+)*+"
+_GAP = rb"(?>(?:\s++|#[^\n]*+)*)"
 _WORD = rb'[^\s\[\]"]++'
 # GML has no escapes, but some writers put a backslash before a quote inside a string.
-_STRING = rb'"(?:[^"\\\n]++|\\.){0,999}+"(?![^\s\]])|"[^"]*+"'
+_STRING = rb'"(?>(?:[^"\\\n]++|\\.){0,999})"(?![^\s\]])|"[^"]*+"'
 _VALUE = rb"(\[|" + _STRING + rb"|" + _WORD + rb")"
 # A whole pair or a closing bracket at a time; anything else lands in the last group.
 _ITEM = re.compile(_GAP + rb"(?:(" + _WORD + rb")" + _GAP + _VALUE + rb"|(\]|\Z)|(\S++))")
 _ENTITY = re.compile(r"&(#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6}|\w{1,8});")
-_IDENTIFYING = ("id", "source", "target", "label")
+_IDS = ("id", "source", "target")
+_IDENTIFYING = (*_IDS, "label")
+_WHOLE = re.compile(rb"(?:\+|(-))?(\d+)(?:\.0*)?")
 
 # A list that has ended: the keys that lead to it, its first line, and its plain values.
 _List = tuple[tuple[str, ...], int, dict[str, str]]
@@ -82,6 +84,9 @@ def _lists(file: TextFile) -> Iterator[_List]:
 def _string(file: TextFile, line: int, name: str, value: bytes) -> str:
     if value.startswith(b'"'):
         value = value[1:-1].replace(b'\\"', b'"')
+    elif name in _IDS and (whole := _WHOLE.fullmatch(value)):  # a number, so 01 is 1
+        digits = whole[2].lstrip(b"0")
+        value = (whole[1] or b"") + digits if digits else b"0"
     text = file.decode(value, line) if name in _IDENTIFYING else value.decode(errors="replace")
     return _ENTITY.sub(_character, text) if "&" in text else text
 

@@ -18,7 +18,8 @@ from .declared import NumberedEdges, check_count, read_counts
 from .options import Options
 
 _BANNER = re.compile(
-    r"%+ ?matrixmarket matrix (coordinate|array) (real|double|integer|complex|pattern)"
+    r"%+ ?matrixmarket matrix (coordinate|array) "
+    r"(real|double|(?:unsigned-)?integer|complex|pattern)"
     r"(?: (general|symmetric|skew-symmetric|hermitian)\b.*)?"
 )
 _VALUES = {"pattern": 0, "complex": 2}  # cells per entry; otherwise one

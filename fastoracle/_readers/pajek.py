@@ -7,7 +7,7 @@ import numpy as np
 
 from fastoracle_kernels.base.arrays import Array
 
-from .._base.arrow import matches, to_arrow, to_numpy, where
+from .._base.arrow import matches, substitute, to_arrow, to_numpy, where
 from .._base.errors import InputError, show
 from .._base.numbers import NUMBER, as_text, concatenate, is_count, parse_numbers
 from .._files.text import BLANKS, Line, Rows, TextFile
@@ -76,7 +76,9 @@ def _network(file: TextFile) -> list[_Section]:
     previous = ""
     for section in _sections(file):
         name, line = section.name, section.header.number
-        if name in ("", "network"):
+        if not network and name not in ("vertices", *_LINKS, *_EXTRAS):
+            _skip_prose(file, section)
+        elif name == "network":
             for rows in section.blocks:
                 rows.refuse(rows.width > 0, "expected '*Vertices N'")
         elif name in _EXTRAS or (name == "vertices" and previous in _EXTRAS):
@@ -94,6 +96,16 @@ def _network(file: TextFile) -> list[_Section]:
     return network
 
 
+def _skip_prose(file: TextFile, section: _Section) -> None:
+    for rows in section.blocks:
+        ends = (matches(as_text(rows.column(at, decode=False)), "^[0-9]+$") for at in (0, 1))
+        if (like_links := np.logical_and(*ends)).any():
+            line = int(rows.line[like_links.argmax()])
+            file.warn_once(
+                "title", line, "all above '*Vertices' is skipped, though this has numbers"
+            )
+
+
 def _add_pairs(rows: Rows, edges: NumberedEdges) -> None:
     firsts = rows.column(0, decode=False)
     # In a network of several relations, a line may start with its own: "2: u v".
@@ -109,7 +121,12 @@ def _add_lists(rows: Rows, edges: NumberedEdges) -> None:
     cells, row = rows.spread(1)
     lines = rows.line[row]
     tails, heads = rows.values(rows.first[row], lines), rows.values(cells, lines)
-    edges.add(tails, heads, lines, np.ones(len(row), np.int64))
+    edges.add(_unsigned(tails), _unsigned(heads), lines, np.ones(len(row), np.int64))
+
+
+def _unsigned(ids: Column) -> Column:
+    """In a list, a minus sign is a mark on the link and no part of the vertex."""
+    return abs(ids) if isinstance(ids, np.ndarray) else substitute(ids, "^-", "")
 
 
 def _add_matrix(
@@ -117,7 +134,11 @@ def _add_matrix(
 ) -> None:
     """With two modes, rows are the first vertices and columns are the others."""
     height, width, seen = first_mode or n, max(n - first_mode, 1), 0
+    widths = np.concatenate([rows.width for rows in section.blocks])
+    row_to_a_line = len(widths) == height and widths.min(initial=width) >= width
     for rows in section.blocks:
+        if row_to_a_line:
+            rows = _without_surplus(rows, width, bool(first_mode))
         cells, row = rows.spread(0)
         lines = rows.line[row]
         texts = rows.values(cells, lines)
@@ -127,6 +148,19 @@ def _add_matrix(
         edges.add(tails + 1, heads + first_mode + 1, lines[stored], weights)
         seen += len(cells)
     check_count(file, section.header.number, height * width, seen, "matrix entries")
+
+
+def _without_surplus(rows: Rows, width: int, two_modes: bool) -> Rows:
+    """Drop the columns beyond the last vertex. As in igraph, only two modes excuse a link there."""
+    cells, row = rows.spread(width)
+    lines = rows.line[row]
+    stray = np.flatnonzero(_entries(rows.file, rows.values(cells, lines), lines))
+    if len(stray):
+        line, problem = int(lines[stray[0]]), f"an entry lies beyond the {width:,} declared columns"
+        if not two_modes:
+            raise rows.file.error(line, problem)
+        rows.file.warn_once("surplus", line, f"{problem}, and is skipped")
+    return replace(rows, width=np.minimum(rows.width, width))
 
 
 def _entries(file: TextFile, cells: Column, lines: Array) -> Array:
