@@ -28,6 +28,7 @@ class ParquetSheet:
             self.schema = self._file.schema_arrow
             self.names: list[str] = self.schema.names
             self.n_rows: int = self._file.metadata.num_rows
+            self._check_counts()
 
     def place(self, row: int) -> str:
         return f"{self.name}, row {row + 1}"
@@ -44,13 +45,23 @@ class ParquetSheet:
         with self._errors():
             if not self.n_rows:
                 yield pa.Table.from_batches([], self.schema)
+            found = 0
             for batch in self._file.iter_batches(n_rows, use_threads=False):
+                found += len(batch)
                 yield self._checked(pa.Table.from_batches([batch]), len(batch))
+            _compare(self.n_rows, found)
+
+    def _check_counts(self) -> None:
+        """Arrow reads as many rows as each group claims, whatever the rest of the footer says."""
+        footer = self._file.metadata
+        groups = [footer.row_group(at) for at in range(footer.num_row_groups)]
+        _compare(self.n_rows, sum(group.num_rows for group in groups))
 
     def _checked(self, table: pa.Table, n_rows: int) -> pa.Table:
         table.validate(full=True)
-        if len(table) != n_rows or not table.num_columns:
-            raise ValueError(f"it declares {n_rows:,} rows but holds {len(table):,}")
+        if not table.num_columns:
+            raise ValueError("a column that it declares is not there")
+        _compare(n_rows, len(table))
         return table
 
     @contextmanager
@@ -62,3 +73,8 @@ class ParquetSheet:
         except (pa.ArrowException, OSError, ValueError) as error:
             cause = printable(str(error).strip())
             raise InputError(f"{self.name} is not a readable Parquet file: {cause}") from error
+
+
+def _compare(declared: int, found: int) -> None:
+    if found != declared:
+        raise ValueError(f"it declares {declared:,} rows but holds {found:,}")
