@@ -4,7 +4,6 @@ import time
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,12 +14,11 @@ from .._base.errors import FileError, InputError, NotFoundError, printable, requ
 from .._base.memory import size_text
 from .._base.options import folder_path
 from .._building.to_disk import build_to
-from .._files import read_coordinates, read_sources, split_list
+from .._files import read_sources
 from .._graphs.graph import Graph, inner_graph
 from .._graphs.inner import InnerGraph
-from .._readers import read_graph
 from .._store.staging import Staging
-from .inputs import listed_sources
+from .inputs import listed_sources, read_graph
 
 
 def run(options: Namespace) -> None:
@@ -28,7 +26,7 @@ def run(options: Namespace) -> None:
     staging = Staging(folder_path(options.output), options.overwrite)
     if not staging.root.exists():  # reading the graph may take long
         staging.check_target()
-    graph = _read(options)
+    graph = inner_graph(read_graph(options.graph, options))
     sources = _sources(graph, options)
     with _client(options.scheduler) as client:
         folder = build_to(
@@ -48,27 +46,6 @@ def run(options: Namespace) -> None:
         f"{graph.n_vertices:,} vertices, {graph.n_edges:,} edges, "
         f"{size}, {time.perf_counter() - started:.1f} s"
     )
-
-
-def _read(options: Namespace) -> InnerGraph:
-    read = read_graph(
-        options.graph,
-        format=options.format,
-        columns=options.columns and [_column(name) for name in split_list(options.columns)],
-        weight=_column(options.weight),
-        directed=options.directed,
-        parallel=options.parallel,
-        encoding=options.encoding,
-    )
-    graph = inner_graph(read)
-    if options.coordinates is None:
-        return graph
-    points = read_coordinates(options.coordinates, graph.labels, encoding=options.encoding)
-    return replace(graph, coordinates=points)
-
-
-def _column(name: Any) -> Any:
-    return int(name) if isinstance(name, str) and name.isascii() and name.isdigit() else name
 
 
 def _sources(graph: InnerGraph, options: Namespace) -> Array:

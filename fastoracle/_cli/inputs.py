@@ -1,21 +1,128 @@
-"""From the flags that several commands share to what they stand for."""
+"""From the flags that several commands share to the arguments of public calls."""
 
 from argparse import Namespace
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fastoracle_kernels.base.arrays import Array
 from fastoracle_kernels.tables.queries import EDGE, VERTEX
 
+from .. import _readers
 from .._base import memory
 from .._base.errors import InputError
 from .._base.options import folder_path
-from .._files import parse_labels, split_list
+from .._files import parse_labels, read_coordinates, split_list
+from .._graphs.graph import Graph, inner_graph
 from .._graphs.inner import InnerGraph
 from .._layouts.solver import Failure, Solver
+from .._oracle import Oracle, load
 from .._querying.gate import existing, require_vertex_failures
+from .._store import manifest
 from .._store.read import Store
+from .._store.staging import partial_folder
+
+# The flags of `groups.reading`, each named as the option of `read_graph` that it sets.
+_READING = (
+    *("format", "columns", "weight", "directed", "parallel"),
+    *("link_id", "zones", "layer", "encoding", "coordinates"),
+)
+_FOR_OTHER_FILES = "encoding", "coordinates"  # these have a use beside a store too
+
+
+class Failures(NamedTuple):
+    """What the flags close, in labels. The fields are the arguments of `Oracle.without`."""
+
+    edges: list[tuple[Any, Any]]
+    vertices: list[Any]
+    links: list[Any]
+
+    @property
+    def are_several(self) -> bool:
+        return sum(map(len, self)) > 1
+
+    def avoided(self) -> dict[str, Any]:
+        """Return the `avoid_` argument for the one failure, if there is any."""
+        named = zip(("avoid_edge", "avoid_vertex", "avoid_link"), self, strict=True)
+        return {name: given[0] for name, given in named if given}
+
+
+def read_graph(path: str, options: Namespace) -> Graph:
+    """Read a file as the flags of `groups.reading` say."""
+    given = _reading_options(options)
+    if "columns" in given:
+        given["columns"] = [_column(name) for name in split_list(given["columns"])]
+    for name in given.keys() & {"weight", "link_id"}:
+        given[name] = _column(given[name])
+    if given.get("zones"):
+        given["zones"] = split_list(given["zones"])
+    coordinates = given.pop("coordinates", None)
+    graph = _readers.read_graph(path, **given)
+    if coordinates is None:
+        return graph
+    inner = inner_graph(graph)
+    points = read_coordinates(coordinates, inner.labels, encoding=options.encoding)
+    return Graph(replace(inner, coordinates=points))
+
+
+def open_oracle(options: Namespace) -> Oracle:
+    """Open the store without reading its tables, as one query or an analysis needs few or none."""
+    return load(options.store, memory=1)
+
+
+def graph_or_oracle(options: Namespace) -> Graph | Oracle:
+    """Open what `groups.graph_or_store` names. With a store, `--coordinates` is the caller's."""
+    path = folder_path(options.store)
+    if not ((path / manifest.NAME).exists() or partial_folder(path).is_dir()):
+        return read_graph(options.store, options)
+    if flags := [name for name in _reading_options(options) if name not in _FOR_OTHER_FILES]:
+        raise InputError(f"{flags[0]}= is for reading a graph file, and {path} is an oracle")
+    return open_oracle(options)
+
+
+def labels(graph: Graph, flag: str, texts: Sequence[str]) -> list[Any]:
+    """Return the labels of the vertices that somebody typed."""
+    inner = inner_graph(graph)
+    return list(inner.labels.take(vertices(inner, flag, texts)).tolist())
+
+
+def listed(graph: Graph, flag: str, text: str) -> list[Any]:
+    """Do as `labels` does, for a list with commas."""
+    if not (texts := split_list(text)):
+        raise InputError(f"{flag}: expected at least one vertex")
+    return labels(graph, flag, texts)
+
+
+def trip(graph: Graph, options: Namespace) -> tuple[Any, Any]:
+    """Return the labels of the source and the target."""
+    if options.source is None or options.target is None:
+        raise InputError("one query needs both --source and --target")
+    [source] = labels(graph, "--source", [options.source])
+    [target] = labels(graph, "--target", [options.target])
+    return source, target
+
+
+def failures(graph: Graph, options: Namespace) -> Failures:
+    """Return what the `--avoid-` flags close. Repeats count once."""
+    edges = [labels(graph, "--avoid-edge", ends) for ends in options.avoid_edge or []]
+    closed, links = [], []
+    if options.avoid_vertex:
+        closed = labels(graph, "--avoid-vertex", options.avoid_vertex)
+    if options.avoid_link:
+        ids = inner_graph(graph).links.labels
+        numbers = parse_labels(options.avoid_link, ids, lambda _: "--avoid-link", noun="link")
+        links = ids.take(numbers).tolist()
+    return Failures(*(list(dict.fromkeys(part)) for part in (map(tuple, edges), closed, links)))
+
+
+def _reading_options(options: Namespace) -> dict[str, Any]:
+    return {name: value for name in _READING if (value := getattr(options, name)) is not None}
+
+
+def _column(name: Any) -> Any:
+    return int(name) if isinstance(name, str) and name.isascii() and name.isdigit() else name
 
 
 def open_store(options: Namespace) -> Store:
@@ -44,8 +151,8 @@ def chosen_ordinals(store: Store, options: Namespace) -> Array:
 
 
 def has_trip(options: Namespace) -> bool:
-    flags = options.source, options.target, options.avoid_edge, options.avoid_vertex
-    return any(flag is not None for flag in flags)
+    flags = "source", "target", "avoid_edge", "avoid_vertex", "avoid_link", "closures"
+    return any(getattr(options, flag) is not None for flag in flags)
 
 
 def load_trip(store: Store, options: Namespace) -> tuple[Solver, int, Failure]:
@@ -58,10 +165,10 @@ def load_trip(store: Store, options: Namespace) -> tuple[Solver, int, Failure]:
     )
     [target] = vertices(graph, "--target", [options.target]).tolist()
     if options.avoid_edge is not None:
-        failure = Failure(EDGE, *vertices(graph, "--avoid-edge", options.avoid_edge).tolist())
+        failure = Failure(EDGE, *vertices(graph, "--avoid-edge", options.avoid_edge[-1]).tolist())
     if options.avoid_vertex is not None:
         require_vertex_failures(store.layout.vertex_failures)
-        [x] = vertices(graph, "--avoid-vertex", [options.avoid_vertex]).tolist()
+        [x] = vertices(graph, "--avoid-vertex", options.avoid_vertex[-1:]).tolist()
         failure = Failure(VERTEX, x, x)
     solver = store.load(ordinals)
     return solver, target, existing(solver, failure, "--avoid-edge")

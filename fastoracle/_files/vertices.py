@@ -16,24 +16,26 @@ from .._labels.kinds import IntegerLabels
 from .formulas import unguard
 
 
-def parse_labels(texts: Sequence[str], labels: Labels, place: Place) -> Array:
-    """Return the vertex numbers of labels that somebody typed."""
+def parse_labels(texts: Sequence[str], labels: Labels, place: Place, noun: str = "vertex") -> Array:
+    """Return the numbers of labels that somebody typed."""
     # Bytes that the shell's locale cannot decode arrive as surrogates.
     decoded = (text.encode(errors="surrogateescape").decode(errors="replace") for text in texts)
-    return find_all(text_array(decoded), labels, place)
+    return find_all(text_array(decoded), labels, place, noun=noun)
 
 
-def find_all(cells: Column, labels: Labels, place: Place, gaps: Array | None = None) -> Array:
-    """Return the vertex of each cell. Only the cells marked as `gaps` may name none."""
+def find_all(
+    cells: Column, labels: Labels, place: Place, gaps: Array | None = None, noun: str = "vertex"
+) -> Array:
+    """Return the vertex or link of each cell. Only cells marked as `gaps` may name none."""
     found = find_some(cells, labels, place)
     unknown = found == NONE if gaps is None else (found == NONE) & ~gaps
     if not unknown.any():
         return found
     row = int(unknown.argmax())
     if empty_cells(cells)[row]:
-        raise InputError(f"{place(row)}: a vertex is missing")
+        raise InputError(f"{place(row)}: a {noun} is missing")
     label = item(cells, row)
-    problem = f"{show(label)} is not a vertex of the graph{_lookalike(label, labels)}"
+    problem = f"{show(label)} is not a {noun} of the graph{_lookalike(label, labels)}"
     raise NotFoundError(f"{place(row)}: {problem}")
 
 

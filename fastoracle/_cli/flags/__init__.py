@@ -1,0 +1,7 @@
+"""The flags of each command, in a module that imports nothing heavy.
+
+A module has a `SUMMARY`, `EXAMPLES` and `add_flags(parser)`. It may have `NOTES`, which `--help`
+prints as they are written, before the examples.
+"""
+
+COMMANDS = "demo", "build", "query", "info", "verify", "path", "impact", "detours", "plot"

@@ -1,0 +1,34 @@
+"""The flags of `fastoracle build`."""
+
+from argparse import ArgumentParser
+
+from . import groups
+from .values import at_least
+
+SUMMARY = "preprocess a graph; the same command resumes a stopped build"
+EXAMPLES = """\
+fastoracle build roads.csv --weight km --sources 1,5 -o depots.oracle
+"""
+
+
+def add_flags(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("graph", metavar="GRAPH", help="a graph file, or - for standard input")
+    add("-o", "--output", metavar="DIR", required=True, help="the folder to make")
+    add("--overwrite", action="store_true", help="replace an oracle in DIR")
+
+    sources = parser.add_argument_group("sources (one of)")
+    add = sources.add_mutually_exclusive_group(required=True).add_argument
+    add("--sources", metavar="LIST", help="labels with commas between them")
+    add("--sources-file", metavar="FILE", help="a label on each line, or a column 'source'")
+    add("--random-sources", metavar="N", type=at_least(1), help="N vertices, drawn by --seed")
+    add("--all-sources", action="store_true", help="every vertex")
+
+    groups.reading(parser)
+
+    add = parser.add_argument_group("building").add_argument
+    add("--vertex-failures", action="store_true", help="also answer --avoid-vertex")
+    add("--layout", choices=["auto", "separate", "shared"], default="auto", help="of the tables")
+    add("--seed", type=at_least(0), default=0, help="for random sources and the shared layout")
+    add("--threads", metavar="N", type=at_least(1), help="default: one for each core")
+    add("--scheduler", metavar="ADDRESS", help="build on a Dask cluster whose workers see DIR")

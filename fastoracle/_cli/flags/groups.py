@@ -1,0 +1,75 @@
+"""Flags that several commands share. `inputs` turns them into arguments."""
+
+from argparse import ArgumentParser
+
+from ..._readers import FORMATS
+from .values import at_least, label, size
+
+
+def store(parser: ArgumentParser) -> None:
+    parser.add_argument("store", metavar="DIR", help="an oracle")
+
+
+def graph_or_store(parser: ArgumentParser) -> None:
+    """Goes with `reading`, and with `inputs.graph_or_oracle`."""
+    parser.add_argument("store", metavar="INPUT", help="a graph file, or the folder of an oracle")
+
+
+def reading(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("reading the graph")
+    add = group.add_mutually_exclusive_group().add_argument
+    weight = "use lengths: the format's own, or those in COLUMN"
+    add("--weight", nargs="?", const=True, metavar="COLUMN", help=weight)
+    add("--unweighted", dest="weight", action="store_const", const=False, help="count edges")
+
+    add = group.add_argument
+    directed = "a row leads from its first vertex to its second, unless a column says otherwise"
+    add("--directed", action="store_const", const=True, help=directed)
+    parallel = (
+        "what rows with the same two ends are. merge (the default): one edge, which --avoid-edge "
+        "closes whole. keep: spares, of which it closes only the shortest"
+    )
+    add("--parallel", choices=["merge", "keep"], help=parallel)
+    add("--format", choices=FORMATS, metavar="NAME", help=f"one of {', '.join(FORMATS)}")
+    add("--columns", metavar="U,V", help="the columns of vertices, by name or position from 0")
+    add("--link-id", metavar="COLUMN", help="names the links; default: an id, or the row from 0")
+    add("--layer", metavar="NAME", help="the layer of a GIS file, or the sheet of a workbook")
+    add("--encoding", metavar="NAME", help="the code page of text files that are not UTF-8")
+    add("--coordinates", metavar="FILE", help="id,x,y of the vertices, for maps")
+
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--zones", metavar="LIST", help="vertices that routes start or end at, but never pass")
+    no_zones = "let routes pass the zones that the file declares"
+    add("--no-zones", dest="zones", action="store_const", const=False, help=no_zones)
+
+
+def one_query(parser: ArgumentParser, *, required: bool) -> None:
+    add = parser.add_argument_group("one query").add_argument
+    add("-s", "--source", metavar="S", type=label, required=required, help="from here")
+    add("-t", "--target", metavar="T", type=label, required=required, help="to here")
+
+    add = parser.add_argument_group(
+        "what fails (repeat or mix these to close several)"
+    ).add_argument
+    edge = "the edge between two vertices"
+    add("--avoid-edge", nargs=2, metavar=("U", "V"), type=label, action="append", help=edge)
+    add("--avoid-vertex", metavar="X", type=label, action="append", help="a vertex")
+    add("--avoid-link", metavar="ID", type=label, action="append", help="a row of the input")
+    closures = "a link, a u,v or a vertex in each row; a column 'scenario' tells cases apart"
+    add("--closures", metavar="FILE", help=closures)
+
+
+def output(parser: ArgumentParser, *, shapes: bool = False) -> None:
+    kinds = ".csv, .tsv, .parquet, .gpkg or .geojson" if shapes else ".csv, .tsv or .parquet"
+    parser.add_argument("-o", "--output", metavar="FILE", help=f"write {kinds}")
+
+
+def resources(parser: ArgumentParser) -> None:
+    memory = "for tables and queries, such as 500M or 4G; default: half of what is free"
+    parser.add_argument("--memory", metavar="SIZE", type=size, help=memory)
+    threads(parser)
+
+
+def threads(parser: ArgumentParser) -> None:
+    default = "default: one for each core"
+    parser.add_argument("--threads", metavar="N", type=at_least(1), help=default)
