@@ -46,7 +46,7 @@ def _sum(tree: Tree, detours: Records, targets: Targets, walk: _Walk, patience: 
     while True:
         while depth and frames[depth].position + size[frames[depth].position] <= position:
             _leave(tree, targets, walk, frames[depth], used)
-            used, depth = np.int64(frames[depth].first_own), depth - 1
+            used, depth = int(frames[depth].first_own), depth - 1
         if position == n:
             return True
         u = Index(position)
@@ -83,7 +83,7 @@ def _enter(spot: Scalar, detours: Records, walk: _Walk, old: Scalar, used: int) 
     while index != NONE:
         walk.own[Index(n_own)], n_own, index = index, n_own + 1, detours[index].older
     if not n_own:
-        return np.int64(old), used
+        return int(old), used
     profile, previous = used, -1.0
     for i in range(n_own - 1, -1, -1):
         detour = detours[walk.own[Index(i)]]
