@@ -1,50 +1,32 @@
-"""Sum the harm of every failure over many origins, with one sweep for each."""
+"""Sum the harm of every failure over many searches, on threads or on Dask."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from fastoracle_kernels.analysis.harm import COLUMNS, HARM
-from fastoracle_kernels.analysis.impact import Failures, add_entries, source_impact
-from fastoracle_kernels.base.arrays import Array, frozen
-from fastoracle_kernels.base.workspace import Workspace
-from fastoracle_kernels.containers.csr import Csr
-from fastoracle_kernels.detours.search import Network
+from fastoracle_kernels.analysis.impact import ENTRY, add_entries
+from fastoracle_kernels.base.arrays import Array
 
+from .._base import cluster
 from .._base.threads import in_order, progress_bar
-from .trips import Trips
 
-_SCRATCH_BYTES = 400  # for each vertex and arc; most of it is reserved and never touched
+_TASKS_PER_THREAD = 16  # of a cluster: enough to even out the load and to show progress
+_LARGEST_TASK = 512  # searches; Dask cannot stop a task that has begun
 
 
 class Harm(NamedTuple):
-    """What failures do to the trips of some origins."""
+    """What failures do to the trips of some searches."""
 
     entries: Array  # of the kernels' ENTRY
     stranded: float  # the volume that has no route to begin with
+    n_searches: int = 1
 
 
-class Sweeps:
-    """Finds the harm for one origin at a time, on any thread or machine."""
-
-    def __init__(self, network: Network, failures: Failures, trips: Trips) -> None:
-        # Pickling forgets that arrays are read-only.
-        csr, zones = Csr(*map(frozen, network.csr)), frozen(network.zones)
-        self._network = network._replace(csr=csr, zones=zones)
-        self._failures = failures._replace(number=frozen(failures.number))
-        self._trips = trips
-        self._workspace = Workspace(_SCRATCH_BYTES * (len(csr.first) + len(csr.head) // 2))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Sweeps, (self._network, self._failures, self._trips)
-
-    def __call__(self, ordinal: int) -> Harm:
-        origin = int(self._trips.origins[ordinal])
-        with self._workspace.lease():
-            volume = self._trips.volume_from(ordinal, len(self._network.csr.first) - 1)
-            entries = source_impact(self._network, self._failures, origin, volume)
-            return Harm(entries, float(volume.sum()))
+Search: TypeAlias = Callable[[int], Harm]  # takes an ordinal, on any thread or machine
 
 
 class Run(NamedTuple):
@@ -52,21 +34,52 @@ class Run(NamedTuple):
 
     threads: int
     progress: bool | None
+    client: Any = None
 
-    def totals(
-        self, harm_from: Callable[[int], Harm], n_origins: int, n_failures: int
-    ) -> tuple[Array, float]:
+    def totals(self, search: Search, n_searches: int, n_failures: int) -> tuple[Array, float]:
         """Return the totals by failure, and the stranded volume. Threads never change a digit."""
-        totals, stranded = np.zeros(n_failures, HARM), 0.0
-        with progress_bar("impact", n_origins, self.progress) as advance:
-            for harm in in_order(harm_from, range(n_origins), self.threads):
-                add_entries(harm.entries, totals)
-                stranded += harm.stranded
-                advance(1)
-        return totals, stranded
+        if self.client is None:
+            harms = in_order(search, range(n_searches), self.threads)
+        else:
+            work = partial(_sum_of_task, search, n_failures)
+            harms = cluster.in_order(self.client, work, self._tasks(n_searches))
+        with closing(harms), progress_bar("impact", n_searches, self.progress, "searches") as tell:
+            return _add_up(harms, n_failures, tell)
+
+    def _tasks(self, n_searches: int) -> list[range]:
+        threads = max(sum(self.client.nthreads().values()), 1)
+        size = min(1 + n_searches // (_TASKS_PER_THREAD * threads), _LARGEST_TASK)
+        return [range(n_searches)[start : start + size] for start in range(0, n_searches, size)]
 
 
 def columns_of(totals: Array, *, counted: bool) -> dict[str, Array]:
     """Pairs that are `counted`, and not weighed, come in whole numbers."""
     whole = COLUMNS[:2] if counted else ()
     return {name: totals[name].astype(np.int64 if name in whole else float) for name in COLUMNS}
+
+
+def entries_of(totals: Array) -> Array:
+    """List the failures that do any harm."""
+    failures = np.flatnonzero(totals["detoured"] + totals["disconnected"])
+    entries = np.empty(len(failures), ENTRY)
+    entries["failure"] = failures
+    for name in COLUMNS:
+        entries[name] = totals[name][failures]
+    return entries
+
+
+def _add_up(
+    harms: Iterable[Harm], n_failures: int, tell: Callable[[int], object]
+) -> tuple[Array, float]:
+    totals, stranded = np.zeros(n_failures, HARM), 0.0
+    for harm in harms:
+        # What comes from Dask may be read-only or unaligned, and would compile again.
+        add_entries(np.require(harm.entries, ENTRY, ["A", "W"]), totals)
+        stranded += harm.stranded
+        tell(harm.n_searches)
+    return totals, stranded
+
+
+def _sum_of_task(search: Search, n_failures: int, ordinals: range) -> Harm:
+    totals, stranded = _add_up(map(search, ordinals), n_failures, lambda _: None)
+    return Harm(entries_of(totals), stranded, len(ordinals))

@@ -1,19 +1,69 @@
-"""What the failure of each edge does to many pairs together."""
+"""What the failure of each link, vertex or edge does to many pairs together."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from fastoracle_kernels.analysis.impact import Failures, edge_numbers
-from fastoracle_kernels.base.arrays import Array
+from fastoracle_kernels.base.arrays import Array, Index
 from fastoracle_kernels.containers.csr import arc_tails
 
+from .._base import cluster
+from .._base.errors import warn
+from .._base.options import switch
+from .._base.threads import thread_count
+from .._graphs.graph import Graph, inner_graph
 from .._graphs.inner import InnerGraph
 from .._layouts.solver import Solver
+from .._querying.gate import distinct_vertices
 from .._querying.results import labelled_table
-from .harm import Run, Sweeps, columns_of
+from .._readers.objects import as_graph
+from .by_link import link_table
+from .harm import Run, Search, columns_of
+from .sweeps import Sweeps
 from .trips import Trips
+
+
+def impact(
+    graph: Graph | Any,
+    *,
+    demand: Any = None,
+    sources: Any = None,
+    nearest: Any = None,
+    of: Any = "links",
+    threads: int | None = None,
+    progress: bool | None = None,
+    client: Any = None,
+) -> pa.Table:
+    """Return what the failure of each link or vertex costs some trips."""
+    inner = inner_graph(as_graph(graph))
+    run = Run(thread_count(threads), progress and switch("progress", progress), client)
+    if client is not None:
+        cluster.check(client)
+    if nearest is not None:
+        trips = Trips.to_nearest(distinct_vertices(inner, nearest))
+    else:
+        trips = Trips(
+            np.arange(inner.n_vertices) if sources is None else distinct_vertices(inner, sources)
+        )
+    if of == "vertices":
+        sweeps = Sweeps.of(inner, trips, of_vertices=True)
+        columns = _columns(run, sweeps, trips, inner.n_vertices)
+        return labelled_table(inner, {"vertex": np.arange(inner.n_vertices, dtype=Index)}, columns)
+    columns = _columns(run, Sweeps.of(inner, trips, of_vertices=False), trips, len(inner.links))
+    if (owner := inner.links.owner) is not None:
+        columns = {name: column[owner] for name, column in columns.items()}
+    return link_table(inner, columns)
+
+
+def _columns(run: Run, search: Search, trips: Trips, n_failures: int) -> dict[str, Array]:
+    totals, stranded = run.totals(search, trips.n_searches, n_failures)
+    if trips.volumes is not None and stranded:
+        share = f"{stranded:,.10g} of a volume of {trips.volumes.sum():,.10g}"
+        warn(f"{share} has no route to begin with, and does not count")
+    return columns_of(totals, counted=not trips.weighed)
 
 
 def edge_impact(graph: InnerGraph, sources: Array, threads: int, progress: bool | None) -> pa.Table:
