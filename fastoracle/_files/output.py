@@ -77,6 +77,12 @@ def check_output(path: FilePath, *, inputs: Iterable[object] = ()) -> None:
         raise ExistingFileError(f"{name} is also an input; write the result elsewhere")
 
 
+def is_litter(file: Path) -> bool:
+    """Whether a file manager, or macOS on a foreign drive, left it."""
+    named = file.name in (".DS_Store", "Thumbs.db", "desktop.ini") or file.name.startswith("._")
+    return named and file.is_file()
+
+
 def sync_folder(folder: Path) -> None:
     with suppress(OSError):  # not every system can do this for a folder
         descriptor = os.open(folder, os.O_RDONLY)

@@ -5,17 +5,18 @@ loose files: temporary ones, and the receipts from which a build resumes.
 """
 
 import ctypes
+import errno
 import os
 import secrets
 import shutil
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from .._base.errors import ExistingFileError, FileError, file_errors
-from .._files.output import UNFINISHED_MARK, sync_folder
+from .._files.output import UNFINISHED_MARK, is_litter, sync_folder
 from .manifest import holds_only_an_oracle
 
 _LOCK, _PREVIOUS = "lock", "previous"
@@ -50,7 +51,7 @@ class Staging:
         target = self.target
         if os.path.ismount(target) or target == Path.cwd():
             raise FileError(f"{self.name} cannot be replaced as a whole; name a folder inside it")
-        if not target.exists() or (target.is_dir() and not any(target.iterdir())):
+        if not target.exists() or (target.is_dir() and not _names_in(target)):
             return
         if not holds_only_an_oracle(target):
             raise ExistingFileError(
@@ -93,8 +94,6 @@ class Staging:
 @contextmanager
 def staged(target: Path, overwrite: bool) -> Iterator[Staging]:
     """Hold the lock. The partial folder outlives the block only if work is left in it."""
-    from filelock import FileLock, Timeout
-
     with file_errors("write", target):
         staging = Staging(target, overwrite)
         root = staging.root
@@ -104,10 +103,7 @@ def staged(target: Path, overwrite: bool) -> Iterator[Staging]:
             raise ExistingFileError(f"{root} is in the way, and is not an unfinished oracle")
         root.mkdir(parents=True, exist_ok=True)
         (root / UNFINISHED_MARK).touch()
-        try:
-            lock = FileLock(root / _LOCK, timeout=0).acquire()
-        except Timeout:
-            raise FileError(f"another build or save is writing {target}") from None
+        lock = _lock(staging)
         try:
             with lock:
                 staging.recover()
@@ -117,14 +113,38 @@ def staged(target: Path, overwrite: bool) -> Iterator[Staging]:
                 _remove_if_idle(root)
 
 
+def _lock(staging: Staging) -> AbstractContextManager[object]:
+    from filelock import FileLock, Timeout
+
+    path = staging.root / _LOCK
+    try:
+        return FileLock(path, timeout=0).acquire()
+    except Timeout:
+        # Without flock, the file itself is the lock, and may outlive a crash.
+        advice = f"if none is, delete {path}"
+        raise FileError(f"another build or save is writing {staging.name}; {advice}") from None
+    except OSError as error:
+        if error.errno not in (errno.ENOLCK, errno.ENOTSUP, errno.EOPNOTSUPP):
+            raise
+        with suppress(OSError):
+            _remove_if_idle(staging.root)
+        advice = "build on another drive and copy the folder"
+        raise FileError(f"the drive of {staging.name} cannot lock files; {advice}") from error
+
+
+def _names_in(folder: Path) -> set[str]:
+    return {entry.name for entry in folder.iterdir() if not is_litter(entry)}
+
+
 def _is_ours(root: Path) -> bool:
-    names = [entry.name for entry in root.iterdir()]
+    names = _names_in(root)
     return not names or UNFINISHED_MARK in names
 
 
 def _remove_if_idle(root: Path) -> None:
-    if all(entry.name in (_LOCK, UNFINISHED_MARK) for entry in root.iterdir()):
-        (root / _LOCK).unlink(missing_ok=True)
+    if _names_in(root) <= {_LOCK, UNFINISHED_MARK}:
+        for file in *filter(is_litter, root.iterdir()), root / _LOCK:
+            file.unlink(missing_ok=True)
         (root / UNFINISHED_MARK).unlink(missing_ok=True)
         root.rmdir()
 
