@@ -1,6 +1,8 @@
 """Errors and warnings. Each error is also the built-in that a caller would expect."""
 
+import errno
 import os
+import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -53,6 +55,10 @@ class ForbiddenFileError(FileError, PermissionError):
     pass
 
 
+class ClusterError(FastOracleError, ConnectionError):
+    """A Dask cluster that cannot do the work, or has stopped doing it."""
+
+
 class TooLargeError(FastOracleError, MemoryError):
     pass
 
@@ -98,6 +104,18 @@ def file_errors(action: str, path: str | os.PathLike[str]) -> Iterator[None]:
         ours = kinds.get(type(error), FileError)(f"cannot {action} {os.fspath(path)}: {cause}")
         ours.errno = error.errno
         raise ours from error
+
+
+@contextmanager
+def closed_pipes() -> Iterator[None]:
+    """Give a write to a closed pipe its usual error on Windows, which calls it invalid."""
+    try:
+        yield
+    except OSError as error:
+        nameless = type(error) is OSError and error.filename is None
+        if sys.platform == "win32" and nameless and error.errno == errno.EINVAL:
+            raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from error
+        raise
 
 
 def require(module: str, purpose: str) -> Any:

@@ -7,10 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from . import cgroups
 from .errors import TooLargeError
-
-# A container's limit, in versions 2 and 1 of control groups.
-_LIMITS = Path("/sys/fs/cgroup/memory.max"), Path("/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def available() -> int:
@@ -18,9 +16,7 @@ def available() -> int:
     import psutil
 
     free, process = [psutil.virtual_memory().available], psutil.Process()
-    for path in _LIMITS:
-        with suppress(OSError, ValueError):
-            free.append(int(path.read_text()) - process.memory_info().rss)
+    free.extend(cgroups.spare_memory(process.memory_info().rss))
     if sys.platform == "linux":
         limit, _ = process.rlimit(psutil.RLIMIT_AS)
         if limit != psutil.RLIM_INFINITY:

@@ -15,11 +15,13 @@ from datetime import timedelta
 from time import monotonic
 from typing import Any, TypeVar
 
+from . import cgroups
 from .options import whole_number
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+_SPELL = 0.25  # seconds
 _FIRST_PAUSE, _LONGEST_PAUSE = 30, 300  # seconds between the lines of a log
 
 
@@ -27,9 +29,19 @@ def thread_count(threads: Any) -> int:
     """Check a `threads=` option. None stands for every core that this process may use."""
     if threads is not None:
         return whole_number("threads", threads, least=1)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min([cores or 1, *cgroups.core_quotas()])
+
+
+def result_of(future: Future[Result], meanwhile: Callable[[], object] = lambda: None) -> Result:
+    """Wait in short spells, since Windows holds Ctrl-C back until a wait is over."""
+    while True:
+        try:
+            future.exception(_SPELL)  # which returns the work's own errors, even a timeout
+        except TimeoutError:
+            meanwhile()
+        else:
+            return future.result()
 
 
 def in_order(
@@ -45,9 +57,9 @@ def in_order(
         for item in items:
             pending.append(pool.submit(work, item))
             if len(pending) >= 2 * threads:
-                yield pending.popleft().result()
+                yield result_of(pending.popleft())
         while pending:
-            yield pending.popleft().result()
+            yield result_of(pending.popleft())
     except KeyboardInterrupt:
         interrupted = True
         raise

@@ -135,6 +135,8 @@ def open_input(path: FilePath) -> Iterator[Input]:
     place = file_path(path)
     with ExitStack() as stack:
         if path == "-":
+            if sys.stdin is None:
+                raise InputError("standard input is closed")
             yield Input("standard input", sys.stdin.buffer, stack)
             return
         name = printable(os.fsdecode(path))

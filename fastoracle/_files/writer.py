@@ -10,7 +10,7 @@ from typing import IO, Any, Self
 
 import pyarrow as pa
 
-from .._base.errors import file_errors, printable
+from .._base.errors import closed_pipes, file_errors, printable
 from .csv_text import csv_header, csv_rows
 from .output import replacing
 from .unpack import FilePath
@@ -70,8 +70,6 @@ class TableWriter:
             return
         with file_errors("write", self._name):
             self._stack.close()
-            if self._path is None:
-                sys.stdout.flush()
 
     def _write_parquet(self, table: pa.Table) -> None:
         import pyarrow.parquet as pq
@@ -92,8 +90,11 @@ class TableWriter:
     def _put(self, data: bytes) -> None:
         if self._file:
             self._file.write(data)
-        elif hasattr(sys.stdout, "buffer"):
+            return
+        with closed_pipes():
+            if hasattr(sys.stdout, "buffer"):
+                sys.stdout.flush()
+                sys.stdout.buffer.write(data)
+            else:  # notebooks and tests replace the stream with one for text only
+                sys.stdout.write(data.decode())
             sys.stdout.flush()
-            sys.stdout.buffer.write(data)
-        else:  # notebooks and tests replace the stream with one for text only
-            sys.stdout.write(data.decode())
