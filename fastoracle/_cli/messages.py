@@ -8,10 +8,17 @@ from typing import Any
 
 from .._base.errors import printable
 
+_FLAGS = (
+    *("weight", "directed", "parallel", "format", "columns", "encoding"),
+    *("link_id", "zones", "layer", "coordinates"),
+    *("layout", "overwrite", "vertex_failures", "memory", "threads"),
+    *("demand", "sources", "nearest", "avoid_edge", "avoid_vertex", "avoid_link"),
+)
+_OPPOSITES = {"weight": "--unweighted", "zones": "--no-zones"}
 # The library names options as Python does. Quoted text is the user's own, and is passed over.
 _OPTION = re.compile(
     r"""(?<!\w)'[^']*'|"[^"]*"|(?<![\w/.-])"""
-    r"(weight|directed|parallel|format|columns|encoding|layout|overwrite|vertex_failures)="
+    rf"({'|'.join(_FLAGS)})="
     r"""(True|False|'[^']*'|\([^()]*\)|)"""
 )
 
@@ -27,7 +34,7 @@ def _as_flag(match: re.Match[str]) -> str:
         return match[0]
     flag = "--" + name.replace("_", "-")
     if value == "False":
-        return "--unweighted" if name == "weight" else f"no {flag}"
+        return _OPPOSITES.get(name, f"no {flag}")
     if value.startswith("("):
         value = re.sub(r"""['"]|(?<=,) """, "", value[1:-1])
     elif re.fullmatch(r"'\w+'", value):
