@@ -1,30 +1,40 @@
-"""The edge list that every reader and converter produces, and its checks on the way to CSR."""
+"""The edge list that every reader and converter produces, and its way to links and CSR."""
 
 from dataclasses import dataclass, replace
-from decimal import Decimal
-from functools import partial
-from numbers import Real
+from enum import IntFlag
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pyarrow as pa
 
-from fastoracle_kernels.base.arrays import Array, frozen
-from fastoracle_kernels.containers.csr import Repeats, build_csr
+from fastoracle_kernels.base.arrays import Array, Index, frozen
+from fastoracle_kernels.containers.csr import Repeats
 
-from .._base.arrow import is_text, plain
 from .._base.errors import InputError, show, warn
-from .._base.limits import MAX_EXACT_LENGTH, check_size
-from .._base.numbers import parse_numbers
+from .._base.limits import check_size
 from .._base.options import switch
 from .._labels import Labels, Place
 from .inner import InnerGraph
+from .links import ColumnNames, Links, MirroredLinks
+from .mirrors import is_mirrored
+from .weights import checked_lengths
 
 Parallel: TypeAlias = Literal["merge", "keep"]
 
 
+class Way(IntFlag):
+    """Where a row leads."""
+
+    CLOSED = 0
+    FORWARD = 1  # from its first end to its second
+    BACKWARD = 2
+    BOTH = 3
+
+
 @dataclass(frozen=True)
 class EdgeList:
+    """An input's rows. Every array but `coordinates` and `zones` is by row."""
+
     labels: Labels
     tails: Array  # vertex numbers, each below len(labels)
     heads: Array
@@ -35,121 +45,155 @@ class EdgeList:
     # The weights that the input has but nobody asked for, as a value for `weight=`.
     unused_weight: str | bool | None = None
     coordinates: Array | None = None  # (n, 2), NaN where unknown
+    zones: Array | None = None  # by vertex
+
+    ways: Array | None = None  # a `Way` for each row; says more than `arcs`, and overrides it
+    back_weights: Any = None  # from head to tail, if they differ from `weights`
+    closed: Array | None = None  # out of service
+    spare: Array | None = None  # stands for several circuits
+    # Whether rows are each one way of a two-way street, all or each; None leaves it to a guess.
+    halves: bool | Array | None = None
+    ids: Labels | None = None
+    columns: pa.Table | None = None
+    names: ColumnNames = ColumnNames()  # noqa: RUF009 - it is immutable
+    has_rows: bool = True  # False where edges come in no order that the user knows
+
+    def bad_weight(self, row: int, problem: str) -> InputError:
+        u, v = (show(self.labels.label(int(end[row]))) for end in (self.tails, self.heads))
+        return InputError(f"{self.place(row)}: the weight of edge ({u}, {v}) {problem}")
 
 
 def assemble(edges: EdgeList, directed: bool, parallel: Parallel) -> InnerGraph:
     """Check and sort the edges, and warn once about all that the options leave out."""
     if parallel not in ("merge", "keep"):
         raise InputError(f"parallel is 'merge' or 'keep', not {show(parallel)}")
-    directed = switch("directed", directed)
-    edges = _of_one_kind(replace(edges, weights=_checked_weights(edges)), directed)
-    n, tails, heads, weights = len(edges.labels), edges.tails, edges.heads, edges.weights
-    check_size(n, len(tails), "the graph")
-    # Edges that the input calls undirected are arcs both ways in a directed graph.
-    one_way = directed and edges.arcs is not False
-    csr, repeats = build_csr(n, tails, heads, weights, directed=one_way, merge=parallel == "merge")
-    if losses := _losses(edges, repeats, directed, parallel):
-        warn("; ".join(losses))
-    return InnerGraph(edges.labels, csr, directed, edges.coordinates)
+    directed, merge = switch("directed", directed), parallel == "merge"
+    n, weighted = len(edges.labels), edges.weights is not None
+    edges = _with_ways(edges)
+    links, n_uneven = _links(edges, directed)
+    check_size(n, len(links) * (1 + (links.backward is not None)), "the graph")
+    csr, repeats = links.to_csr(n, directed=directed, weighted=weighted, merge=merge)
+    if mirrored := not directed and _lists_both_ways(edges, repeats, merge):
+        links = MirroredLinks(**vars(links), halves=_halves(edges))
+        if not merge:
+            csr, _ = links.to_csr(n, directed=False, weighted=weighted, merge=False)
 
-
-def _of_one_kind(edges: EdgeList, directed: bool) -> EdgeList:
-    """Resolve a mix of one-way and two-way edges."""
-    if not isinstance(edges.arcs, np.ndarray):
-        return edges
-    if not directed or edges.arcs.all() or not edges.arcs.any():
-        return replace(edges, arcs=bool(edges.arcs.any()))
-    tails, heads, weights, two_way = edges.tails, edges.heads, edges.weights, ~edges.arcs
-    return replace(
-        edges,
-        tails=np.append(tails, heads[two_way]),
-        heads=np.append(heads, tails[two_way]),
-        weights=None if weights is None else np.append(weights, weights[two_way]),
-        arcs=True,
-    )
-
-
-def _losses(edges: EdgeList, repeats: Repeats, directed: bool, parallel: Parallel) -> list[str]:
-    losses = []
+    losses = [] if directed else _lost_directions(edges, repeats, n_uneven)
     if edges.unused_weight is not None:
         option = f"weight={show(edges.unused_weight)}"
-        losses.append(f"weights are ignored, so distances count edges ({option} uses them)")
-    # A list that names every edge once each way is the usual way to write an undirected graph.
-    lopsided = repeats.one_way + repeats.uneven
-    mixed = edges.arcs is None and repeats.mirrored > 0 and lopsided > 0
-    if not directed and ((edges.arcs and lopsided) or mixed):
-        losses.append(f"the direction of {lopsided:,} edge(s) is ignored (directed=True keeps it)")
-    repeated = repeats.repeated
-    if edges.arcs is False or mixed:
-        repeated = max(repeated, repeats.mirrored)
-    if repeated and parallel == "merge":
+        losses.insert(0, f"weights are ignored, so distances count edges ({option} uses them)")
+    if merge and (repeats.repeated or _has_opposite_twins(links, repeats, mirrored)):
         losses.append(
-            "repeated edges are merged, so a failure takes out every copy "
+            "repeated edges are merged, so a failure takes out every copy unless it names a link "
             "(parallel='keep' makes them spare links)"
         )
-    return losses
+    if losses:
+        warn("; ".join(losses))
+    zones = edges.zones if edges.zones is not None and edges.zones.any() else np.zeros(0, bool)
+    given = links if edges.has_rows and not _are_the_edges(links, directed) else None
+    return InnerGraph(edges.labels, csr, directed, edges.coordinates, frozen(zones), given)
 
 
-def _checked_weights(edges: EdgeList) -> Array | None:
-    if edges.weights is None:
-        return None
-    given = _as_numbers(edges)
-    if given.shape != edges.tails.shape:
-        raise InputError(f"there are {len(edges.tails):,} edges but weights of shape {given.shape}")
-    if given.dtype.kind not in "iufb":
-        given = np.array([_number(edges, edge, value) for edge, value in enumerate(given.tolist())])
-    weights = given.astype(np.float64)
-    bad = ~(np.isfinite(weights) & (weights >= 0))
-    if bad.any():
-        edge = int(bad.argmax())
-        found = "is missing or NaN" if np.isnan(weights[edge]) else f"is {show(given[edge])}"
-        raise _bad_weight(edges, edge, f"{found}; weights are finite and not negative")
-    _check_total(edges, weights, integers=given.dtype.kind != "f")
-    return frozen(weights + 0.0)  # turns -0.0 into 0.0
+def _with_ways(edges: EdgeList) -> EdgeList:
+    """Say with `arcs` what all rows in service have in common, and with `ways` what differs."""
+    ways, closed = edges.ways, edges.closed
+    if ways is None and isinstance(edges.arcs, np.ndarray):
+        ways = np.where(edges.arcs, Way.FORWARD, Way.BOTH).astype(np.uint8)
+    if ways is not None:
+        closed = (ways == Way.CLOSED) | (False if closed is None else closed)
+        kinds = set(np.flatnonzero(np.bincount(ways[~closed])).tolist())
+        ways = None if kinds in ({Way.FORWARD}, {Way.BOTH}, set()) else ways
+        edges = replace(edges, ways=ways, arcs=bool(kinds) and Way.BOTH not in kinds)
+    return replace(edges, closed=closed if closed is not None and closed.any() else None)
 
 
-def _as_numbers(edges: EdgeList) -> Array:
-    weights = edges.weights
-    if isinstance(weights, pa.Array | pa.ChunkedArray):
-        weights = plain(weights)
-    if is_text(weights) and len(weights) == len(edges.tails):
-        return parse_numbers(weights, partial(_bad_weight, edges))
-    if isinstance(weights, np.ma.MaskedArray):
-        return np.where(np.ma.getmaskarray(weights), np.nan, weights.data.astype(object))
-    if hasattr(weights, "__array__"):
-        return np.asarray(weights)
-    return np.fromiter(weights, object) if hasattr(weights, "__iter__") else np.array(weights)
+def _links(edges: EdgeList, directed: bool) -> tuple[Links, int]:
+    """Return the links, and how many lead both ways with different lengths."""
+    size, ways = len(edges.tails), edges.ways
+    two_way = ways is not None or edges.arcs is False
+    in_service = None if edges.closed is None else ~edges.closed
+
+    def lengths(weights: Any, way: Way) -> Array | None:
+        used = in_service
+        if ways is not None:
+            used = (ways & way.value > 0) & (True if used is None else used)
+        if weights is not None:
+            return checked_lengths(weights, size, used, len(edges.labels), edges.bad_weight)
+        return None if used is None else frozen(np.where(used, 1.0, np.inf))
+
+    forward = backward = lengths(edges.weights, Way.FORWARD)
+    n_uneven = 0
+    if ways is not None or (two_way and edges.back_weights is not None):
+        back_weights = edges.weights if edges.back_weights is None else edges.back_weights
+        backward = lengths(back_weights, Way.BACKWARD)
+    if forward is not None and backward is not None and backward is not forward and not directed:
+        n_uneven = int(np.sum((forward != backward) & (forward + backward < np.inf)))
+        forward = frozen(np.minimum(forward, backward))
+    if not (directed and two_way):
+        backward = None
+    elif backward is None:
+        backward = frozen(np.ones(size))
+    spare = edges.spare if edges.spare is not None and edges.spare.any() else None
+    tails, heads = frozen(edges.tails, Index), frozen(edges.heads, Index)
+    links = Links(tails, heads, forward, backward, spare)
+    return replace(links, ids=edges.ids, columns=edges.columns, names=edges.names), n_uneven
 
 
-def _number(edges: EdgeList, edge: int, value: Any) -> int | float:
-    if value is None:
-        return np.nan
-    if not isinstance(value, Real | Decimal):
-        raise _bad_weight(edges, edge, f"is {show(value)}, not a number")
-    if not isinstance(value, int | np.integer):
-        return float(value)
-    if abs(int(value)) > MAX_EXACT_LENGTH:
-        raise _bad_weight(edges, edge, f"is {show(value)}; integer weights go from 0 to 2**53")
-    return int(value)
+def _lists_both_ways(edges: EdgeList, repeats: Repeats, merge: bool) -> bool:
+    """Tell whether rows with opposite ends are one street, and not twins."""
+    if not repeats.mirrored:
+        return False
+    if edges.halves is not None:
+        return bool(np.any(edges.halves))
+    if edges.arcs is not None:
+        return bool(edges.arcs)
+    if repeats.mirrored == 1 and (repeats.repeated or not merge):  # too little to go by
+        return False
+    return is_mirrored(repeats.mirrored - repeats.uneven, repeats.one_way + repeats.uneven)
 
 
-def _check_total(edges: EdgeList, weights: Array, *, integers: bool) -> None:
-    """Refuse weights with which the length of some path could be rounded or overflow."""
-    limit = MAX_EXACT_LENGTH if integers else np.finfo(np.float64).max / 4
-    most_edges = len(edges.labels) - 1
-    if float(weights.max(initial=0)) * most_edges < limit:
-        return
-    with np.errstate(over="ignore"):
-        if np.sort(weights)[-most_edges:].sum() < limit:
-            return
-    cause = "2**53, where integers stop being exact; scale them or pass floats"
-    raise _bad_weight(
-        edges,
-        int(weights.argmax()),
-        f"is so large that a path could reach {cause if integers else 'infinity'}",
-    )
+def _halves(edges: EdgeList) -> Array | None:
+    halves = edges.halves if isinstance(edges.halves, np.ndarray) else None
+    if edges.closed is None:
+        return halves
+    return ~edges.closed if halves is None else halves & ~edges.closed
 
 
-def _bad_weight(edges: EdgeList, edge: int, problem: str) -> InputError:
-    u, v = (show(edges.labels.label(int(end[edge]))) for end in (edges.tails, edges.heads))
-    return InputError(f"{edges.place(edge)}: the weight of edge ({u}, {v}) {problem}")
+def _has_opposite_twins(links: Links, repeats: Repeats, mirrored: bool) -> bool:
+    if not isinstance(links, MirroredLinks) or links.halves is None:
+        return repeats.mirrored > 0 and not mirrored
+    return repeats.mirrored > int(np.sum(links.owner != np.arange(len(links))))
+
+
+def _lost_directions(edges: EdgeList, repeats: Repeats, n_uneven: int) -> list[str]:
+    """Say what reading as undirected leaves out."""
+    if isinstance(edges.halves, np.ndarray) or edges.ways is not None or edges.halves is False:
+        ways = Way.FORWARD if edges.arcs else Way.BOTH
+        one_way = np.full(len(edges.tails), ways) if edges.ways is None else edges.ways
+        one_way = (one_way == Way.FORWARD) | (one_way == Way.BACKWARD)
+        for others in edges.closed, edges.halves:
+            one_way &= True if others is None else np.logical_not(others)
+        count = int(np.count_nonzero(one_way))
+    elif edges.arcs or (edges.arcs is None and repeats.mirrored):
+        count = repeats.one_way + repeats.uneven
+    else:
+        count = 0
+    losses = [f"the direction of {count:,} edge(s) is ignored"] * (count > 0)
+    losses += [f"{n_uneven:,} edge(s) take the shorter of their two lengths"] * (n_uneven > 0)
+    advice = f"directed=True keeps {'them' if n_uneven else 'it'}"
+    return [f"{', and '.join(losses)} ({advice})"] if losses else []
+
+
+def _are_the_edges(links: Links, directed: bool) -> bool:
+    """Tell whether the rows are just `InnerGraph.edges()`, so that they need not be kept."""
+    extras = links.backward, links.spare, links.ids, links.columns
+    if any(extra is not None for extra in extras) or any(links.names):
+        return False
+    if isinstance(links, MirroredLinks):
+        return False
+    for stop in 100, len(links):  # most inputs give themselves away at once
+        tails, heads = links.tail[:stop], links.head[:stop]
+        rising = (tails[1:] > tails[:-1]) | ((tails[1:] == tails[:-1]) & (heads[1:] > heads[:-1]))
+        if not rising.all() or np.any(tails == heads if directed else tails >= heads):
+            return False
+    return links.forward is None or links.forward.max(initial=0) < np.inf

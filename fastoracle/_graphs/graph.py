@@ -3,8 +3,9 @@
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
-from fastoracle_kernels.base.arrays import Array
+from fastoracle_kernels.base.arrays import Array, Index
 from fastoracle_kernels.containers.csr import build_csr
 
 from .._base.errors import InputError, require
@@ -68,6 +69,23 @@ class Graph:
     def weights(self) -> Array | None:
         """The weight of each edge of `edges()`, or None if distances count edges."""
         return self._inner.edges()[2]
+
+    @property
+    def links(self) -> pa.Table:
+        """The rows of the input as `link`, `u` and `v`, in their order and with ends as written.
+
+        Self-loops and rows out of service are among them. `link` is the row's id, or else its
+        number from 0. An input without rows, such as a matrix, has a link for each of `edges()`.
+        """
+        links, labels = self._inner.links, self._inner.labels
+        ids = links.labels.take_arrow(np.arange(len(links), dtype=Index))
+        ends = map(labels.take_arrow, (links.tail, links.head))
+        return pa.Table.from_arrays([ids, *ends], ["link", "u", "v"])
+
+    @property
+    def zones(self) -> Array:
+        """The vertices where a route may start or end, but which none passes through."""
+        return self._inner.labels.take(np.flatnonzero(self._inner.zones))
 
     def edges(self) -> tuple[Array, Array]:
         """Return the two ends of every edge, as labels."""

@@ -1,13 +1,19 @@
 """Links: the rows of the user's table, in its order and with their ends as written."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
 
+import numpy as np
 import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import Array
+from fastoracle_kernels.containers.csr import Csr, Repeats, build_csr
 
 from .._labels import Labels, RangeLabels
+from .mirrors import owners
+
+_Ways: TypeAlias = tuple[Array, Array, Array | None]  # tails, heads and lengths
 
 
 class ColumnNames(NamedTuple):
@@ -32,8 +38,7 @@ class Links:
     # Mirrored rows of an undirected graph are one edge. This is the link that stands for both.
     owner: Array | None = None
     ids: Labels | None = None  # in the order of the links; None if their numbers serve
-    columns: pa.Table | None = None  # the input's own, where it has more than ends and a weight
-
+    columns: pa.Table | None = None  # the input's own, if it has ids or geometry; or only its key
     names: ColumnNames = ColumnNames()  # noqa: RUF009 - it is immutable
 
     def __len__(self) -> int:
@@ -43,3 +48,55 @@ class Links:
     def labels(self) -> Labels:
         """What users call the links."""
         return RangeLabels(range(len(self))) if self.ids is None else self.ids
+
+    def to_csr(
+        self, n_vertices: int, *, directed: bool, weighted: bool, merge: bool
+    ) -> tuple[Csr, Repeats]:
+        """Sort the ways that the links offer into the graph that oracles are built on."""
+        # Merging makes one edge of a mirrored pair in any case.
+        forward = self.forward if merge else self.lengths_by_owner()
+        sides = [(self.tail, self.head, forward)]
+        if directed and self.backward is not None:
+            sides.append((self.head, self.tail, self.backward))
+        if self.spare is not None:
+            sides += [_rows(side, self.spare) for side in sides]
+        ways = sides[0] if len(sides) == 1 else _joined(sides)
+        if (lengths := ways[2]) is not None and lengths.max(initial=0) == np.inf:
+            ways = _rows(ways, lengths < np.inf)
+        tails, heads, lengths = ways
+        weights = lengths if weighted else None
+        return build_csr(n_vertices, tails, heads, weights, directed=directed, merge=merge)
+
+    def lengths_by_owner(self) -> Array | None:
+        """Return `forward`, but a mirrored pair is its owner alone, as long as its shorter row."""
+        if self.owner is None:
+            return self.forward
+        shortest = np.full(len(self), np.inf)
+        np.minimum.at(shortest, self.owner, 1.0 if self.forward is None else self.forward)
+        return shortest
+
+
+@dataclass(frozen=True, eq=False)
+class MirroredLinks(Links):
+    """Links whose owners are found on first use, since that takes longer than reading them."""
+
+    halves: Array | None = None  # whether a row may be one way of a street; None if all may
+
+    def __post_init__(self) -> None:
+        del vars(self)["owner"]
+
+    @cached_property  # type: ignore[misc]
+    def owner(self) -> Array:
+        halves = np.ones(len(self), bool) if self.halves is None else self.halves
+        return owners(self.tail, self.head, self.forward, halves)
+
+
+def _rows(ways: _Ways, chosen: Array) -> _Ways:
+    tails, heads, lengths = ways
+    return tails[chosen], heads[chosen], None if lengths is None else lengths[chosen]
+
+
+def _joined(sides: list[_Ways]) -> _Ways:
+    filled = [(u, v, np.ones(len(u)) if lengths is None else lengths) for u, v, lengths in sides]
+    tails, heads, lengths = map(np.concatenate, zip(*filled, strict=True))
+    return tails, heads, lengths

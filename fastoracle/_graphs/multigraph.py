@@ -49,11 +49,8 @@ class Multigraph:
 def _ways(links: Links) -> list[Array]:
     """Return the link, tail, head and length of every way."""
     numbers = np.arange(len(links), dtype=Index)
-    forward = np.ones(len(links)) if links.forward is None else links.forward
-    if links.owner is not None:  # a mirrored pair is as long as its shorter row
-        shortest = np.full(len(links), np.inf)
-        np.minimum.at(shortest, links.owner, forward)
-        forward = shortest
+    forward = links.lengths_by_owner()
+    forward = np.ones(len(links)) if forward is None else forward
     sides = [(numbers, links.tail, links.head, forward)]
     if links.backward is not None:
         sides.append((numbers, links.head, links.tail, links.backward))

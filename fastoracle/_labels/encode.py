@@ -27,6 +27,13 @@ def encode(*columns: Column) -> tuple[Labels, list[Array]]:
     return labels, [labels.find(column) for column in columns]
 
 
+def in_given_order(column: Column) -> Labels:
+    """Return distinct labels, each numbered by its position."""
+    if isinstance(column, pa.Array):
+        return TextLabels(column)
+    return _integer_labels(column) if column.dtype == np.int64 else ObjectLabels(column)
+
+
 def labels_from_arrow(kind: str, stored: pa.Array) -> Labels:
     """Undo `Labels.to_arrow`."""
     if kind == IntegerLabels.kind:
@@ -59,6 +66,6 @@ def _distinct_integers(columns: list[Array]) -> Array:
 
 def _integer_labels(values: Array) -> Labels:
     start, stop = (int(values[0]), int(values[-1]) + 1) if len(values) else (0, 0)
-    if stop - start == len(values):
+    if stop - start == len(values) and np.all(values[1:] > values[:-1]):
         return RangeLabels(range(start, stop))
     return IntegerLabels(frozen(values))

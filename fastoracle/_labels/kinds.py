@@ -87,7 +87,7 @@ class Labels(ABC):
 
 
 class IntegerLabels(Labels):
-    """Sorted 64-bit integers."""
+    """64-bit integers."""
 
     kind = "integer"
 
@@ -134,7 +134,7 @@ class RangeLabels(IntegerLabels):
 
 
 class TextLabels(Labels):
-    """Sorted strings, held by Arrow."""
+    """Strings, held by Arrow."""
 
     kind = "string"
 

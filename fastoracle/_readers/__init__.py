@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .._base.errors import InputError, show
 
@@ -42,6 +42,14 @@ def read_graph(
     directed: bool = False,
     parallel: "Parallel" = "merge",
     encoding: str | None = None,
+    link_id: str | int | bool | None = None,
+    direction: str | int | bool | None = None,
+    reverse_weight: str | int | bool | None = None,
+    in_service: str | int | bool | None = None,
+    circuits: str | int | bool | None = None,
+    zones: Any = None,
+    layer: str | int | None = None,
+    coordinates: Any = None,
 ) -> "Graph":
     """Read a graph from a file, plain or compressed, or from standard input for "-".
 
@@ -62,6 +70,7 @@ def read_graph(
     from .detect import detect_format
     from .frame import read_parquet
     from .options import Options
+    from .places import with_places
 
     if format is not None and format not in FORMATS:
         raise InputError(f"format={show(format)} is not one of {', '.join(FORMATS)}")
@@ -73,4 +82,4 @@ def read_graph(
             file = TextFile(source, encoding)
             module = import_module(f".{_MODULES[format or detect_format(file)]}", __name__)
             edges = module.read(file, options)
-    return Graph(assemble(edges, directed, parallel))
+    return Graph(assemble(with_places(edges, zones, coordinates, encoding), directed, parallel))

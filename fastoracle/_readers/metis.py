@@ -57,6 +57,7 @@ def read(file: TextFile, options: Options) -> EdgeList:
     edges = replace(
         arcs, tails=arcs.tails[once], heads=arcs.heads[once], place=lambda e: arcs.place(once[e])
     )
+    edges = replace(edges, has_rows=False)
     return options.attach_own(edges, None if weights is None else weights[once], file.name)
 
 

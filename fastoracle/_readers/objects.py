@@ -19,6 +19,7 @@ from .attributes import with_coordinates, with_weights
 from .columns import named_ends
 from .frame import from_columns
 from .options import Options
+from .places import with_places
 
 _ROW = "row {}".format
 _ADJACENCY = "a square table may be a matrix; pass it as scipy.sparse, or else columns=(0, 1)"
@@ -31,6 +32,13 @@ def as_graph(
     weight: str | int | bool | None = None,
     directed: bool | None = None,
     parallel: Parallel = "merge",
+    link_id: str | int | bool | None = None,
+    direction: str | int | bool | None = None,
+    reverse_weight: str | int | bool | None = None,
+    in_service: str | int | bool | None = None,
+    circuits: str | int | bool | None = None,
+    zones: Any = None,
+    coordinates: Any = None,
 ) -> Graph:
     """Convert a networkx or igraph graph, a sparse matrix, a table, or rows of pairs.
 
@@ -56,6 +64,7 @@ def as_graph(
         edges = _from_rows(obj(data=True), options)
     else:
         edges = _from_table(obj, options) or _from_rows(obj, options)
+    edges = with_places(edges, zones, coordinates, None)
     return Graph(assemble(edges, own_direction if directed is None else directed, parallel))
 
 
@@ -124,7 +133,7 @@ def _from_sparse(matrix: Any, options: Options) -> EdgeList:
             part[entries.row < entries.col] for part in (tails, heads, weights)
         )
     edges = EdgeList(RangeLabels(range(matrix.shape[0])), tails, heads, lambda _: name)
-    return options.attach_own(replace(edges, arcs=not symmetric), weights, name)
+    return options.attach_own(replace(edges, arcs=not symmetric, has_rows=False), weights, name)
 
 
 def _from_table(table: Any, options: Options) -> EdgeList | None:

@@ -1,17 +1,18 @@
 """TNTP networks: `<TAG> value` metadata, `~` comments, and one link per line up to a `;`."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from fastoracle_kernels.base.arrays import Array
 
-from .._base.errors import InputError
-from .._base.numbers import concatenate
+from .._base.errors import InputError, show
+from .._base.numbers import concatenate, is_count
 from .._files.names import fold, weight_position
 from .._files.text import BLANKS, TextFile
 from .._graphs.edges import EdgeList
-from .._labels import Column, encode
+from .._labels import Column, Labels, encode
 from .columns import choose_weight, named_ends
 from .declared import NumberedEdges, check_count, read_counts
 from .options import Options
@@ -48,6 +49,8 @@ def read(file: TextFile, options: Options) -> EdgeList:
         numbered.add(tails, heads, lines)
         edges = numbered.edge_list(True)
     check_count(file, links_line, m, len(lines), "links")
+    if "firstthrunode" in tags:
+        edges = replace(edges, zones=_zones(file, edges.labels, *tags["firstthrunode"]))
     return options.attach(edges, weights[0] if weights else None, names[weight or 0])
 
 
@@ -62,6 +65,15 @@ def _with_own_ids(
         return None
     labels, (tails, heads) = encode(tails, heads)
     return EdgeList(labels, tails, heads, file.places(lines), arcs=True)
+
+
+def _zones(file: TextFile, labels: Labels, line: int, first_thru_node: str) -> Array | None:
+    if not is_count(first_thru_node):
+        doubt = f"the first thru node {show(first_thru_node)} is ignored (zones= lists the zones)"
+        file.warn_once("zones", line, doubt)
+        return None
+    # Some networks count their nodes from 0, and say 1 to mean that all are passed through.
+    return labels.array < int(first_thru_node) if int(first_thru_node) > 1 else None
 
 
 def _names_columns(cells: list[str]) -> bool:
