@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fastoracle_kernels.base.arrays import Array, frozen
+from fastoracle_kernels.base.arrays import NONE, Array, frozen
 from fastoracle_kernels.containers.csr import Csr, arc_tails, build_csr
 from fastoracle_kernels.detours.search import ROUNDING, Network
 
@@ -42,6 +42,13 @@ class InnerGraph:
         return len(self.csr.weight) > 0
 
     @cached_property
+    def has_twins(self) -> bool:
+        """Whether some arcs are parallel."""
+        first, head, _ = self.csr
+        repeats = np.flatnonzero(head[1:] == head[:-1]) + 1
+        return bool(np.any(first[first.searchsorted(repeats.astype(first.dtype))] != repeats))
+
+    @cached_property
     def integral(self) -> bool:
         """Whether every distance is a whole number that float64 holds exactly."""
         return self._is_integral(self.csr)
@@ -70,7 +77,13 @@ class InnerGraph:
     def network_of(self, csr: Csr) -> Network:
         """Return what kernels search, for these vertices and any arcs among them."""
         integral = self.integral if csr is self.csr else self._is_integral(csr)
-        return Network(csr, not self.directed, 0.0 if integral else ROUNDING, frozen(self.zones))
+        rounding, weights = 0.0 if integral else ROUNDING, csr.weight
+        longest = float(weights.max(initial=0)) * self.n_vertices
+        longest = min(longest, float(weights.sum()) / (1 if self.directed else 2))
+        # An offer is at most a route, and an edge or a chain there and back.
+        small = integral and 3 * longest < int(NONE) - 1
+        positive = small and bool(weights.all())
+        return Network(csr, not self.directed, rounding, frozen(self.zones), small, positive)
 
     def edges(self) -> tuple[Array, Array, Array | None]:
         """Return tails, heads and weights, sorted, with each undirected edge once."""

@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, NoReturn, TypeVar, cast
 
 import numba
 from numba.extending import overload, register_jitable
@@ -41,6 +41,8 @@ SOURCE_KEY = _source_key()  # changes whenever any kernel does
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls: on first use, cached, and without the GIL."""
+    if numba.config.DISABLE_JIT:
+        return cast(Function, _refuse)
     # numba names cache files after the function and watches only that function's own file, so it
     # would keep stale code when a step in another file changes.
     key = _source_key(function.__module__.split(".")[1])
@@ -49,6 +51,10 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(nogil=True, cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no cache folder is writable
         return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+
+
+def _refuse(*_: Any) -> NoReturn:
+    raise RuntimeError("fastoracle's kernels run only when compiled; unset NUMBA_DISABLE_JIT")
 
 
 def step(function: Function) -> Function:
@@ -79,4 +85,6 @@ def bound(function: Any, *fixed: Any, example: tuple[Any, ...]) -> Callable[...,
 
     Finding the types of named tuples anew would be most of the cost of a short call.
     """
+    if function is _refuse:
+        _refuse()
     return partial(function.compile(tuple(map(numba.typeof, fixed + example))), *fixed)

@@ -68,6 +68,15 @@ def _bits_of(_typing: Any, number: Any) -> Any:
     return types.uint64(number), generate
 
 
+def _float_of(_typing: Any, _bits: Any) -> Any:
+    """Return the float64 that consists of these bits."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], ir.DoubleType())
+
+    return types.float64(types.uint64), generate
+
+
 def _lanes_below(_typing: Any, array: Any, start: Any, _limit: Any) -> Any:
     """Compare LANES cells of a uint32 array at once: bit i is `array[start + i] < limit`."""
 
@@ -86,6 +95,7 @@ def _lanes_below(_typing: Any, array: Any, start: Any, _limit: Any) -> Any:
 
 choose = intrinsic(_choose)
 bits_of = intrinsic(_bits_of)
+float_of = intrinsic(_float_of)
 highest_bit = intrinsic(_highest_bit)
 lanes_below = intrinsic(_lanes_below)
 prefetch = intrinsic(_prefetch)

@@ -4,8 +4,10 @@ Fresh pages cost a fifth of a build: the system faults each one in and zeroes it
 lease, `empty` cuts arrays from one block, which is reused and large enough to get huge pages.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import mmap
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any
 
@@ -14,7 +16,9 @@ from numpy.typing import DTypeLike, NDArray
 
 _CACHE_LINE = 64
 # Nothing in a block is freed before the lease ends. For huge graphs that would cost too much.
-_LARGEST_BLOCK = 1 << 31
+# Windows sets memory aside for the whole block, though most of it is never touched.
+_LARGEST_BLOCK = 1 << (27 if sys.platform == "win32" else 31)
+_MAPPED_FROM = 1 << 22
 _unused: ContextVar[NDArray[Any] | None] = ContextVar("unused", default=None)
 
 
@@ -59,11 +63,24 @@ def aligned(allocate: Any, size: int, dtype: DTypeLike) -> NDArray[Any]:
     return raw[-raw.ctypes.data % _CACHE_LINE :][:n_bytes].view(dtype)
 
 
-def copied_out(*arrays: NDArray[Any]) -> list[NDArray[Any]]:
-    """Return copies that outlive the lease. They share one block, for the sake of huge pages."""
-    sizes = [array.nbytes + -array.nbytes % _CACHE_LINE for array in arrays]
-    block, copies = np.empty(sum(sizes), np.uint8), []
-    for array, size in zip(arrays, sizes, strict=True):
-        copies.append(block[: array.nbytes].view(array.dtype))
-        copies[-1][:], block = array, block[size:]
-    return copies
+def lasting(shapes: Sequence[tuple[int, DTypeLike]]) -> list[NDArray[Any]]:
+    """Return arrays that outlive the lease. They share one block, for the sake of huge pages."""
+    sizes = [length * np.dtype(dtype).itemsize for length, dtype in shapes]
+    block, arrays = _block(sum(sizes) + _CACHE_LINE * len(sizes)), []
+    for (_, dtype), size in zip(shapes, sizes, strict=True):
+        arrays.append(block[:size].view(dtype))
+        block = block[size + -size % _CACHE_LINE :]
+    return arrays
+
+
+def _block(n_bytes: int) -> NDArray[Any]:
+    """A large block is mapped, as malloc would keep its pages from the system once it is freed."""
+    if n_bytes < _MAPPED_FROM or sys.platform != "linux":
+        return np.empty(n_bytes, np.uint8)
+    try:
+        pages = mmap.mmap(-1, n_bytes, mmap.MAP_PRIVATE)
+    except OSError as error:
+        raise MemoryError(f"cannot map {n_bytes:,} bytes") from error
+    with suppress(OSError):
+        pages.madvise(mmap.MADV_HUGEPAGE)
+    return np.frombuffer(pages, np.uint8)

@@ -31,7 +31,7 @@ def find_dominators(found: Search, n_links: int, jumps: Records, result: Dominat
     for i in range(n_links):
         x, y = found.links[i].tail, found.links[i].head
         if found.links[i].slack == 0 and x < y:
-            while attached <= x:
+            while attached <= max(x, parent[y]):
                 _attach(jumps, Index(attached), parent[Index(attached)])
                 attached += 1
             ancestor = _common_ancestor(jumps, parent[y], x)

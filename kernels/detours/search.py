@@ -5,16 +5,16 @@ link, which carries its slack: d(tail) + length - d(head). An undirected edge is
 its earlier end.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from ..base.arrays import NONE, Array, Index, Records, Scalar, indices, record
 from ..base.jit import kernel, step
-from ..base.machine import prefetch
+from ..base.machine import choose, prefetch
 from ..base.workspace import empty
-from ..containers import heap
 from ..containers.csr import Csr, arc_length
+from .offers import CHUNK, Offers, advance, drop_chunk, no_offers, push, top_chunk
 
 # Slack below this share of a distance is rounding error: 0.1 + 0.2 ties with 0.3.
 ROUNDING = 2.0**-46
@@ -29,16 +29,13 @@ class Network(NamedTuple):
     symmetric: bool  # every arc has a twin the other way, and they fail together
     rounding: float  # ROUNDING, or 0 if all distances are exact
     zones: Array  # by vertex: whether routes may only start or end there; empty if none is
+    small: bool = False  # lengths are integers, and no cost can leave uint32
+    positive: bool = False  # and none is 0
 
     @property
     def mirrored(self) -> bool:
         """Whether a search can follow every arc back, so that it need see only one of the two."""
         return self.symmetric and not len(self.zones)
-
-    @property
-    def counts_edges(self) -> bool:
-        """Whether this is the paper's setting, in which costs are small integers."""
-        return self.mirrored and not len(self.csr.weight)
 
 
 @step
@@ -50,23 +47,37 @@ class Search(NamedTuple):
     """Indexed by turn; holds only the vertices that the source reaches."""
 
     vertex: Array
-    distance: Array  # uint32 if the network counts edges, else float64
-    parent: Array  # the earliest vertex with an arc of slack 0 to this one
-    links: Records  # sorted by tail, with room at the end for the tree's own arcs
+    distance: Array  # uint32 if the network is small, else float64
+    parent: Array  # an earlier vertex with an arc of slack 0 to this one
+    links: Records  # sorted by one end, with room at the end for the tree's own arcs
 
 
-def search(network: Network, source: int) -> tuple[Search, int]:
-    """Return the search and the number of its links."""
-    csr = network.csr
-    n, cost = len(csr.first) - 1, Index if network.counts_edges else np.float64
+class Layer(NamedTuple):
+    """Some vertices of a network, entered from a virtual source by one hub in each component."""
+
+    hubs: Array
+    outside: Array  # by vertex
+
+
+def search(network: Network, source: int | Layer) -> tuple[Search, int]:
+    """Return the search and the number of its links. A virtual source is the vertex n."""
+    csr, is_layer = network.csr, isinstance(source, Layer)
+    n, cost = len(csr.first) - 1, Index if network.small else np.float64
     links = empty(len(csr.head) // (2 if network.mirrored else 1) + 1, _LINK[cost])
-    found, turn = Search(indices(n), empty(n, cost), indices(n), links), indices(n, NONE)
-    if network.counts_edges:
-        reached, n_links = _breadth_first(csr, source, turn, found)
+    found = Search(indices(n + 1), empty(n + 1, cost), indices(n + 1), links)
+    turn = indices(n, NONE)
+    if network.small and network.mirrored and not len(csr.weight) and not is_layer:
+        reached, n_links = _breadth_first(csr, cast(int, source), turn, found)
     else:
-        queue = heap.empty_heap(len(csr.head) + 1)
-        reached = _dijkstra(network, source, np.full(n, np.inf), queue, turn, found)
-        n_links = _link(network, network.mirrored, reached, turn, found)
+        best = empty(n, cost)
+        best[:] = NONE if network.small else np.inf
+        if isinstance(source, Layer):
+            np.putmask(best, source.outside, 0)  # nothing improves on that
+        starts = source.hubs if isinstance(source, Layer) else np.array([source], Index)
+        queue = _Queue(no_offers(np.dtype(cost), len(csr.head) + n), best, indices(CHUNK))
+        reached, n_links = _dijkstra(
+            network, network.mirrored, starts, is_layer, queue, turn, found
+        )
     vertex, distance, parent, _ = found
     return Search(vertex[:reached], distance[:reached], parent[:reached], links), n_links
 
@@ -96,48 +107,77 @@ def _breadth_first(csr: Csr, source: int, turn: Array, found: Search) -> tuple[i
     return int(reached), int(n_links)
 
 
+class _Queue(NamedTuple):
+    offers: Offers  # here an offer's excess is a distance, and its turn a vertex
+    best: Array  # by vertex
+    due: Array
+
+
 @kernel
 def _dijkstra(
-    network: Network, source: int, best: Array, queue: heap.Heap, turn: Array, found: Search
-) -> int:
-    csr, best[source] = network.csr, 0.0
-    heap.push(queue, 0.0, Index(source))
-    reached = 0
-    while queue.size[0]:
-        distance, tail = heap.pop(queue)
-        if turn[tail] != NONE:
-            continue
-        turn[tail] = reached
-        found.vertex[reached], found.distance[reached], found.parent[reached] = tail, distance, NONE
-        reached += 1
-        if tail != source and is_zone(network, tail):
-            continue
-        for arc in range(csr.first[tail], csr.first[Index(tail) + 1]):
-            head, onward = csr.head[arc], distance + arc_length(csr, arc)
-            if onward < best[head]:
-                best[head] = onward
-                heap.push(queue, onward, head)
-    return reached
-
-
-@kernel
-def _link(network: Network, mirrored: bool, reached: int, turn: Array, found: Search) -> int:
-    """Choose parents, and list all other arcs."""
-    csr, (vertex, distance, parent, links) = network.csr, found
-    parent[0] = n_links = 0
-    for x in range(reached):
-        if x and is_zone(network, vertex[x]):
-            continue
-        for arc in range(csr.first[vertex[x]], csr.first[vertex[x] + 1]):
-            y = turn[csr.head[arc]]
-            if mirrored and y < x:
+    network: Network,
+    mirrored: bool,
+    starts: Array,
+    virtual: bool,
+    queue: _Queue,
+    turn: Array,
+    found: Search,
+) -> tuple[int, int]:
+    csr, (offers, best, due), (vertex, distance, parent, _) = network.csr, queue, found
+    vertex[0], distance[0], parent[0] = len(turn), 0, 0
+    reached, n_links = Index(virtual), 0
+    for start in starts:
+        best[start] = 0
+        push(offers, best[start], start, NONE, NONE)
+    while offers.top[0] or advance(offers):
+        count, onward = 0, offers.least[0]
+        for offer in offers.items[top_chunk(offers, 0)]:
+            due[count] = offer.turn
+            count += best[offer.turn] == onward
+            prefetch(csr.head, csr.first[offer.turn])
+            prefetch(csr.weight, csr.first[offer.turn])
+        drop_chunk(offers, 0)
+        for tail in due[:count]:
+            x, reached = reached, Index(reached + 1)
+            turn[tail], vertex[x], distance[x], parent[x] = x, tail, onward, NONE
+            if x and is_zone(network, tail):
                 continue
-            slack = arc_length(csr, arc) - (distance[y] - distance[x])
-            if slack <= network.rounding * distance[y]:
-                slack = 0.0
-            if slack == 0 and parent[y] == NONE:
-                parent[y] = x
-            else:
-                links[n_links].tail, links[n_links].head, links[n_links].slack = x, y, slack
-                n_links += 1
-    return n_links
+            for arc in range(csr.first[tail], csr.first[Index(tail + 1)]):
+                head, length = csr.head[arc], arc_length(csr, arc)
+                if onward + length < best[head]:
+                    best[head] = onward + length
+                    push(offers, best[head], head, NONE, NONE)
+                    prefetch(csr.first, head)
+                elif mirrored and turn[head] != NONE:
+                    n_links = _link(network, found, turn[head], x, length, n_links)
+    for start in starts:
+        parent[turn[start]] = 0
+    if not mirrored:
+        n_links = _link_arcs(network, turn, found, Index(virtual), reached)
+    return int(reached), n_links
+
+
+@step
+def _link_arcs(network: Network, turn: Array, found: Search, start: Scalar, stop: Scalar) -> int:
+    csr, count = network.csr, 0
+    for x in range(start, stop):
+        tail = found.vertex[x]
+        if x and is_zone(network, tail):
+            continue
+        for arc in range(csr.first[tail], csr.first[Index(tail + 1)]):
+            y = turn[csr.head[arc]]
+            if y != NONE:
+                count = _link(network, found, x, y, arc_length(csr, arc), count)
+    return count
+
+
+@step
+def _link(network: Network, found: Search, x: Scalar, y: Scalar, length: Scalar, count: int) -> int:
+    """Make x the parent of y if it is the first that can be, or else add a link."""
+    slack = length - (np.float64(found.distance[y]) - np.float64(found.distance[x]))
+    slack = choose(slack <= network.rounding * found.distance[y], 0.0, slack)
+    adopts = (slack == 0) & (found.parent[y] == NONE)
+    found.parent[y] = choose(adopts, x, found.parent[y])
+    link = found.links[Index(count)]
+    link.tail, link.head, link.slack = x, y, slack
+    return count + int(not adopts)

@@ -9,8 +9,8 @@ algorithm. One that covers nothing new is dropped; any other is kept, and is off
 arcs that leave its subtree.
 
 Offers of one excess are taken by turn, so that ancestors and the tails of tight arcs come first.
-Without weights, those at one distance cannot affect each other. They go through as a batch, one
-stage at a time, so that their cache misses overlap and few branches are mispredicted.
+Without zero lengths, those at one distance cannot affect each other. They go through as a batch,
+one stage at a time, so that their cache misses overlap and few branches are mispredicted.
 """
 
 from typing import NamedTuple
@@ -67,7 +67,7 @@ def sweep(tree: Tree, links: Records) -> Records:
         empty(len(arcs) + _BATCH + 1, _VISIT),
     )
     detours, count = empty(2 * n + _BATCH, _DETOUR[cost]), 0
-    _begin(state, arcs, cost == Index)
+    _begin(state, arcs)
     del arcs  # memory peaks in what follows
     while True:
         count, finished = _sweep(state, detours, count)
@@ -80,14 +80,14 @@ def sweep(tree: Tree, links: Records) -> Records:
 
 
 @kernel
-def _begin(state: _Sweep, arcs: Records, counts_edges: bool) -> None:
+def _begin(state: _Sweep, arcs: Records) -> None:
     """Empty the slots, and let every arc make its offer."""
     tree, slots, horizon = state.tree, state.slots, len(state.slots)
     distance = tree.distance_by_turn
     for turn in range(len(slots) - 1, -1, -1):
         slots[turn].start, slots[turn].position = NONE, tree.position[turn]
         slots[turn].horizon = horizon
-        joins = counts_edges & (distance[turn] == distance[turn - 1])
+        joins = tree.positive & (distance[turn] == distance[turn - 1])
         horizon = choose(joins, horizon, turn)
     for arc in arcs:
         push(state.offers, arc.slack, arc.head, tree.rank[arc.bound], arc.tail)

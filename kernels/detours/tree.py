@@ -13,7 +13,7 @@ from ..base.jit import kernel
 from ..base.workspace import empty
 from ..containers.heavy_light import Paths, decompose
 from .dominators import JUMP, Dominators, choose_lowest_parents, find_dominators
-from .search import Network, Search, search
+from .search import Layer, Network, Search, search
 
 # What the sweep reads and writes about a vertex, kept together because it comes in no order.
 _SPOT = {
@@ -41,9 +41,12 @@ class Tree(NamedTuple):
     position: Array  # by turn
     distance_by_turn: Array
     symmetric: bool
+    positive: bool  # whether vertices at one distance cannot lead to each other for nothing
 
 
-def dominator_tree(network: Network, source: int, vertex_failures: bool) -> tuple[Tree, Array]:
+def dominator_tree(
+    network: Network, source: int | Layer, vertex_failures: bool
+) -> tuple[Tree, Array]:
     """Return the dominator tree of the tight arcs, and the links outside it."""
     found, dominators = dominate(network, source)
     return arrange(network, found, dominators, vertex_failures), found.links
@@ -57,10 +60,12 @@ def consistent_tree(network: Network, source: int) -> tuple[Tree, Array]:
     return arrange(network, found, all_critical, False), found.links[:n_links]
 
 
-def dominate(network: Network, source: int) -> tuple[Search, Dominators]:
+def dominate(network: Network, source: int | Layer) -> tuple[Search, Dominators]:
     found, n_links = search(network, source)
     n = len(found.parent)
     dominators = Dominators(found.parent.copy(), indices(n, NONE))
+    if isinstance(source, Layer):  # the way to a hub is no edge, and cannot fail
+        np.putmask(dominators.witness, found.parent == 0, 0)
     n_links = find_dominators(found, n_links, empty(n, JUMP), dominators)
     return found._replace(links=found.links[:n_links]), dominators
 
@@ -78,6 +83,7 @@ def arrange(network: Network, found: Search, dominators: Dominators, vertex_fail
         position=position,
         distance_by_turn=found.distance,
         symmetric=network.mirrored,
+        positive=network.positive,
     )
     _arrange(found, dominators.witness, int(vertex_failures), indices(n), tree)
     return tree
