@@ -1,0 +1,1 @@
+"""The hub layout: any pair, from the separate tables of the layers of a nested dissection."""

@@ -1,0 +1,82 @@
+"""The graph on the junctions, in which a chain is one edge and a zone is two junctions."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.arrays import NONE, Array, Index, Records, indices
+from ..containers.csr import Csr, arc_tails, build_csr
+from ..detours.search import Network
+from .fold import Forest, fold
+
+
+class Core(NamedTuple):
+    """Junctions are numbered as in `vertex`."""
+
+    vertex: Array  # rising; then each zone again, as the junction by which it is entered
+    tails: Array
+    heads: Array
+    lengths: Array  # infinite where a chain does not lead that way
+    footholds: Records
+    forest: Forest
+
+    def skeleton(self) -> Csr:
+        return _undirected(len(self.vertex), self.tails, self.heads)
+
+    def arcs(self, number: Array, *, reverse: bool) -> Csr:
+        """Return the core with its junctions numbered anew, and perhaps every arc turned round."""
+        usable = self.lengths < np.inf
+        ends = [number[end[usable]] for end in (self.tails, self.heads)][:: -1 if reverse else 1]
+        lengths = self.lengths[usable]
+        return build_csr(len(number), ends[0], ends[1], lengths, directed=True, merge=False)[0]
+
+
+def find_core(network: Network, junctions: Array | None = None) -> Core:
+    """Fold a graph, keeping any `junctions` that are given."""
+    graph, n = network.csr, len(network.csr.first) - 1
+    tails, heads = arc_tails(graph), graph.head
+    zones = np.flatnonzero(network.zones)
+    pinned = np.zeros(n, bool)
+    pinned[zones] = True
+    odd = pinned[tails] | pinned[heads]
+    odd[1:] |= (tails[1:] == tails[:-1]) & (heads[1:] == heads[:-1])
+    pinned[tails[odd]] = pinned[heads[odd]] = True
+    if junctions is not None:
+        pinned[junctions] = True
+    skeleton = graph if network.symmetric else _undirected(n, tails, heads)
+    footholds, forest = fold(graph, skeleton, pinned)
+
+    is_junction = footholds["parent"] == NONE
+    vertex = np.concatenate([np.flatnonzero(is_junction), zones]).astype(Index)
+    leave = np.cumsum(is_junction, dtype=Index) - Index(1)
+    enter = leave.copy()
+    enter[zones] = np.arange(len(vertex) - len(zones), len(vertex))
+    renumber(footholds, leave)
+    footholds["far"][zones], footholds["from_far"][zones] = enter[zones], 0
+    footholds["from_near"][zones] = np.inf
+
+    direct = is_junction[tails] & is_junction[heads]
+    lengths = graph.weight[direct] if len(graph.weight) else np.ones(np.count_nonzero(direct))
+    tops = footholds[(footholds["position"] == footholds["branch"]) & (footholds["tip"] > 0)]
+    return Core(
+        vertex,
+        np.concatenate([leave[tails[direct]], tops["near"], tops["far"]]),
+        np.concatenate([enter[heads[direct]], tops["far"], tops["near"]]),
+        np.concatenate(
+            [lengths, tops["from_near"] + tops["to_far"], tops["from_far"] + tops["to_near"]]
+        ),
+        footholds,
+        forest,
+    )
+
+
+def renumber(footholds: Records, number: Array) -> None:
+    """Give the junctions that footholds name other numbers."""
+    padded = indices(len(number) + 1, NONE)
+    padded[:-1] = number
+    for side in "near", "far":
+        footholds[side] = padded[np.minimum(footholds[side], len(number))]
+
+
+def _undirected(n: int, tails: Array, heads: Array) -> Csr:
+    return build_csr(n, tails, heads, None, directed=False, merge=True)[0]
