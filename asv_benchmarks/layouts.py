@@ -13,7 +13,7 @@ FAMILIES = {"A": one_comb, "B": many_combs}
 def entries(oracle: fo.Oracle) -> int:
     """Count what the paper's bound is about: intervals, or the nodes of the shared forest."""
     tables = oracle._solver.tables
-    return len(tables.forest if oracle.layout == "shared" else tables.intervals) - 1
+    return len(tables.forest if oracle.layout == "shared" else tables.profiles) - 1
 
 
 class Families:

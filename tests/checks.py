@@ -3,13 +3,13 @@ import math
 import numpy as np
 import pytest
 
-from fastoracle_kernels.separate import profiles as rows
+from fastoracle_kernels.separate import profiles
 
 
 def use_low_terminals(monkeypatch):
     """Give small graphs the levels of terminals that only huge ones have."""
     spacing, worth = np.array([[0, 1, 2, 4], [0, 0, 2, 3]], np.uint32)
-    monkeypatch.setattr(rows, "LEVELS", rows.Levels(spacing, worth))
+    monkeypatch.setattr(profiles, "LEVELS", profiles.Levels(spacing, worth))
 
 
 def assert_same(answers, truth, case):

@@ -8,14 +8,20 @@ from fastoracle_kernels.analysis.backbone import mark_backbone
 from fastoracle_kernels.base.arrays import Array
 from fastoracle_kernels.containers.csr import arc_tails, build_csr
 
-from .._base.threads import for_each
+from .._base.threads import in_order, progress_bar
 from .._graphs.inner import InnerGraph
 
 
-def backbone(graph: InnerGraph, sources: Array, threads: int) -> InnerGraph:
+def backbone(
+    graph: InnerGraph, sources: Array, threads: int, progress: bool | None = None
+) -> InnerGraph:
     csr = graph.csr
     needed = np.zeros(len(csr.head), bool)
-    for_each(lambda s: mark_backbone(graph.network, s, needed), sources.tolist(), threads)
+    with progress_bar("subgraph", len(sources), progress) as advance:
+        for _ in in_order(
+            lambda s: mark_backbone(graph.network, s, needed), sources.tolist(), threads
+        ):
+            advance(1)
     # A pair keeps its two shortest copies: the second is the spare when the first fails.
     tails, is_first = arc_tails(csr), np.ones(len(csr.head), bool)
     is_first[1:] = (tails[1:] != tails[:-1]) | (csr.head[1:] != csr.head[:-1])

@@ -1,28 +1,28 @@
 """A checked request to build, and the choice of its layout."""
 
 import math
-from collections.abc import Callable, Generator
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, get_args
 
-from fastoracle_kernels.base.arrays import Array
+from fastoracle_kernels.base.arrays import Array, indices
 
 from .._base.errors import InputError, show, warn
 from .._base.options import switch, whole_number
 from .._base.threads import Result, in_order, progress_bar, thread_count
 from .._graphs.graph import Graph, inner_graph
 from .._graphs.inner import InnerGraph
-from .._layouts import Builder, Outgrown, SeparateBuilder, SharedBuilder
+from .._layouts import Builder, HubBuilder, Outgrown, SeparateBuilder, SharedBuilder
 from .._querying.gate import distinct_vertices
 
-LayoutName: TypeAlias = Literal["auto", "separate", "shared"]
+LayoutName: TypeAlias = Literal["auto", "hubs", "separate", "shared"]
 
 
 @dataclass(frozen=True)
 class Job:
     graph: InnerGraph
-    sources: Array  # vertex numbers
+    sources: Array  # vertex numbers; none for the hub layout
     layout: LayoutName  # "auto" only where the shared layout is possible
     vertex_failures: bool
     threads: int
@@ -40,55 +40,88 @@ class Job:
         seed: Any,
         progress: Any,
     ) -> "Job":
-        if not isinstance(layout, str) or layout not in ("auto", "separate", "shared"):
-            raise InputError(f"layout is 'auto', 'separate' or 'shared', not {show(layout)}")
+        if not isinstance(layout, str) or layout not in get_args(LayoutName):
+            raise InputError(
+                f"layout is 'auto', 'hubs', 'separate' or 'shared', not {show(layout)}"
+            )
         vertex_failures = switch("vertex_failures", vertex_failures)
         inner = inner_graph(graph)
-        features = {
-            "weights": inner.weighted,
-            "directed edges": inner.directed,
-            "vertex failures": vertex_failures,
-        }
-        if beyond := [name for name, present in features.items() if present]:
-            if layout == "shared":
-                raise InputError(
-                    f"the shared layout does not handle {' or '.join(beyond)}: it is for edge "
-                    "failures in undirected, unweighted graphs; use layout='separate'"
-                )
-            layout = "separate"
-        if len(inner.zones):
-            if layout == "shared":
-                warn("the shared layout does not handle zones, so the tables are separate")
-            layout = "separate"
         return cls(
             inner,
-            distinct_vertices(inner, sources),
-            layout,
+            indices(0) if sources is None else distinct_vertices(inner, sources),
+            _possible_layout(inner, sources is not None, layout, vertex_failures),
             vertex_failures,
             thread_count(threads),
             whole_number("seed", 0 if seed is None else seed, least=0),
             None if progress is None else switch("progress", progress),
         )
 
-    def run(self, attempt: Callable[[Builder], Result], *, in_memory: bool) -> Result:
-        """Call `attempt` with the builder of the right layout, which "auto" finds by trying."""
+    def run(
+        self, attempt: Callable[[Builder], Result], *, keep: Callable[[], None] | None = None
+    ) -> Result:
+        """Call `attempt` with the builder of the right layout, which "auto" finds by trying.
+
+        With `keep`, which checks that there is room, a shared builder keeps its columns in memory.
+        """
+        graph, sources = self.graph, self.sources
+        if self.layout == "hubs":
+            return attempt(HubBuilder(graph, self.vertex_failures, self.threads))
         if self.layout == "separate":
-            return attempt(SeparateBuilder(self.graph, self.vertex_failures))
+            return attempt(SeparateBuilder(graph, sources, self.vertex_failures))
         if self.layout == "auto":
             with suppress(Outgrown):
-                return attempt(SeparateBuilder(self.graph, False, self._share_of_bound()))
-        return attempt(SharedBuilder(self.graph, self.seed, self.over_sources, keep=in_memory))
+                return attempt(SeparateBuilder(graph, sources, False, self._share_of_bound()))
+        if keep:
+            keep()
+        return attempt(
+            SharedBuilder(graph, sources, self.seed, self._over_sources, keep=bool(keep))
+        )
 
-    def over_sources(
-        self, work: Callable[[int], Result], title: str
+    def over(
+        self, work: Callable[[int], Result], items: Sequence[int], title: str
     ) -> Generator[Result, None, None]:
-        with progress_bar(title, len(self.sources), self.progress) as advance:
-            for result in in_order(work, self.sources.tolist(), self.threads):
+        """Map over sources or trees, on threads and with progress."""
+        with self.counting(title, len(items)) as advance:
+            for result in in_order(work, items, self.threads):
                 advance(1)
                 yield result
+
+    def counting(self, title: str, total: int) -> AbstractContextManager[Callable[[int], object]]:
+        unit = "trees" if self.layout == "hubs" else "sources"
+        return progress_bar(title, total, self.progress, unit)
+
+    def _over_sources(self, work: Callable[[int], Result], title: str) -> Iterator[Result]:
+        return self.over(work, self.sources.tolist(), title)
 
     def _share_of_bound(self) -> float:
         """Return the intervals that each source may have if all are to keep the paper's bound."""
         n = self.graph.n_vertices
         # The second term is what the shared layout spends on near failures in any case.
         return math.sqrt(n**3 / len(self.sources)) + n * math.log2(n)
+
+
+def _possible_layout(
+    graph: InnerGraph, has_sources: bool, layout: LayoutName, vertex_failures: bool
+) -> LayoutName:
+    if not has_sources:
+        if layout not in ("auto", "hubs"):
+            raise InputError(f"the {layout} layout needs sources; layout='hubs' answers any pair")
+        if not graph.n_vertices:
+            raise InputError("the graph has no vertices")
+        return "hubs"
+    if layout == "hubs":
+        raise InputError("the hub layout answers for every source, and so takes no list of them")
+    features = {
+        "weights": graph.weighted,
+        "directed edges": graph.directed,
+        "vertex failures": vertex_failures,
+    }
+    beyond = [name for name, present in features.items() if present]
+    if layout == "shared" and beyond:
+        raise InputError(
+            f"the shared layout does not handle {' or '.join(beyond)}: it is for edge "
+            "failures in undirected, unweighted graphs; use layout='separate'"
+        )
+    if layout == "shared" and len(graph.zones):
+        warn("the shared layout does not handle zones, so the tables are separate")
+    return "separate" if beyond or len(graph.zones) else layout

@@ -10,22 +10,25 @@ from typing import Any
 
 from fastoracle_kernels.base.jit import SOURCE_KEY
 
-from .._base import cluster
+from .._base import cluster, memory
 from .._base.errors import file_errors
 from .._base.options import folder_path, switch
-from .._base.threads import in_order, progress_bar
-from .._layouts import Builder, Outgrown
+from .._base.threads import in_order
+from .._layouts import Builder, Hubs, Outgrown
+from .._layouts.room import Forecast
 from .._readers.objects import as_graph
 from .._store import manifest, parquet
 from .._store.staging import Staging, staged, write_file
 from .._store.write import Draft, Receipt
 from .job import Job, LayoutName
 
+_LEAST_BYTES = 3  # about the least that a layer takes on disk for each junction
+
 
 def build_to(
     path: str | os.PathLike[str],
     graph: Any,
-    sources: Any,
+    sources: Any = None,
     *,
     layout: LayoutName = "auto",
     vertex_failures: bool = False,
@@ -35,10 +38,32 @@ def build_to(
     overwrite: bool = False,
     client: Any = None,
 ) -> Path:
-    """Like `build` and then `save`, but each source leaves memory as soon as it is done.
+    """Do as `build` and then `save`, but let each tree leave memory as soon as it is done.
 
-    If a build stops for any reason, the same call resumes it. With a Dask `client`, its workers
-    do the work; they must all see `path`. Returns the path, for `load`.
+    If a build stops for any reason, the same call resumes it.
+
+    Parameters
+    ----------
+    path : path-like
+        The folder to make.
+    graph, sources, layout, vertex_failures, threads, seed, progress
+        As for `build`.
+    overwrite : bool
+        Whether to replace an oracle that is there. Nothing else is ever replaced.
+    client : distributed.Client, optional
+        Its workers do the work. They must all see `path`.
+
+    Returns
+    -------
+    pathlib.Path
+        The path, for `load`.
+
+    Examples
+    --------
+    >>> from fastoracle import load
+    >>> store = build_to("triangle.oracle", [(0, 1), (1, 2), (2, 0)])
+    >>> load(store).distance(2, 1, avoid_edge=(1, 2))
+    2.0
     """
     target, overwrite = folder_path(path), switch("overwrite", overwrite)
     graph = as_graph(graph)
@@ -51,7 +76,7 @@ def build_to(
             staging.discard("")
         else:
             staging.check_target()
-            job.run(partial(_write_store, job, staging, key, client), in_memory=False)
+            job.run(partial(_write_store, job, staging, key, client))
     return target
 
 
@@ -69,9 +94,9 @@ def _fingerprint(job: Job) -> str:
 
 def _write_store(job: Job, staging: Staging, key: str, client: Any, builder: Builder) -> None:
     name = f"{key}-{builder.layout.name}"
-    draft = Draft(staging, name, job.graph.n_vertices, job.sources)
+    draft = Draft(staging, name, builder.layout, builder.roots)
     try:
-        draft.finish(builder.layout, _write_parts(job, builder, draft, client))
+        draft.finish(_write_parts(job, builder, draft, client))
     except Outgrown:
         staging.discard(name)
         raise
@@ -95,14 +120,19 @@ def _stopped_after_commit(staging: Staging, key: str) -> bool:
 def _write_parts(job: Job, builder: Builder, draft: Draft, client: Any) -> list[Receipt]:
     earlier = [draft.finished_part(part) for part in draft.parts]
     missing = [part for part in draft.parts if earlier[part] is None]
-    receipts = []
+    layout, n_trees, receipts = draft.layout, len(draft.roots), []
+    forecast = Forecast(layout, n_trees, memory.free_disk(draft.folder), "disk", "")
+    if isinstance(layout, Hubs) and not any(earlier):
+        forecast.expect(_LEAST_BYTES)
     with (
-        progress_bar("building", len(job.sources), job.progress) as advance,
+        job.counting("building", n_trees) as advance,
         closing(_run(job, builder, draft, missing, client)) as fresh,
     ):
         for found in earlier:
             receipts.append(found or next(fresh))
-            advance(len(receipts[-1].extents))
+            count = len(receipts[-1].extents)
+            forecast.add(count, draft.bytes_in(receipts[-1]), is_new=not found)
+            advance(count)
     return receipts
 
 
@@ -117,6 +147,4 @@ def _run(
 
 def _write_part(builder: Builder, draft: Draft, part: int) -> Receipt:
     with file_errors("write", draft.folder.parent):
-        return draft.write_part(
-            builder.layout, lambda ordinal: builder.columns(int(draft.sources[ordinal])), part
-        )
+        return draft.write_part(lambda ordinal: builder.make(ordinal).columns, part)

@@ -28,9 +28,7 @@ def run(options: Namespace) -> None:
         "failures": "an edge or a vertex" if about.vertex_failures else "an edge",
         "sources": f"{about.sources:,} ({', '.join(names)})",
         "layout": about.layout,
-        "in memory": size_text(
-            store.layout.common_bytes + store.bytes_needed(range(about.sources))
-        ),
+        "in memory": size_text(store.nbytes),
         "on disk": size_text(on_disk),
         "format": f"version {VERSION}",
     }

@@ -20,7 +20,9 @@ def town(side: int, seed: int = 0) -> Graph:
     random = np.random.default_rng(seed)
     tails, heads = _streets(side, random)
     grid, _ = build_csr(side * side, tails, heads, None, directed=False, merge=True)
-    places = np.sort(search(Network(grid, True, 0.0, frozen(np.zeros(0, bool))), 0)[0].vertex)
+    places = np.sort(
+        search(Network(grid, True, 0.0, frozen(np.zeros(0, bool)), True, True), 0)[0].vertex
+    )
     number = np.full(side * side, -1, np.int32)
     number[places] = np.arange(len(places))
     inside = number[tails] >= 0

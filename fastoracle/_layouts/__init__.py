@@ -1,13 +1,17 @@
-"""The two layouts of tables, behind one interface."""
+"""The three layouts of tables, behind one interface."""
 
-from .base import Builder, Columns, Layout
+from .base import Builder, Columns, Layout, Made
+from .hubs import HubBuilder, Hubs
 from .separate import Outgrown, Separate, SeparateBuilder
 from .shared import Shared, SharedBuilder
 
 __all__ = [
     "Builder",
     "Columns",
+    "HubBuilder",
+    "Hubs",
     "Layout",
+    "Made",
     "Outgrown",
     "Separate",
     "SeparateBuilder",

@@ -1,17 +1,18 @@
 """What the rest of the library needs from a layout.
 
-A source's data has two forms: columns, in which it is built and stored, and its share of the
-tables, from which queries are answered.
+Tables are made of trees: one for each source or, in the hub layout, for each layer and direction.
+A tree has two forms: columns, in which it is built and stored, and its share of the tables, from
+which queries are answered.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, ClassVar, Protocol, TypeAlias
+from typing import Any, ClassVar, NamedTuple, Protocol, TypeAlias
 
+import numpy as np
 from numpy.typing import DTypeLike
 
 from fastoracle_kernels.base.arrays import Array
-from fastoracle_kernels.separate.index import SeparateTables
 from fastoracle_kernels.tables.extent import Extent
 from fastoracle_kernels.tables.queries import Queries
 
@@ -22,33 +23,61 @@ Tables: TypeAlias = Any
 Schema: TypeAlias = dict[str, DTypeLike]
 
 
+class Made(NamedTuple):
+    columns: Columns
+    extent: Extent
+
+
 class Layout(ABC):
-    """What all sources of an oracle have in common. `ordinal` counts sources."""
+    """What all trees of an oracle have in common. An ordinal counts trees."""
 
     name: ClassVar[str]
     columns_class: ClassVar[type[Columns]]
-    common_bytes = 0  # of tables that belong to no one source
+    common_bytes = 0  # of tables that belong to no one tree
+    later_share = 1.0  # what a later tree may take for each vertex, against the first ones
+    trees_at_once = 1  # tables hold a multiple of this many
 
     def __init__(self, graph: InnerGraph, vertex_failures: bool) -> None:
         self.graph = graph
         self.vertex_failures = vertex_failures
 
+    def size_of(self, ordinal: int) -> int:
+        """Return the most vertices that a tree can have. No later tree has more."""
+        return self.graph.n_vertices
+
+    def sources_of(self, roots: Array) -> Array:
+        """Return the vertices that trees with these first vertices answer for."""
+        return roots
+
+    def roots_of(self, sources: Array) -> Array:
+        """Undo `sources_of`."""
+        return sources
+
+    def common_files(self) -> dict[str, dict[str, Array]]:
+        """Return the columns that belong to no one tree, by the stem of their file's name."""
+        return {}
+
     @abstractmethod
-    def schemas(self) -> dict[str, Schema]:
-        """Return the types of the columns, in groups of one length, named as their files are."""
+    def schemas(self, version: int) -> dict[str, Schema]:
+        """Return the stored types of the columns, in groups of one length, by their files."""
+
+    def stored(self, columns: Columns) -> Columns:
+        """Return columns in the types in which they are written."""
+        return columns
 
     @abstractmethod
     def measure(self, columns: Columns) -> Extent: ...
 
     @abstractmethod
-    def bytes_needed(self, extent: Extent) -> int: ...
+    def bytes_needed(self, ordinal: int, extent: Extent) -> int: ...
 
     @abstractmethod
-    def allocate(self, extents: Sequence[Extent]) -> Tables: ...
+    def allocate(self, ordinals: Sequence[int], extents: Sequence[Extent]) -> Tables:
+        """Make room for some trees. The methods below count only among those."""
 
     @abstractmethod
     def fill(self, tables: Tables, ordinal: int, columns: Columns) -> None:
-        """Enter one source, or raise ValueError. Sources may be entered at once."""
+        """Enter one tree, or raise ValueError. Trees may be entered at once."""
 
     @abstractmethod
     def export(self, tables: Tables, ordinal: int) -> Columns: ...
@@ -61,15 +90,20 @@ class Layout(ABC):
     def below(self, tables: Tables, ordinal: int, vertex: int) -> Array:
         """Return the only targets that a vertex, or the edge above it, can matter to."""
 
-    @abstractmethod
-    def intervals_of(self, tables: Tables, ordinal: int, source: int) -> tuple[SeparateTables, int]:
-        """Return separate tables that hold a source, and its ordinal in them."""
-
 
 class Builder(Protocol):
-    """Makes the columns of one source at a time, on any thread or machine."""
+    """Makes one tree at a time, on any thread or machine."""
+
+    roots: Array  # the first vertex of each tree
 
     @property
     def layout(self) -> Layout: ...
 
-    def columns(self, source: int) -> Columns: ...
+    def make(self, ordinal: int) -> Made: ...
+
+
+def held_bytes(tables: Any) -> int:
+    """Add up the arrays in nested tuples."""
+    if isinstance(tables, tuple):
+        return sum(map(held_bytes, tables))
+    return tables.nbytes if isinstance(tables, np.ndarray) else 0

@@ -8,7 +8,6 @@ import numpy as np
 from fastoracle_kernels.base.arrays import NONE, Array, Index, indices
 from fastoracle_kernels.detours.sweep import sweep
 from fastoracle_kernels.detours.tree import consistent_tree
-from fastoracle_kernels.separate.index import SeparateTables
 from fastoracle_kernels.shared import forest, index, query
 from fastoracle_kernels.shared.index import SharedTables
 from fastoracle_kernels.shared.split import Entries, PairColumns, split
@@ -16,8 +15,7 @@ from fastoracle_kernels.tables.extent import Extent
 from fastoracle_kernels.tables.queries import Queries
 
 from .._graphs.inner import InnerGraph
-from .base import Layout, Schema
-from .separate import SeparateBuilder
+from .base import Layout, Made, Schema
 
 # Applies a function to every source, under a title for the progress bar.
 OverSources = Callable[[Callable[[int], Any], str], Iterator[Any]]
@@ -31,16 +29,19 @@ class Shared(Layout):
         super().__init__(graph, vertex_failures=False)
         self.forest, self.common_bytes = nodes, nodes.nbytes
 
-    def schemas(self) -> dict[str, Schema]:
+    def schemas(self, version: int) -> dict[str, Schema]:
         return {"tree": dict.fromkeys(PairColumns._fields[:-1], Index), "near": {"near": Index}}
+
+    def common_files(self) -> dict[str, dict[str, Array]]:
+        return {"forest": {name: self.forest[name] for name in forest.NODE.names or ()}}
 
     def measure(self, columns: PairColumns) -> Extent:
         return index.measure(columns)
 
-    def bytes_needed(self, extent: Extent) -> int:
+    def bytes_needed(self, ordinal: int, extent: Extent) -> int:
         return index.bytes_needed(extent, self.graph.n_vertices)
 
-    def allocate(self, extents: Sequence[Extent]) -> SharedTables:
+    def allocate(self, ordinals: Sequence[int], extents: Sequence[Extent]) -> SharedTables:
         return index.allocate(extents, self.graph.n_vertices, self.forest)
 
     def fill(self, tables: SharedTables, ordinal: int, columns: PairColumns) -> None:
@@ -55,16 +56,6 @@ class Shared(Layout):
     def below(self, tables: SharedTables, ordinal: int, vertex: int) -> Array:
         return index.below(tables, ordinal, vertex)
 
-    def intervals_of(
-        self, tables: SharedTables, ordinal: int, source: int
-    ) -> tuple[SeparateTables, int]:
-        # One sweep costs less than reading every failure off the shared tables.
-        builder = SeparateBuilder(self.graph, vertex_failures=False)
-        separate, columns = builder.layout, builder.columns(source)
-        intervals = separate.allocate([separate.measure(columns)])
-        separate.fill(intervals, 0, columns)
-        return intervals, 0
-
 
 class SharedBuilder:
     """Goes over all sources twice to grow the forest; only then can a source's columns name it.
@@ -74,9 +65,9 @@ class SharedBuilder:
     """
 
     def __init__(
-        self, graph: InnerGraph, seed: int, over_sources: OverSources, *, keep: bool
+        self, graph: InnerGraph, sources: Array, seed: int, over_sources: OverSources, *, keep: bool
     ) -> None:
-        self._graph = graph
+        self._graph, self.roots = graph, sources
         self._level = np.random.default_rng(seed).geometric(0.5, graph.n_vertices).astype(np.uint8)
         self._kept: dict[int, PairColumns] = {}
         self._pool = forest.no_entries(graph.n_vertices)
@@ -90,7 +81,8 @@ class SharedBuilder:
         nodes, self._position = forest.plant(self._pool, self._parent)
         self.layout = Shared(graph, nodes)
 
-    def columns(self, source: int) -> PairColumns:
+    def make(self, ordinal: int) -> Made:
+        source = int(self.roots[ordinal])
         if source in self._kept:
             columns = self._kept.pop(source)
             highest = columns.entry
@@ -99,7 +91,7 @@ class SharedBuilder:
             # Dask hands workers read-only arrays, and the parents are known by now.
             parent = indices(len(self._parent))
             highest = forest.link(columns.vertex, columns.distance, self._pool, parent)
-        return columns._replace(entry=self._position[highest])
+        return Made(columns._replace(entry=self._position[highest]), index.measure(columns))
 
     def _split(self, source: int) -> tuple[PairColumns, Entries]:
         tree, links = consistent_tree(self._graph.network, source)

@@ -10,8 +10,11 @@ from fastoracle_kernels.base.jit import bound
 from fastoracle_kernels.queries.single import answer_one
 from fastoracle_kernels.tables.queries import NOTHING, Queries
 
-from .._labels.kinds import IntegerLabels
-from .base import Layout, Tables
+from .._graphs.inner import InnerGraph
+from .._labels.kinds import IntegerLabels, RangeLabels
+from .base import Layout, Tables, held_bytes
+from .hubs import Hubs
+from .separate import SeparateBuilder
 
 
 class Failure(NamedTuple):
@@ -30,14 +33,28 @@ class Solver:
         self.graph = layout.graph
         self.sources = frozen(sources, Index)
         self.tables = tables
-        self.ordinals = IntegerLabels(frozen(sources, np.int64))  # finds the ordinal of a vertex
+        # Finds the ordinal of a vertex.
+        self.ordinals: IntegerLabels = (
+            RangeLabels(range(len(sources)))
+            if isinstance(layout, Hubs)
+            else IntegerLabels(frozen(sources, np.int64))
+        )
+
+    @classmethod
+    def afresh(cls, graph: InnerGraph, source: int, vertex_failures: bool) -> "Solver":
+        """Build the tables of one source."""
+        builder = SeparateBuilder(graph, np.array([source], Index), vertex_failures)
+        layout, (columns, extent) = builder.layout, builder.make(0)
+        tables = layout.allocate([0], [extent])
+        layout.fill(tables, 0, columns)
+        return cls(layout, builder.roots, tables)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Solver, (self.layout, self.sources, self.tables)
 
     @property
     def nbytes(self) -> int:
-        return sum(part.nbytes for part in self.tables if isinstance(part, np.ndarray))
+        return held_bytes(self.tables)
 
     @cached_property
     def answer_one(self) -> Any:

@@ -44,9 +44,7 @@ class Pager:
     @property
     def nbytes(self) -> int:
         """What the tables would take if they were loaded."""
-        if len(self.sources) == len(self.store.sources):
-            return self.store.nbytes
-        return self.layout.common_bytes + self.store.bytes_needed(self._stored(self.sources))
+        return self.store.bytes_for(self._stored(self.sources))
 
     def load(self, threads: int | None = None) -> Solver:
         """Read all pages at once."""

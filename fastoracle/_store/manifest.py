@@ -10,17 +10,17 @@ from typing import Any
 from .._base.errors import StoreError, show
 
 NAME = "manifest.json"
-VERSION = 1
+VERSION = 2  # the one that is written; all earlier ones are read
 _FORMAT = "fastoracle"
 _MARK = re.compile(rf'"format":\s*"{_FORMAT}"'.encode())
 _FILE = re.compile(
     r"(labels|edges|links|columns|sources|forest|hubs|(tree|intervals|near)-\d+)\.parquet"
 )
-_LITTER = ".DS_Store", "Thumbs.db", "desktop.ini"  # left by file managers
 
 
 @dataclass(frozen=True)
 class Manifest:
+    version: int
     layout: str
     vertices: int
     edges: int
@@ -33,7 +33,7 @@ class Manifest:
     files: dict[str, str]  # the SHA-256 of each
 
     def to_bytes(self) -> bytes:
-        fields = {"format": _FORMAT, "version": VERSION, **asdict(self)}
+        fields = {"format": _FORMAT, **asdict(self)}
         return json.dumps({**fields, "checksum": _checksum(fields)}, indent=1).encode()
 
     @classmethod
@@ -44,10 +44,10 @@ class Manifest:
             raise StoreError(f"{folder} is damaged: {NAME} is not valid JSON") from error
         if not isinstance(fields, dict) or fields.get("format") != _FORMAT:
             raise StoreError(f"{folder} is not an oracle: its {NAME} belongs to something else")
-        if fields.get("version") != VERSION:
+        if fields.get("version") not in range(1, VERSION + 1):
             raise StoreError(
                 f"{folder} has format version {show(fields.get('version'))}, and this release "
-                f"reads version {VERSION}; if it is newer, upgrade fastoracle"
+                f"reads up to version {VERSION}; if it is newer, upgrade fastoracle"
             )
         if fields.pop("checksum", None) != _checksum(fields):
             raise StoreError(f"{folder} is damaged: {NAME} does not match its checksum")
@@ -71,9 +71,14 @@ def holds_only_an_oracle(folder: Path) -> bool:
     if not manifest.is_file() or not _MARK.search(manifest.read_bytes()):
         return False
     return all(
-        entry.is_file() and (entry.name in (NAME, *_LITTER) or _FILE.fullmatch(entry.name))
+        entry.is_file() and (entry.name == NAME or _FILE.fullmatch(entry.name) or _is_litter(entry))
         for entry in folder.iterdir()
     )
+
+
+def _is_litter(file: Path) -> bool:
+    """Whether a file manager, or macOS on a foreign drive, left it."""
+    return file.name in (".DS_Store", "Thumbs.db", "desktop.ini") or file.name.startswith("._")
 
 
 def _checksum(fields: dict[str, Any]) -> str:

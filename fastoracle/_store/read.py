@@ -4,7 +4,7 @@ Each file is read once and checked against the manifest before it is parsed. Ker
 bounds, so the columns are checked too, in case they were written by another program.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import groupby
 from pathlib import Path
@@ -14,7 +14,7 @@ import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import NONE, Array, Index, indices
 from fastoracle_kernels.shared import forest
-from fastoracle_kernels.tables.extent import Extent
+from fastoracle_kernels.tables.extent import WIDEST, Extent
 
 from .._base import memory
 from .._base.arrow import to_numpy
@@ -28,14 +28,15 @@ from .._base.errors import (
 )
 from .._base.threads import for_each, thread_count
 from .._labels import Place
-from .._layouts import Columns, Layout, Separate, Shared
+from .._layouts import Columns, Hubs, Layout, Separate, Shared
+from .._layouts.room import require_room
 from .._layouts.solver import Solver
 from . import manifest, parquet
 from .graph import read_graph
 from .manifest import Manifest
 from .staging import partial_folder
 
-_ADVICE = "load(path, sources=...) reads only some"
+_ADVICE = "load(path, memory=...) reads a part at a time"
 
 
 class Store:
@@ -46,14 +47,19 @@ class Store:
         self.manifest = _read_manifest(folder)
         self.graph = read_graph(self.manifest, self._table)
         self.layout = self._read_layout()
-        self.sources, self.extents = self._read_sources()
+        self._roots, self.extents = self._read_roots()
+        self.sources = self.layout.sources_of(self._roots)
         self._ordinal_of = indices(self.graph.n_vertices, NONE)
         self._ordinal_of[self.sources] = np.arange(len(self.sources))
 
     @property
     def nbytes(self) -> int:
         """The memory that all tables take."""
-        return self.layout.common_bytes + self.bytes_needed(range(len(self.extents)))
+        return self.bytes_for(np.arange(len(self.sources)))
+
+    def bytes_for(self, ordinals: Array) -> int:
+        """Return the memory that `load` takes."""
+        return self.layout.common_bytes + self._bytes_in(self._trees_for(ordinals))
 
     def ordinals_of(self, vertices: Array, place: Place) -> Array:
         ordinals = self._ordinal_of[vertices]
@@ -63,60 +69,80 @@ class Store:
             raise NotFoundError(f"{place(at)}: {label} is not a source of {self.folder}")
         return np.asarray(ordinals)
 
-    def bytes_needed(self, ordinals: Iterable[int]) -> int:
-        return sum(self.layout.bytes_needed(self.extents[ordinal]) for ordinal in ordinals)
-
-    def groups(self, ordinals: Array, budget: int) -> Iterator[Array]:
-        """Split rising ordinals into runs, never empty, whose tables fit a budget."""
-        start = held = 0
-        for at, ordinal in enumerate(ordinals.tolist()):
-            held += self.bytes_needed([ordinal])
-            if held > budget and at > start:
-                yield ordinals[start:at]
-                start, held = at, self.bytes_needed([ordinal])
-        if len(ordinals):
-            yield ordinals[start:]
+    def _bytes_in(self, trees: Iterable[int]) -> int:
+        return sum(self.layout.bytes_needed(tree, self.extents[tree]) for tree in trees)
 
     def pages(self, ordinals: Array, budget: int, threads: int | None) -> Iterator[Solver]:
-        """Yield solvers that each fit a budget. Drop each one before asking for the next.
+        """Yield solvers for rising ordinals that each fit a budget, or hold as little as can be.
 
-        The answer for a source is the least among the solvers that have it as a source.
+        The answer for a source is the least among the solvers that have it as a source. Drop each
+        one before asking for the next.
         """
-        for group in self.groups(ordinals, budget):
-            yield self.load(group, threads)
+        trees, step = self._trees_for(ordinals), self.layout.trees_at_once
+        start = held = 0
+        for at in range(0, len(trees), step):
+            needed = self._bytes_in(trees[at : at + step])
+            if held + needed > budget and at > start:
+                yield self._load_trees(trees[start:at], threads)
+                start, held = at, 0
+            held += needed
+        if trees:
+            yield self._load_trees(trees[start:], threads)
 
     def one_source(self, ordinal: int) -> Solver:
         """Return a solver that has this source alone, and a tree for it."""
-        return self.load(np.array([ordinal]))
+        if isinstance(self.layout, Hubs):  # much quicker than reading every layer
+            return Solver.afresh(self.graph, ordinal, self.layout.vertex_failures)
+        return self._load_trees([ordinal], None)
 
     def load(self, ordinals: Array, threads: int | None = None) -> Solver:
-        """Return a solver for some distinct ordinals, in their order."""
-        wanted, per_part = ordinals.tolist(), self.manifest.sources_per_part
-        needed = self.bytes_needed(wanted)
-        if needed > 1 << 26:  # less is not worth the time that asking takes
-            memory.require_room(needed, memory.available(), len(wanted), _ADVICE)
-        place = {ordinal: at for at, ordinal in enumerate(wanted)}
-        parts = [
-            list(run) for _, run in groupby(sorted(wanted), lambda ordinal: ordinal // per_part)
-        ]
+        """Return a solver for some distinct sources, in their order; from hubs, for all."""
+        return self._load_trees(self._trees_for(ordinals), threads)
 
-        def fill(run: list[int]) -> None:
-            with self._parsing(manifest.part_name("tree", run[0] // per_part)):
-                for ordinal, columns in zip(run, self._read_part(run), strict=True):
-                    if self.layout.measure(columns) != self.extents[ordinal]:
-                        raise ValueError("its size differs from that in sources.parquet")
-                    self.layout.fill(tables, place[ordinal], columns)
-                    if columns.vertex[0] != self.sources[ordinal]:
-                        raise ValueError("it belongs to another source")
+    def _trees_for(self, ordinals: Array) -> list[int]:
+        if isinstance(self.layout, Hubs) and len(ordinals):
+            return list(range(len(self._roots)))
+        return list(ordinals.tolist())
+
+    def _load_trees(self, trees: list[int], threads: int | None) -> Solver:
+        layout, needed = self.layout, self._bytes_in(trees)
+        if needed > 1 << 26:  # less is not worth the time that asking takes
+            require_room(layout, len(trees), needed, memory.available(), "memory", _ADVICE)
+        place = {tree: at for at, tree in enumerate(trees)}
+
+        def remeasure(tree: int, columns: Columns) -> None:
+            self.extents[tree] = layout.measure(columns)
+
+        def fill(tree: int, columns: Columns) -> None:
+            if layout.measure(columns) != self.extents[tree]:
+                raise ValueError("a tree must have the size that sources.parquet gives")
+            layout.fill(tables, place[tree], columns)
+            if columns.vertex[0] != self._roots[tree]:
+                raise ValueError("a tree must start at the vertex that sources.parquet gives")
 
         with memory.memory_errors(_ADVICE):
-            tables = self.layout.allocate([self.extents[ordinal] for ordinal in wanted])
-            for_each(fill, parts, thread_count(threads))
-        return Solver(self.layout, self.sources[ordinals], tables)
+            if self.manifest.version == 1:
+                self._for_each_tree(remeasure, trees, threads)
+            tables = layout.allocate(trees, [self.extents[tree] for tree in trees])
+            self._for_each_tree(fill, trees, threads)
+        return Solver(layout, layout.sources_of(self._roots[trees]), tables)
+
+    def _for_each_tree(
+        self, work: Callable[[int, Columns], None], trees: list[int], threads: int | None
+    ) -> None:
+        per_part = self.manifest.sources_per_part
+
+        def in_part(run: list[int]) -> None:
+            with self._parsing(manifest.part_name("tree", run[0] // per_part)):
+                for tree, columns in zip(run, self._read_part(run), strict=True):
+                    work(tree, columns)
+
+        runs = [list(run) for _, run in groupby(sorted(trees), lambda tree: tree // per_part)]
+        for_each(in_part, runs, thread_count(threads))
 
     def _read_part(self, ordinals: list[int]) -> list[Columns]:
         fields: list[dict[str, Array]] = [{} for _ in ordinals]
-        for stem, schema in self.layout.schemas().items():
+        for stem, schema in self.layout.schemas(self.manifest.version).items():
             name = manifest.part_name(stem, ordinals[0] // self.manifest.sources_per_part)
             with self._table(name) as table:
                 source, wanted = to_numpy(table["source"], Index), np.array(ordinals, Index)
@@ -130,12 +156,18 @@ class Store:
     def _read_layout(self) -> Layout:
         about = self.manifest
         with self._parsing(manifest.NAME):
-            if about.sources_per_part < 1 or about.layout not in (Separate.name, Shared.name):
+            known = (Separate.name, Shared.name, Hubs.name)[: about.version + 1]
+            if about.sources_per_part < 1 or about.layout not in known:
                 raise ValueError("it names no known layout")
             if about.layout == Separate.name:
                 return Separate(self.graph, about.vertex_failures)
-            if about.directed or about.weighted or about.vertex_failures:
+            beyond = about.directed or about.weighted or about.vertex_failures
+            if about.layout == Shared.name and (beyond or len(self.graph.zones)):
                 raise ValueError("it asks more of the shared layout than that can do")
+        if about.layout == Hubs.name:
+            with self._table("hubs.parquet") as table:
+                junctions = to_numpy(table["vertex"], Index), to_numpy(table["entrance"], bool)
+                return Hubs.restored(self.graph, about.vertex_failures, *junctions)
         with self._table("forest.parquet") as table:
             nodes = np.empty(len(table), forest.NODE)
             for name in forest.NODE.names or ():
@@ -144,16 +176,25 @@ class Store:
                 raise ValueError("its nodes do not form a forest")
         return Shared(self.graph, nodes)
 
-    def _read_sources(self) -> tuple[Array, list[Extent]]:
+    def _read_roots(self) -> tuple[Array, list[Extent]]:
+        layout = self.layout
         with self._table("sources.parquet") as table:
-            sources = to_numpy(table["vertex"], Index)
-            counts = [to_numpy(table[name], np.int64) for name in ("cells", "terminals")]
-            if not 0 < len(set(sources.tolist())) == len(sources) == self.manifest.sources:
-                raise ValueError("sources are missing or repeated")
-            if sources.max() >= self.graph.n_vertices or np.min(counts) < 0:
-                raise ValueError("a number is out of range")
-            columns = [column.tolist() for column in (*counts, to_numpy(table["short"], bool))]
-        return sources, list(map(Extent, *columns))
+            roots = to_numpy(table["vertex"], Index)
+            cells, terminals = (to_numpy(table[name], np.int64) for name in ("cells", "terminals"))
+            if self.manifest.version == 1:  # these serve as estimates until the parts are read
+                width = np.where(to_numpy(table["short"], bool), 0, WIDEST)
+            else:
+                width = to_numpy(table["width"], np.uint8)
+            if not 0 < len(roots) == self.manifest.sources:
+                raise ValueError("there must be as many sources as the manifest counts")
+            if isinstance(layout, Hubs):
+                if not np.array_equal(roots, layout.virtual_sources):
+                    raise ValueError("the sources must be those of the layers of hubs.parquet")
+            elif len(np.unique(roots)) < len(roots) or roots.max() >= self.graph.n_vertices:
+                raise ValueError("the sources must be distinct vertices of the graph")
+            if min(cells.min(), terminals.min()) < 0 or width.max() > WIDEST:
+                raise ValueError(f"a count must not be negative, nor a width above {WIDEST}")
+        return roots, list(map(Extent, cells.tolist(), terminals.tolist(), width.tolist()))
 
     @contextmanager
     def _table(self, name: str) -> Iterator[pa.Table]:

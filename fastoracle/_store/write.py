@@ -1,4 +1,4 @@
-"""Write a store: parts that each hold a few sources, and then the files that describe them."""
+"""Write a store: parts that each hold a few trees, and then the files that describe them."""
 
 import json
 from collections.abc import Callable, Sequence
@@ -12,14 +12,14 @@ from fastoracle_kernels.base.arrays import Array, Index
 from fastoracle_kernels.tables.extent import Extent
 
 from .._base.threads import in_order, thread_count
-from .._layouts import Columns, Layout, Shared
+from .._layouts import Columns, Layout
 from .._layouts.solver import Solver
 from . import manifest, parquet
 from .graph import graph_files
 from .manifest import Manifest
 from .staging import Staging, staged, write_file
 
-_VERTICES_PER_PART = 1 << 18  # small graphs put several sources in a file
+_VERTICES_PER_PART = 1 << 18  # small graphs put several trees in a file
 
 
 class Receipt(NamedTuple):
@@ -32,23 +32,22 @@ class Receipt(NamedTuple):
 class Draft:
     """A store while it is written. Parts may be written on any thread, or by any machine."""
 
-    def __init__(self, staging: Staging, name: str, n_vertices: int, sources: Array) -> None:
+    def __init__(self, staging: Staging, name: str, layout: Layout, roots: Array) -> None:
         self.folder = staging.root / name
-        self.sources = sources
-        self.per_part = max(1, _VERTICES_PER_PART // n_vertices)
-        self.parts = range(-(-len(sources) // self.per_part))
+        self.layout, self.roots = layout, roots
+        self.per_part = max(1, _VERTICES_PER_PART // layout.size_of(0))
+        self.parts = range(-(-len(roots) // self.per_part))
         self.folder.mkdir(exist_ok=True)
 
-    def write_part(
-        self, layout: Layout, columns_of: Callable[[int], Columns], part: int
-    ) -> Receipt:
+    def ordinals_in(self, part: int) -> range:
+        return range(len(self.roots))[part * self.per_part :][: self.per_part]
+
+    def write_part(self, columns_of: Callable[[int], Columns], part: int) -> Receipt:
         """`columns_of` takes an ordinal."""
-        ordinals = np.arange(len(self.sources), dtype=Index)[part * self.per_part :][
-            : self.per_part
-        ]
-        made = [columns_of(ordinal) for ordinal in ordinals.tolist()]
+        layout, ordinals = self.layout, np.array(self.ordinals_in(part), Index)
+        made = [layout.stored(columns_of(ordinal)) for ordinal in ordinals.tolist()]
         files: dict[str, str] = {}
-        for stem, schema in layout.schemas().items():
+        for stem, schema in layout.schemas(manifest.VERSION).items():
             pieces = {name: [getattr(columns, name) for columns in made] for name in schema}
             source = np.repeat(ordinals, [len(piece) for piece in next(iter(pieces.values()))])
             table = {"source": source} | {name: _joined(p) for name, p in pieces.items()}
@@ -56,6 +55,9 @@ class Draft:
         receipt = Receipt(files, [layout.measure(columns) for columns in made])
         write_file(self._receipt_path(part), json.dumps(receipt).encode(), self.folder.parent)
         return receipt
+
+    def bytes_in(self, receipt: Receipt) -> int:
+        return sum((self.folder / name).stat().st_size for name in receipt.files)
 
     def finished_part(self, part: int) -> Receipt | None:
         """Return the receipt of a part that an earlier run left, if its files are still sound."""
@@ -66,10 +68,10 @@ class Draft:
                 return Receipt(files, [Extent(*extent) for extent in extents])
         return None
 
-    def finish(self, layout: Layout, receipts: Sequence[Receipt]) -> None:
-        graph = layout.graph
+    def finish(self, receipts: Sequence[Receipt]) -> None:
+        layout, graph = self.layout, self.layout.graph
         files: dict[str, str] = {}
-        for name, table in _common_files(layout, self.sources, receipts).items():
+        for name, table in _common_files(layout, self.roots, receipts).items():
             files |= self._write(f"{name}.parquet", table)
         for receipt in receipts:
             files |= receipt.files
@@ -77,6 +79,7 @@ class Draft:
             if stray.name not in files:
                 stray.unlink()
         contents = Manifest(
+            version=manifest.VERSION,
             layout=layout.name,
             vertices=graph.n_vertices,
             edges=graph.n_edges,
@@ -84,7 +87,7 @@ class Draft:
             directed=graph.directed,
             weighted=graph.weighted,
             vertex_failures=layout.vertex_failures,
-            sources=len(self.sources),
+            sources=len(self.roots),
             sources_per_part=self.per_part,
             files=files,
         )
@@ -103,13 +106,13 @@ def save(solver: Solver, target: Path, overwrite: bool) -> None:
     layout = solver.layout
 
     def write_part(part: int) -> Receipt:
-        return draft.write_part(layout, lambda ordinal: layout.export(solver.tables, ordinal), part)
+        return draft.write_part(lambda ordinal: layout.export(solver.tables, ordinal), part)
 
     with staged(target, overwrite) as staging:
         staging.check_target()
         try:
-            draft = Draft(staging, "save", solver.graph.n_vertices, solver.sources)
-            draft.finish(layout, list(in_order(write_part, draft.parts, thread_count(None))))
+            draft = Draft(staging, "save", layout, layout.roots_of(solver.sources))
+            draft.finish(list(in_order(write_part, draft.parts, thread_count(None))))
             staging.commit(draft.folder)
         finally:
             with suppress(OSError):
@@ -121,18 +124,14 @@ def _joined(pieces: list[Array]) -> Array:
 
 
 def _common_files(
-    layout: Layout, sources: Array, receipts: Sequence[Receipt]
+    layout: Layout, roots: Array, receipts: Sequence[Receipt]
 ) -> dict[str, dict[str, Any]]:
-    cells, terminals, short = np.array([e for r in receipts for e in r.extents], np.int64).T
-    files = graph_files(layout.graph) | {
-        "sources": {
-            "source": np.arange(len(sources), dtype=Index),
-            "vertex": sources,
-            "cells": cells,
-            "terminals": terminals,
-            "short": short.astype(bool),
-        },
+    cells, terminals, width = np.array([e for r in receipts for e in r.extents], np.int64).T
+    sources = {
+        "source": np.arange(len(roots), dtype=Index),
+        "vertex": roots,
+        "cells": cells,
+        "terminals": terminals,
+        "width": width.astype(np.uint8),
     }
-    if isinstance(layout, Shared):
-        files["forest"] = {name: layout.forest[name] for name in layout.forest.dtype.names or ()}
-    return files
+    return graph_files(layout.graph) | {"sources": sources} | layout.common_files()

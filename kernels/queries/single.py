@@ -1,19 +1,23 @@
-"""One query at a time, in either layout."""
+"""One query at a time, in any layout."""
 
 import numpy as np
 
 from ..base.arrays import Index, Scalar
 from ..base.jit import by_type, kernel
 from ..containers.csr import Csr
+from ..hubs import query as hubs
+from ..hubs.index import HubTables
 from ..separate import query as separate
 from ..separate.index import SeparateTables
 from ..shared import query as shared
 from ..shared.index import SharedTables
 from ..tables.queries import EDGE, is_edge
 
-Tables = SeparateTables | SharedTables
+Tables = SeparateTables | SharedTables | HubTables
 
-distance = by_type({SeparateTables: separate.distance, SharedTables: shared.distance})
+distance = by_type(
+    {SeparateTables: separate.distance, SharedTables: shared.distance, HubTables: hubs.distance}
+)
 
 
 @kernel

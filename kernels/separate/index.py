@@ -1,4 +1,8 @@
-"""Lay the columns of some sources out for queries: one record per source and vertex.
+"""Lay the columns of some sources out for queries: a record for each source and vertex.
+
+A record leads to a profile, whose header leads on to that of the nearest terminal, and so on:
+
+    cell 0: (intervals, next >> 16)    cell 1: (first rank beyond them, next & 0xFFFF)    intervals
 
 The columns may come from a file, and queries check no bounds, so every column is checked here.
 """
@@ -7,184 +11,246 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from ..base.arrays import NONE, Array, Index, Records, Scalar, frozen, indices, record
-from ..base.jit import kernel
-from ..base.machine import choose, prefetch
-from ..base.workspace import aligned
-from ..tables.extent import SHORT_MAX, Extent, Short, fits_short
-from .profiles import SourceColumns
+from ..base.jit import kernel, step
+from ..base.machine import prefetch
+from ..base.workspace import aligned, empty
+from ..containers.csr import Csr
+from ..tables.extent import WIDTHS, Extent, Width, copy_costs, infinity
+from ..tables.rules import Rule, enforce
+from .columns import HEADER, SourceColumns, converted
+
+# A vertex that the source does not reach is all zeros. An ancestor is across a critical edge just
+# if its `stage` is 1 less.
+_VERTEX = {
+    rank: record(position=Index, size=Index, profile=Index, rank=rank, stage=rank)
+    for rank, _ in WIDTHS
+}
+_INTERVAL = {w: np.dtype([("first_rank", w.rank), ("excess", w.cost)]) for w in WIDTHS}
+_TERMINAL = np.dtype([("position", Index), ("level", np.uint8)])
+# What `_fill` remembers of a vertex on the chain. `terminal` is a place on that chain, or 0.
+_ANCESTOR = record(
+    end=Index, profile=Index, rank=Index, stage=Index, terminal=Index, level=Index, higher=Index
+)
 
 
-def _vertex(distance: DTypeLike, rank: DTypeLike) -> np.dtype[np.void]:
-    return record(
-        position=Index,  # NONE if the source does not reach the vertex
-        size=Index,
-        parent=Index,  # the vertex across the critical edge, or NONE
-        terminal=Index,  # or NONE
-        row=Index,
-        length=rank,
-        first_rank=rank,  # of the row, so that most queries need not load it
-        rank=rank,
-        distance=distance,
-    )
-
-
-# With short cells a vertex takes half a cache line, and an interval 4 bytes.
-_SHORT = _vertex(Index, Short), record(first_rank=Short, excess=Short)
-_WIDE = _vertex(np.float64, Index), np.dtype([("first_rank", Index), ("excess", np.float64)])
-_TERMINAL = record(row=Index, length=Index, next=Index, level=Index)
+class Traits(NamedTuple):
+    symmetric: bool  # an edge fails both ways
+    per_vertex: bool  # vertices are ranked too
+    # Where each edge counts 1 and none is parallel, a distance serves as the stage.
+    stage_is_distance: bool
+    keeps_distances: bool  # in an array of their own
 
 
 class SeparateTables(NamedTuple):
-    vertices: Records  # by source and vertex
-    vertex_at: Array  # by source and position
-    terminals: Records
-    intervals: Records
-    # Where each source starts in the two arrays above. Its own numbers count from there.
+    vertices: Records
+    distances: Array  # beside `vertices`, or empty
+    profiles: Records  # each source starts with an empty one
+    terminals: Records  # only to undo `fill`
+    # Where each source starts in the arrays above. Its own numbers count from there.
+    first_vertex: Array
+    first_cell: Array
     first_terminal: Array
-    first_interval: Array
-    infinite: Scalar  # the excess that stands for it
+    infinite: Scalar  # the cost that stands for it
     symmetric: bool
-    per_vertex: Scalar  # 1 if vertices are ranked too, else 0
+    per_vertex: Scalar  # 1 or 0
+    stage_is_distance: bool
 
 
-def measure(columns: SourceColumns) -> Extent:
-    short = fits_short(frozen(columns.excess), frozen(columns.rank))
-    return Extent(len(columns.excess), int(np.count_nonzero(columns.level)), short)
+def bytes_needed(extent: Extent, n: int, traits: Traits) -> int:
+    width = WIDTHS[extent.width]
+    fixed = _VERTEX[width.rank].itemsize + traits.keeps_distances * np.dtype(width.cost).itemsize
+    cells = extent.cells * _INTERVAL[width].itemsize
+    return n * fixed + cells + extent.terminals * _TERMINAL.itemsize
 
 
-def bytes_needed(extent: Extent, n: int) -> int:
-    vertex, interval = _SHORT if extent.short else _WIDE
-    fixed = n * (vertex.itemsize + Index().itemsize)
-    return fixed + extent.cells * interval.itemsize + extent.terminals * _TERMINAL.itemsize
-
-
-def allocate(
-    extents: Sequence[Extent], n: int, symmetric: bool, per_vertex: bool
-) -> SeparateTables:
-    short = all(extent.short for extent in extents)
-    vertex, interval = _SHORT if short else _WIDE
-    first_terminal = np.cumsum([0, *(extent.terminals for extent in extents)])
-    first_interval = np.cumsum([0, *(extent.cells for extent in extents)])
+def allocate(extents: Sequence[Extent], sizes: Sequence[int], traits: Traits) -> SeparateTables:
+    """`sizes` counts the vertices of each source."""
+    width = WIDTHS[max(extent.width for extent in extents)]
+    cells, terminals, _ = zip(*extents, strict=True)
+    firsts = [np.cumsum([0, *counts], dtype=np.int64) for counts in (sizes, cells, terminals)]
+    n, n_cells, n_terminals = (int(first[-1]) for first in firsts)
     return SeparateTables(
-        aligned(np.zeros, len(extents) * n, vertex).reshape(-1, n),
-        np.zeros((len(extents), n), Index),
-        np.empty(first_terminal[-1], _TERMINAL),
-        np.zeros(first_interval[-1] + 1, interval),  # a search may read the start of an empty row
-        first_terminal,
-        first_interval,
-        Short(SHORT_MAX) if short else np.inf,
-        symmetric,
-        Index(per_vertex),
+        aligned(np.zeros, n, _VERTEX[width.rank]),
+        np.zeros(n * traits.keeps_distances, width.cost),
+        np.zeros(n_cells + 1, _INTERVAL[width]),  # a search may read the start of an empty profile
+        np.empty(n_terminals, _TERMINAL),
+        firsts[0],
+        firsts[1],
+        firsts[2],
+        infinity(width.cost),
+        traits.symmetric,
+        Index(traits.per_vertex),
+        traits.stage_is_distance,
     )
+
+
+def width_of(tables: SeparateTables) -> Width:
+    return Width(*(tables.profiles.dtype[field].type for field in range(2)))
 
 
 def fill(tables: SeparateTables, source: int, columns: SourceColumns) -> None:
     """Enter a source of the extent that was allocated, or raise ValueError."""
-    if tables.infinite == np.inf and columns.excess.dtype == Index:
-        excess = np.where(columns.excess == NONE, np.inf, columns.excess)
-        columns = columns._replace(distance=columns.distance.astype(np.float64), excess=excess)
-    reached = len(columns.vertex)
-    if not 0 < reached <= tables.vertices.shape[1]:
-        raise ValueError(f"a tree has {reached} vertices")
-    bad = _fill(tables, source, SourceColumns(*map(frozen, columns)), indices(reached))
-    if bad >= 0:
-        raise ValueError(f"a tree is inconsistent at position {bad}")
-
-
-def below(tables: SeparateTables, source: int, vertex: int) -> Array:
-    """Return the subtree of a vertex."""
-    entry = tables.vertices[source, vertex]
-    return np.asarray(tables.vertex_at[source, entry["position"] :][: entry["size"]])
-
-
-def export(tables: SeparateTables, source: int, cost: DTypeLike) -> SourceColumns:
-    """Undo `fill`."""
-    vertex = below(tables, source, tables.vertex_at[source, 0])
-    entries = tables.vertices[source].take(vertex)
-    intervals = tables.intervals[tables.first_interval[source] : tables.first_interval[source + 1]]
-    infinite = NONE if cost == Index else np.inf
-    columns = SourceColumns(
-        vertex=vertex,
-        size=entries["size"],
-        distance=entries["distance"].astype(cost),
-        rank=entries["rank"].astype(Index),
-        critical=entries["parent"] != NONE,
-        level=np.zeros(len(vertex), np.uint8),
-        row_length=indices(len(vertex), 0),
-        first_rank=intervals["first_rank"].astype(Index),
-        excess=np.where(
-            intervals["excess"] == tables.infinite, infinite, intervals["excess"]
-        ).astype(cost),
-    )
-    terminals = tables.terminals[tables.first_terminal[source] :]
-    _find_owners(entries, terminals, columns.level, columns.row_length)
-    return columns
+    columns = SourceColumns(*map(frozen, converted(columns, width_of(tables))))
+    enforce(*_fill(tables, source, columns, empty(len(columns.vertex), _ANCESTOR)))
 
 
 @kernel
-def _find_owners(entries: Records, terminals: Records, level: Array, row_length: Array) -> None:
-    """A terminal or a row belongs to the first vertex in preorder that names it."""
-    n_terminals = row = 0
-    for u in range(len(entries)):
-        if entries[u].terminal == n_terminals:
-            level[u], row_length[u] = terminals[n_terminals].level, terminals[n_terminals].length
-            n_terminals += 1
-        elif entries[u].row == row:
-            row_length[u] = entries[u].length
-        row += row_length[u]
-
-
-@kernel
-def _fill(tables: SeparateTables, source: int, columns: SourceColumns, chain: Array) -> int:
-    """Return -1, or the first position that breaks a rule of the format."""
-    vertices, reached = tables.vertices[source], len(columns.vertex)
+def _fill(
+    tables: SeparateTables, source: int, columns: SourceColumns, chain: Records
+) -> tuple[Rule, int]:
+    first, reached = tables.first_vertex[source], len(columns.vertex)
+    vertices = tables.vertices[first : tables.first_vertex[source + 1]]
+    profiles = tables.profiles[tables.first_cell[source] :]
     terminals = tables.terminals[tables.first_terminal[source] :]
-    intervals = tables.intervals[tables.first_interval[source] :]
-    for i in range(len(columns.excess)):
-        intervals[i].first_rank, intervals[i].excess = columns.first_rank[i], columns.excess[i]
-    if columns.size[0] != reached or columns.rank[0] or columns.level[0] or columns.row_length[0]:
-        return 0
-    depth = n_terminals = row = 0
+    if not reached or columns.size[0] != reached or columns.critical[0]:
+        return Rule.ROOT, 0
+    if columns.rank[0] or columns.level[0] or columns.row_length[0] or columns.distance[0]:
+        return Rule.ROOT, 0
+    root = chain[0]
+    root.end, root.profile, root.rank, root.stage, root.terminal = reached, 0, 0, 0, 0
+    depth, n_terminals, interval, cell = 0, 0, 0, HEADER
     for u in range(reached):
         prefetch(vertices, columns.vertex[min(u + 16, reached - 1)])
-        vertex, size, length = columns.vertex[u], columns.size[u], columns.row_length[u]
-        if vertex >= len(vertices) or vertices[vertex].size or size == 0:
-            return u
-        if row + length > len(columns.excess) or length > columns.rank[u] + 1:
-            return u
-        entry, tables.vertex_at[source, u] = vertices[vertex], vertex
-        entry.position, entry.size, entry.parent, entry.terminal = u, size, NONE, NONE
-        entry.distance, entry.rank = columns.distance[u], columns.rank[u]
+        vertex, size, critical = columns.vertex[u], columns.size[u], columns.critical[u]
+        if vertex >= len(vertices) or vertices[vertex].size:
+            return Rule.VERTEX, u
+        while chain[depth].end <= u:
+            depth -= 1
+        above, depth = chain[depth], depth + (u > 0)
+        here, level, length = chain[depth], columns.level[u], np.int64(columns.row_length[u])
         if u:
-            while chain[depth] + columns.size[chain[depth]] <= u:
-                depth -= 1
-            above = vertices[columns.vertex[chain[depth]]]
-            if u + size > above.position + above.size:
-                return u
-            if columns.rank[u] != above.rank + columns.critical[u] + tables.per_vertex:
-                return u
-            entry.parent = choose(columns.critical[u], columns.vertex[chain[depth]], NONE)
-            entry.terminal, entry.row = above.terminal, above.row
-            entry.length, entry.first_rank = above.length, above.first_rank
-            depth += 1
+            if size == 0 or u + size > above.end:
+                return Rule.NESTING, u
+            if columns.rank[u] != above.rank + critical + tables.per_vertex:
+                return Rule.RANK, u
+            here.end, here.rank, here.stage = u + size, columns.rank[u], above.stage + 2 - critical
+            here.profile, here.terminal = above.profile, above.terminal
+            if tables.stage_is_distance:
+                here.stage = columns.distance[u]
+                if here.stage <= above.stage or (here.stage == above.stage + 1) != critical:
+                    return Rule.DISTANCE, u
+        if level or length:
+            if interval + length > len(columns.excess):
+                return Rule.INTERVALS, u
+            if length and columns.excess[interval + length - 1] != tables.infinite:
+                return Rule.LAST_INTERVAL, u
+            higher = above.terminal
+            if level:
+                while higher and chain[higher].level <= level:
+                    higher = chain[higher].higher
+                here.terminal, here.level, here.higher = depth, level, higher
+                terminals[n_terminals].position, terminals[n_terminals].level = u, level
+                n_terminals += 1
+            here.profile = cell
+            cell += _put_profile(profiles[cell:], columns, interval, length, chain[higher].profile)
+            interval += length
+        entry = vertices[vertex]
+        entry.position, entry.size, entry.profile = u, size, here.profile
+        entry.rank, entry.stage = here.rank, here.stage
+        if len(tables.distances):
+            tables.distances[first + vertex] = columns.distance[u]
+    return Rule.KEPT if interval == len(columns.excess) else Rule.INTERVALS, reached - 1
+
+
+@step
+def _put_profile(
+    cells: Records, columns: SourceColumns, start: int, length: int, following: Scalar
+) -> int:
+    count = max(length - 1, 0)
+    cells[0].first_rank, cells[0].excess = count, following >> 16
+    cells[1].first_rank = columns.first_rank[start + count] if length else 0
+    cells[1].excess = following & 0xFFFF
+    for i in range(count):
+        cell, at = cells[Index(HEADER + i)], Index(start + i)
+        cell.first_rank, cell.excess = columns.first_rank[at], columns.excess[at]
+    return HEADER + count
+
+
+def export(tables: SeparateTables, source: int) -> SourceColumns:
+    """Undo `fill`. Unless the tables know distances, that column holds stages."""
+    first, stop = tables.first_vertex[source : source + 2]
+    vertices, (rank, cost) = tables.vertices[first:stop], width_of(tables)
+    reached = np.flatnonzero(vertices["size"])
+    vertex = indices(len(reached))
+    vertex[vertices["position"][reached]] = reached
+    entries, level = vertices.take(vertex), np.zeros(len(vertex), np.uint8)
+    terminals = tables.terminals[slice(*tables.first_terminal[source : source + 2])]
+    level[terminals["position"]] = terminals["level"]
+    profiles = tables.profiles[slice(*tables.first_cell[source : source + 2])]
+    distance = np.empty(len(vertex), cost)
+    copy_costs(
+        distance, tables.distances[first:][vertex] if len(tables.distances) else entries["stage"]
+    )
+    columns = SourceColumns(
+        vertex,
+        entries["size"].copy(),
+        distance,
+        entries["rank"].copy(),
+        np.zeros(len(vertex), bool),
+        level,
+        np.zeros(len(vertex), rank),
+        np.empty(len(profiles), rank),
+        np.empty(len(profiles), cost),
+    )
+    used = _export(entries, profiles, tables.infinite, indices(len(vertex)), columns)
+    return columns._replace(first_rank=columns.first_rank[:used], excess=columns.excess[:used])
+
+
+@kernel
+def _export(
+    entries: Records, profiles: Records, infinite: Scalar, chain: Array, columns: SourceColumns
+) -> int:
+    """A profile belongs to the first vertex in preorder that names it."""
+    depth, used, cell = 0, 0, HEADER
+    chain[0] = 0
+    for u in range(1, len(entries)):
+        while chain[depth] + entries[chain[depth]].size <= u:
+            depth -= 1
+        columns.critical[u] = entries[u].stage == entries[chain[depth]].stage + 1
+        depth += 1
         chain[depth] = u
-        if columns.level[u]:
-            higher = entry.terminal
-            while higher != NONE and terminals[higher].level <= columns.level[u]:
-                higher = terminals[higher].next
-            terminal = terminals[n_terminals]
-            terminal.row, terminal.length = row, length
-            terminal.next, terminal.level = higher, columns.level[u]
-            entry.terminal, entry.length = n_terminals, 0
-            n_terminals += 1
-        elif length:
-            entry.row, entry.length, entry.first_rank = row, length, columns.first_rank[row]
-        row += length
-    if reached < len(vertices):
-        for entry in vertices:
-            if not entry.size:
-                entry.position = entry.parent = entry.terminal = NONE
-    return -1 if row == len(columns.excess) else reached - 1
+        if entries[u].profile == cell:
+            count, beyond = np.int64(profiles[cell].first_rank), profiles[cell + 1].first_rank
+            for interval in profiles[cell + HEADER :][:count]:
+                columns.first_rank[used], columns.excess[used] = (
+                    interval.first_rank,
+                    interval.excess,
+                )
+                used += 1
+            if count or beyond:
+                columns.first_rank[used], columns.excess[used] = beyond, infinite
+                columns.row_length[u], used = count + 1, used + 1
+            cell += HEADER + count
+    return used
+
+
+def below(tables: SeparateTables, graph: Csr, source: int, vertex: int) -> Array:
+    """Return the subtree of a vertex, in preorder."""
+    vertices = tables.vertices[slice(*tables.first_vertex[source : source + 2])]
+    size = int(vertices[vertex]["size"])
+    found = indices(size + 1, NONE)
+    if size:
+        _below(vertices, graph, Index(vertex), indices(size), found)
+    return found[:size]
+
+
+@kernel
+def _below(vertices: Records, graph: Csr, top: Scalar, queue: Array, found: Array) -> None:
+    """Search the graph for a small subtree, and all records for a large one."""
+    start, size = vertices[top].position, Index(len(queue))
+    found[0] = queue[0] = top
+    done, count = 0, 1
+    while done < count and 16 * size < len(vertices):
+        for arc in range(graph.first[queue[done]], graph.first[queue[done] + 1]):
+            x = graph.head[arc]
+            at = Index(vertices[x].position - start)
+            if at < size and vertices[x].size and found[at] == NONE:
+                found[at] = queue[count] = x
+                count += 1
+        done += 1
+    if count < size:
+        for x in range(len(vertices)):
+            at = Index(vertices[x].position - start)
+            found[min(at, size) if vertices[x].size else size] = x

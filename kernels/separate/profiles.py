@@ -1,9 +1,9 @@
-"""Merge the detours of one source into rows of intervals.
+"""Merge the detours of one source into profiles: sorted intervals of ranks with one excess.
 
-An interval holds from its first rank to the next one's, and a row is infinite before its first
-interval and in its last. A vertex's row merges the detours on its chain back to the nearest
-terminal. A terminal has a level, and its row goes back to the nearest terminal of a higher level.
-The excess of a target is the least in its own row and the rows of those terminals.
+An interval holds from its first rank to the next one's, and a profile is infinite before its first
+interval and in its last. A vertex's profile merges the detours on its chain back to the nearest
+terminal. A terminal has a level, and its profile goes back to the nearest terminal of a higher
+level. The excess of a target is the least in its own profile and in those of these terminals.
 
 Road networks use two levels. Long thin graphs need more to stay linear.
 """
@@ -15,8 +15,9 @@ import numpy as np
 from ..base.arrays import NONE, Array, Index, Records, Scalar, grown, indices
 from ..base.jit import kernel, step
 from ..base.machine import choose, prefetch
-from ..base.workspace import copied_out, empty
+from ..base.workspace import empty
 from ..detours.tree import Tree
+from .columns import SourceColumns
 
 
 class Levels(NamedTuple):
@@ -32,23 +33,9 @@ LEVELS = Levels(
 )
 
 
-class Rows(NamedTuple):
+class Intervals(NamedTuple):
     first_rank: Array
     excess: Array  # infinite is NONE among integers
-
-
-class SourceColumns(NamedTuple):
-    """Everything about one source, as it is stored. The first seven are indexed by position."""
-
-    vertex: Array
-    size: Array
-    distance: Array
-    rank: Array
-    critical: Array
-    level: Array  # 0 unless a terminal
-    row_length: Array  # 0 if the vertex shares the row of its parent
-    first_rank: Array
-    excess: Array
 
 
 class _Chains(NamedTuple):
@@ -56,31 +43,31 @@ class _Chains(NamedTuple):
 
     worth: Array
     level: Array
-    row_start: Array
-    row_length: Array
-    owner: Array  # whose row a child starts from; the source's is empty
-    terminal: Array  # where the row stops; the source stands for none
+    first: Array  # of the intervals in the pool
+    length: Array
+    owner: Array  # whose profile a child starts from; the source's is empty
+    terminal: Array  # where the profile stops; the source stands for none
 
 
 def make_columns(tree: Tree, detours: Records) -> SourceColumns:
-    """The result is a copy, without spare room and outside any workspace."""
+    """The result lies in the workspace, if one is leased."""
     n, cost = len(tree.rank), tree.distance.dtype
     infinite = NONE if cost == Index else np.inf
     chains = _Chains(LEVELS.worth, np.zeros(n, np.uint8), *(indices(n) for _ in range(4)))
     _nominate(tree, detours, LEVELS.spacing, indices(n, 0), indices(n), chains.level)
     capacity = min(6 * len(detours) + 4 * n + 8, int(NONE))
-    rows = Rows(indices(capacity), empty(capacity, cost))
-    own = Rows(indices(2 * n + 2), empty(2 * n + 2, cost))
-    done, used = _fill(tree, detours, infinite, own, chains, rows, 0, 0)
+    pool = Intervals(indices(capacity), empty(capacity, cost))
+    own = Intervals(indices(2 * n + 2), empty(2 * n + 2, cost))
+    done, used = _fill(tree, detours, infinite, own, chains, pool, 0, 0)
     while done < n:
         if capacity == NONE:
             raise MemoryError("one source needs more than 2**32 intervals")
         capacity = min(2 * capacity, int(NONE))
-        rows = Rows(*(grown(column, used, capacity) for column in rows))
-        done, used = _fill(tree, detours, infinite, own, chains, rows, done, used)
+        pool = Intervals(*(grown(column, used, capacity) for column in pool))
+        done, used = _fill(tree, detours, infinite, own, chains, pool, done, used)
     shape = tree.vertex, tree.paths.size, tree.distance, tree.rank, tree.critical
-    columns = *shape, chains.level, chains.row_length, *(column[:used] for column in rows)
-    return SourceColumns(*copied_out(*columns))
+    columns = *shape, chains.level, chains.length, *(column[:used] for column in pool)
+    return SourceColumns(*columns)
 
 
 @kernel
@@ -110,39 +97,39 @@ def _fill(
     tree: Tree,
     detours: Records,
     infinite: Scalar,
-    own: Rows,
+    own: Intervals,
     chains: _Chains,
-    rows: Rows,
+    pool: Intervals,
     done: int,
     used: int,
 ) -> tuple[int, int]:
-    """Write rows from position `done` on, until they are full. Return the new `done`, `used`."""
-    _, level, row_start, row_length, owner, terminal = chains
-    row_start[0] = row_length[0] = owner[0] = terminal[0] = 0
+    """Write profiles from position `done` on, until the pool is full. Return `done`, `used`."""
+    _, level, first, length, owner, terminal = chains
+    first[0] = length[0] = owner[0] = terminal[0] = 0
     for position in range(max(done, 1), len(level)):
         u = Index(position)
-        if used + 2 * (tree.at[u].last + 2) > len(rows.excess):
+        if used + 2 * (tree.at[u].last + 2) > len(pool.excess):
             return position, used
         prefetch(detours, tree.at[Index(min(position + 16, len(level) - 1))].newest)
         parent = tree.paths.parent[u]
         above, end = owner[parent], used
-        row_start[u], terminal[u] = used, parent if level[parent] else terminal[parent]
+        first[u], terminal[u] = used, parent if level[parent] else terminal[parent]
         if tree.at[u].newest != NONE or level[u]:
             n_own = _staircase(detours, tree.at[u], infinite, own)
-            end = _merge(rows, row_start[above], row_length[above], own, 0, n_own, infinite, used)
+            end = _merge(pool, first[above], length[above], own, 0, n_own, infinite, used)
             above = u
         if level[u]:
             level[u] = _worthwhile_level(chains, u, end - used)
         if level[u]:
-            above, end = Index(0), _absorb_terminals(chains, rows, u, infinite, end)
-        owner[u], row_length[u] = above, end - used
+            above, end = Index(0), _absorb_terminals(chains, pool, u, infinite, end)
+        owner[u], length[u] = above, end - used
         used = end
     return len(level), used
 
 
 @step
-def _staircase(detours: Records, spot: Scalar, infinite: Scalar, own: Rows) -> int:
-    """Write the detours that end at a vertex as a row, and return its length."""
+def _staircase(detours: Records, spot: Scalar, infinite: Scalar, own: Intervals) -> int:
+    """Write the detours that end at a vertex as a profile, and return its length."""
     length, index = 0, spot.newest
     while index != NONE:
         detour = detours[index]
@@ -155,28 +142,28 @@ def _staircase(detours: Records, spot: Scalar, infinite: Scalar, own: Rows) -> i
 
 @step
 def _merge(
-    rows: Rows,
+    pool: Intervals,
     start: Scalar,
     length: Scalar,
-    other: Rows,
+    other: Intervals,
     other_start: Scalar,
     other_length: Scalar,
     infinite: Scalar,
     end: int,
 ) -> int:
-    """Append the pointwise least of a row of `rows` and a row of `other`; return the new end."""
+    """Append the pointwise least of a profile in `pool` and one in `other`; return the new end."""
     i, i_stop = Index(start), Index(start + length)
     j, j_stop = Index(other_start), Index(other_start + other_length)
     left = right = current = infinite
     while (i < i_stop) | (j < j_stop):
-        # Reading one past a row is safe.
-        left_rank = choose(i < i_stop, rows.first_rank[i], NONE)
+        # Reading one past a profile is safe.
+        left_rank = choose(i < i_stop, pool.first_rank[i], NONE)
         right_rank = choose(j < j_stop, other.first_rank[j], NONE)
-        left = choose(left_rank <= right_rank, rows.excess[i], left)
+        left = choose(left_rank <= right_rank, pool.excess[i], left)
         right = choose(right_rank <= left_rank, other.excess[j], right)
         i, j = Index(i + (left_rank <= right_rank)), Index(j + (right_rank <= left_rank))
         least = min(left, right)
-        rows.first_rank[Index(end)], rows.excess[Index(end)] = min(left_rank, right_rank), least
+        pool.first_rank[Index(end)], pool.excess[Index(end)] = min(left_rank, right_rank), least
         end += least != current
         current = least
     return end
@@ -189,22 +176,24 @@ def _worthwhile_level(chains: _Chains, u: Scalar, length: Scalar) -> int:
         if length > chains.worth[height]:
             level = height
         if chains.level[above] == height:
-            length += chains.row_length[above]
+            length += chains.length[above]
             above = chains.terminal[above]
     return level
 
 
 @step
-def _absorb_terminals(chains: _Chains, rows: Rows, u: Scalar, infinite: Scalar, end: int) -> int:
-    """Merge into the last row, that of u, the rows of the terminals it stands in for."""
-    start, above = chains.row_start[u], chains.terminal[u]
+def _absorb_terminals(
+    chains: _Chains, pool: Intervals, u: Scalar, infinite: Scalar, end: int
+) -> int:
+    """Merge into the last profile, that of u, those of the terminals it stands in for."""
+    start, above = chains.first[u], chains.terminal[u]
     while 0 < chains.level[above] <= chains.level[u]:
-        other_start, other_length = chains.row_start[above], chains.row_length[above]
-        stop = _merge(rows, start, end - start, rows, other_start, other_length, infinite, end)
+        other_start, other_length = chains.first[above], chains.length[above]
+        stop = _merge(pool, start, end - start, pool, other_start, other_length, infinite, end)
         for i in range(stop - end):
             source, target = Index(end + i), Index(start + i)
-            rows.first_rank[target] = rows.first_rank[source]
-            rows.excess[target] = rows.excess[source]
+            pool.first_rank[target] = pool.first_rank[source]
+            pool.excess[target] = pool.excess[source]
         end, above = start + stop - end, chains.terminal[above]
     chains.terminal[u] = above
     return end

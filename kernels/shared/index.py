@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ..base.arrays import NONE, Array, Index, Records, Scalar, frozen, record
 from ..base.jit import kernel
-from ..tables.extent import Extent, Short, fits_short
+from ..tables.extent import WIDTHS, Extent, infinity, width_for
+from ..tables.rules import Rule, enforce
 from .split import PairColumns
 
 _PAIR = record(
@@ -29,17 +31,21 @@ class SharedTables(NamedTuple):
 
 
 def measure(columns: PairColumns) -> Extent:
-    return Extent(len(columns.near), 0, fits_short(frozen(columns.near)))
+    return Extent(len(columns.near), 0, width_for(0, columns.near))
+
+
+def _cell(extents: Sequence[Extent]) -> DTypeLike:
+    return WIDTHS[any(extent.width for extent in extents)].cost
 
 
 def bytes_needed(extent: Extent, n: int) -> int:
-    return n * _PAIR.itemsize + extent.cells * (Short() if extent.short else Index()).itemsize
+    return n * _PAIR.itemsize + extent.cells * np.dtype(_cell([extent])).itemsize
 
 
 def allocate(extents: Sequence[Extent], n: int, forest: Records) -> SharedTables:
-    cell = Short if all(extent.short for extent in extents) else Index
+    cell = _cell(extents)
     first_near = np.cumsum([0, *(extent.cells for extent in extents)])
-    near, infinite = np.empty(first_near[-1], cell), cell(np.iinfo(cell).max)
+    near, infinite = np.empty(first_near[-1], cell), infinity(cell)
     return SharedTables(np.zeros((len(extents), n), _PAIR), near, first_near, forest, infinite)
 
 
@@ -48,9 +54,7 @@ def fill(tables: SharedTables, source: int, columns: PairColumns) -> None:
     if len(columns.near) >= NONE:
         raise MemoryError("one source needs more than 2**32 near cells")
     tables.near[tables.first_near[source] : tables.first_near[source + 1]] = columns.near
-    bad = _fill(tables, source, PairColumns(*map(frozen, columns)))
-    if bad >= 0:
-        raise ValueError(f"a tree is inconsistent at position {bad}")
+    enforce(*_fill(tables, source, PairColumns(*map(frozen, columns))))
 
 
 def below(tables: SharedTables, source: int, vertex: int) -> Array:
@@ -71,21 +75,22 @@ def export(tables: SharedTables, source: int) -> PairColumns:
 
 
 @kernel
-def _fill(tables: SharedTables, source: int, columns: PairColumns) -> int:
-    """Return -1, or the first position that breaks a rule of the format."""
+def _fill(tables: SharedTables, source: int, columns: PairColumns) -> tuple[Rule, int]:
     vertices, near = tables.vertices[source], np.int64(0)
     for pair in vertices:
         pair.position = NONE
     for u in range(len(columns.vertex)):
         vertex, distance, pivot = columns.vertex[u], columns.distance[u], columns.pivot[u]
-        if vertex >= len(vertices) or vertices[vertex].position != NONE or pivot > u:
-            return u
+        if vertex >= len(vertices) or vertices[vertex].position != NONE:
+            return Rule.VERTEX, u
         if columns.entry[u] >= len(tables.forest):
-            return u
-        if columns.distance[pivot] >= distance if u else distance != 0:
-            return u
+            return Rule.ENTRY, u
+        if pivot > u or (columns.distance[pivot] >= distance if u else distance != 0):
+            return Rule.PIVOT, u
         pair = vertices[vertex]
         pair.position, pair.size, pair.distance = u, columns.size[u], distance
         pair.pivot, pair.near, pair.entry = columns.vertex[pivot], near, columns.entry[u]
         near += np.int64(distance - columns.distance[pivot])
-    return -1 if near == len(columns.near) and len(columns.vertex) else 0
+    if not len(columns.vertex):
+        return Rule.ROOT, 0
+    return Rule.KEPT if near == len(columns.near) else Rule.NEAR, len(columns.vertex) - 1

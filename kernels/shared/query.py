@@ -6,7 +6,7 @@ from ..base.arrays import NONE, Array, Index, Records, Scalar
 from ..base.jit import kernel, step
 from ..base.machine import prefetch
 from ..containers.csr import Csr
-from ..tables.queries import EDGE, Queries, distance_of, is_below, is_edge
+from ..tables.queries import EDGE, Queries, is_below, is_edge
 from .index import SharedTables
 
 _AHEAD = 8
@@ -58,7 +58,7 @@ def _failed_depth(
 def _distance_at(tables: SharedTables, source: Scalar, t: Scalar, depth: Scalar) -> Scalar:
     vertices = tables.vertices[source]
     if not depth:
-        return distance_of(vertices[t])
+        return np.float64(vertices[t].distance) if vertices[t].position != NONE else np.inf
     here, pivot, excess = vertices[t], vertices[vertices[t].pivot], NONE
     while depth <= pivot.distance:
         excess = min(excess, _best_entry(tables.forest, here.entry, here.distance - depth))

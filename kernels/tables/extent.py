@@ -3,28 +3,52 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from ..base.arrays import NONE, Array, Index
-from ..base.jit import kernel
+from ..base.arrays import Array, Index, Scalar
 
-# Where ranks and excesses fit, cells are this short. The greatest value stands for infinity.
-Short = np.uint16
-SHORT_MAX = 0xFFFF
+
+class Width(NamedTuple):
+    """The types of cells. The greatest value of an integer cost stands for infinity."""
+
+    rank: DTypeLike
+    cost: DTypeLike
+
+
+# Each holds all that those before it do. Tables take the first that suits every source.
+WIDTHS = (
+    Width(np.uint16, np.uint16),
+    Width(np.uint16, Index),
+    Width(np.uint16, np.float64),
+    Width(Index, np.float64),
+)
+WIDEST = len(WIDTHS) - 1
+_SHORT_LIMIT = 0xFFFE
 
 
 class Extent(NamedTuple):
-    cells: int  # intervals, or near excesses
+    cells: int  # of profiles, or near excesses
     terminals: int
-    short: bool
+    width: int  # one of WIDTHS
 
 
-def fits_short(*columns: Array) -> bool:
-    return all(c.dtype == Index and _greatest(c) < SHORT_MAX - 1 for c in columns)
+def width_for(greatest_rank: int, *costs: Array) -> int:
+    if greatest_rank >= _SHORT_LIMIT:
+        return WIDEST
+    if costs[0].dtype.kind == "f":
+        return 2
+    # Adding 1 wraps infinity round to 0.
+    return int(any((column + 1).max(initial=0) > _SHORT_LIMIT for column in costs))
 
 
-@kernel
-def _greatest(column: Array) -> int:
-    greatest = Index(0)
-    for i in range(len(column)):
-        greatest = max(greatest, column[i] if column[i] != NONE else Index(0))
-    return int(greatest)
+def infinity(cost: DTypeLike) -> Scalar:
+    kind = np.dtype(cost)
+    return np.inf if kind.kind == "f" else kind.type(np.iinfo(kind).max)
+
+
+def copy_costs(target: Array, costs: Array) -> None:
+    """Copy costs into another type, which must hold the finite ones."""
+    with np.errstate(invalid="ignore"):
+        target[:] = costs
+    if costs.dtype.itemsize < target.dtype.itemsize or costs.dtype.kind != target.dtype.kind:
+        np.putmask(target, costs == infinity(costs.dtype), infinity(target.dtype))

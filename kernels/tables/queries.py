@@ -1,10 +1,8 @@
-"""What both layouts know of a batch of queries."""
+"""What all layouts know of a batch of queries."""
 
 from typing import NamedTuple
 
-import numpy as np
-
-from ..base.arrays import NONE, Array, Scalar
+from ..base.arrays import NONE, Array, Index, Scalar
 from ..base.jit import kernel, step
 from ..containers.csr import Csr, find_arc
 
@@ -40,15 +38,7 @@ def first_non_edge(graph: Csr, u: Array, v: Array) -> int:
 @step
 def is_below(target: Scalar, ancestor: Scalar) -> Scalar:
     """Compare two records by preorder. One that the source does not reach has size 0."""
-    return (target.position >= ancestor.position) & (
-        target.position < ancestor.position + ancestor.size
-    )
-
-
-@step
-def distance_of(entry: Scalar) -> Scalar:
-    distance = np.float64(entry.distance)
-    return distance if entry.position != NONE else np.inf
+    return Index(target.position - ancestor.position) < ancestor.size
 
 
 @step

@@ -75,10 +75,8 @@ def test_entries_stay_within_the_bound_for_each_target(family):
 
 def test_auto_switches_early_where_sources_share_hard_paths(monkeypatch, tmp_path):
     edges, sources = one_comb(8192, 32)
-    made, columns = [], SeparateBuilder.columns
-    monkeypatch.setattr(
-        SeparateBuilder, "columns", lambda *given: made.append(1) or columns(*given)
-    )
+    made, columns = [], SeparateBuilder.make
+    monkeypatch.setattr(SeparateBuilder, "make", lambda *given: made.append(1) or columns(*given))
     default = fo.build(edges, sources, threads=1)
     assert default.layout == "shared"
     assert len(made) <= 2

@@ -55,7 +55,7 @@ def test_every_file_flipped_cut_swapped_or_missing(store):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"version": 2}, "format version 2.*upgrade"),
+        ({"version": 3}, "format version 3.*upgrade"),
         ({"layout": "other"}, "no known layout"),
         ({"sources_per_part": 0}, "damaged"),
         ({"sources_per_part": 1}, "damaged"),

@@ -1,0 +1,87 @@
+"""The tables of the hub layout: a tree for each layer, and a run of distances for each junction.
+
+A directed core has two trees for a layer: from the hubs, and then to them. Tables may hold only
+some layers, and then answer with the best route through one of their hubs.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.arrays import Array, Records, frozen
+from ..base.jit import kernel
+from ..base.machine import prefetch
+from ..separate import index
+from ..separate.columns import SourceColumns, converted
+from ..separate.index import SeparateTables, Traits
+from ..tables.extent import WIDTHS, Extent
+from .fold import Forest
+from .hierarchy import Hierarchy, layer_sizes
+
+
+class Frame(NamedTuple):
+    """What all layers have in common."""
+
+    footholds: Records
+    forest: Forest
+    hierarchy: Hierarchy
+    ways: int  # the trees of a layer
+
+
+class HubTables(NamedTuple):
+    frame: Frame
+    trees: SeparateTables  # in each, the virtual source comes after the junctions of the layer
+    runs: Array  # [way, first_run[j] + d]: unharmed, between junction j and its ancestor of depth d
+    first_run: Array
+    first_layer: int
+    stop_layer: int
+
+
+def tree_sizes(frame: Frame) -> Array:
+    return np.repeat(layer_sizes(frame.hierarchy) + 1, frame.ways)
+
+
+def bytes_needed(extent: Extent, size: int, traits: Traits) -> int:
+    run = np.dtype(WIDTHS[extent.width].cost).itemsize
+    return index.bytes_needed(extent, size, traits) + size * run
+
+
+def allocate(frame: Frame, first_tree: int, extents: Sequence[Extent], traits: Traits) -> HubTables:
+    """Make room for the trees of whole layers, from `first_tree` on."""
+    trees = index.allocate(extents, tree_sizes(frame)[first_tree:][: len(extents)].tolist(), traits)
+    first, stop = first_tree // frame.ways, (first_tree + len(extents)) // frame.ways
+    lengths = np.clip(frame.hierarchy.junctions["depth"].astype(np.int64) + 1, first, stop) - first
+    # A scan may run past either end of a run by as much as there are layers.
+    first_run = np.cumsum(lengths) - lengths
+    runs = np.full((frame.ways, lengths.sum() + stop), trees.infinite, index.width_of(trees).cost)
+    return HubTables(frame, trees, runs, first_run - first, first, stop)
+
+
+def fill(tables: HubTables, tree: int, columns: SourceColumns) -> None:
+    """Enter a tree, counted among those of the tables, or raise ValueError."""
+    columns = converted(columns, index.width_of(tables.trees))
+    index.fill(tables.trees, tree, columns)
+    first, stop = tables.trees.first_vertex[tree : tree + 2]
+    if columns.vertex[0] != stop - first - 1:
+        raise ValueError("a layer's tree must start with its virtual source")
+    layer, way = divmod(tree, tables.frame.ways)
+    junctions, distances = frozen(columns.vertex[1:]), frozen(columns.distance[1:])
+    _fill_runs(tables.runs[way], tables.first_run, tables.first_layer + layer, junctions, distances)
+
+
+@kernel
+def _fill_runs(runs: Array, first_run: Array, depth: int, junctions: Array, lengths: Array) -> None:
+    last = len(junctions) - 1
+    for i in range(len(junctions)):
+        prefetch(first_run, junctions[min(i + 48, last)])
+        prefetch(runs, first_run[junctions[min(i + 24, last)]] + depth)
+        runs[first_run[junctions[i]] + depth] = lengths[i]
+
+
+def export(tables: HubTables, tree: int) -> SourceColumns:
+    """Undo `fill`."""
+    columns, (layer, way) = index.export(tables.trees, tree), divmod(tree, tables.frame.ways)
+    cells = tables.first_run[columns.vertex[1:]] + (tables.first_layer + layer)
+    columns.distance[1:] = tables.runs[way, cells]
+    return columns

@@ -1,0 +1,147 @@
+"""Find the excess of a vertex at a rank: the least in its profile and in those that it leads to.
+
+That is a few dependent cache misses and little else. So lookups go through in blocks, one stage at
+a time: each stage starts the loads that the next one needs, and the binary searches of a block
+advance together, so that the misses of different lookups overlap.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.arrays import NONE, Array, Index, Records, Scalar, record
+from ..base.jit import step
+from ..base.machine import choose, prefetch
+from ..tables.queries import NOTHING, VERTEX, is_below
+from .columns import HEADER
+from .index import SeparateTables
+
+# `first` is the first cell of the source, and `result` a place in `Lookups.excess`.
+_LOOKUP = record(first=np.uint64, profile=Index, rank=Index, result=Index)
+_SEARCH = record(at=np.uint64, length=Index, rank=Index, result=Index)
+
+
+class Lookups(NamedTuple):
+    waiting: Records
+    searches: Records
+    excess: Array
+
+
+def no_lookups(size: int) -> Lookups:
+    return Lookups(np.empty(size + 1, _LOOKUP), np.empty(size + 1, _SEARCH), np.empty(size))
+
+
+@step
+def failed_rank(
+    tables: SeparateTables,
+    first: Scalar,
+    t: Scalar,
+    failure: int,
+    u: Scalar,
+    v: Scalar,
+    both_ways: bool,
+) -> tuple[Scalar, Scalar]:
+    """Return the failure's rank on the chain of t, and whether the tables show that it exists.
+
+    The rank is 0 if the failure is not on the chain, and NONE if it is the source or t itself.
+    `first` is the first record of the source.
+    """
+    if failure == NOTHING:
+        return Index(0), True
+    target, one = tables.vertices[first + t], tables.vertices[first + u]
+    if failure == VERTEX:
+        if u == t or (one.size and not one.position):
+            return NONE, True
+        return Index(one.rank * is_below(target, one)), True
+    other = tables.vertices[first + v]
+    down = (other.stage == one.stage + 1) & is_below(other, one)
+    up = (one.stage == other.stage + 1) & is_below(one, other) & both_ways
+    lower = tables.vertices[first + choose(down, v, u)]
+    on_chain = (down | up) & is_below(target, lower)
+    return Index((lower.rank - tables.per_vertex) * on_chain), down | up
+
+
+@step
+def plan_lookup(
+    tables: SeparateTables,
+    source: Scalar,
+    profile: Scalar,
+    rank: Scalar,
+    result: Scalar,
+    lookups: Lookups,
+    count: int,
+) -> int:
+    """Start on the excess at a rank from `failed_rank`. Return how many lookups now wait."""
+    lookup = lookups.waiting[Index(count)]
+    lookup.first, lookup.profile = tables.first_cell[source], profile
+    lookup.rank, lookup.result = rank, result
+    lookups.excess[result] = choose(rank != 0, np.inf, 0.0)
+    wanted = (rank != 0) & (rank != NONE) & (profile != 0)
+    prefetch(tables.profiles, lookup.first + choose(wanted, profile, Index(0)))
+    return count + int(wanted)
+
+
+@step
+def run_lookups(tables: SeparateTables, lookups: Lookups, count: int) -> None:
+    cells, (waiting, searches, excess) = tables.profiles, lookups
+    while count:
+        n_waiting, n_searches, longest = Index(0), Index(0), Index(0)
+        for lookup in waiting[:count]:
+            first, rank, result = lookup.first, lookup.rank, lookup.result
+            at = first + lookup.profile
+            covers, following = _read_header(cells, at, rank)
+            search, length = searches[n_searches], Index(cells[at].first_rank * covers)
+            search.at, search.length = at + np.uint64(HEADER), length
+            search.rank, search.result = rank, result
+            prefetch(cells, search.at + (length >> 1))
+            onward = waiting[n_waiting]
+            onward.first, onward.profile, onward.rank, onward.result = (
+                first,
+                following,
+                rank,
+                result,
+            )
+            prefetch(cells, first + following)
+            n_searches, longest = Index(n_searches + covers), max(longest, length)
+            n_waiting = Index(n_waiting + (following != 0))
+        while longest > 1:
+            for search in searches[:n_searches]:
+                half = np.uint64(search.length >> 1)
+                middle = search.at + half
+                search.at = choose(cells[middle].first_rank <= search.rank, middle, search.at)
+                search.length -= half
+                prefetch(cells, search.at + np.uint64(search.length >> 1))
+            longest = Index(longest - (longest >> 1))
+        for search in searches[:n_searches]:
+            excess[search.result] = min(excess[search.result], _excess_in(tables, search.at))
+        count = int(n_waiting)
+
+
+@step
+def excess_at(tables: SeparateTables, source: Scalar, profile: Scalar, rank: Scalar) -> Scalar:
+    """Do one lookup on its own."""
+    cells, excess = tables.profiles, np.inf if rank else 0.0
+    while profile and rank and rank != NONE:
+        at = np.uint64(tables.first_cell[source] + profile)
+        covers, profile = _read_header(cells, at, rank)
+        if covers:
+            at, left = at + np.uint64(HEADER), np.uint64(cells[at].first_rank)
+            while left > 1:
+                half = left >> np.uint64(1)
+                at, left = choose(cells[at + half].first_rank <= rank, at + half, at), left - half
+            excess = min(excess, _excess_in(tables, at))
+    return excess
+
+
+@step
+def _read_header(cells: Records, at: Scalar, rank: Scalar) -> tuple[Scalar, Scalar]:
+    """Return whether a profile has an interval for a rank, and the profile that follows it."""
+    one, two, start = cells[at], cells[at + np.uint64(1)], cells[at + np.uint64(HEADER)]
+    covers = (one.first_rank > 0) & (start.first_rank <= rank) & (rank < two.first_rank)
+    return covers, Index(Index(one.excess) << 16 | Index(two.excess))
+
+
+@step
+def _excess_in(tables: SeparateTables, at: Scalar) -> Scalar:
+    excess = tables.profiles[at].excess
+    return choose(excess != tables.infinite, np.float64(excess), np.inf)
