@@ -1,5 +1,7 @@
 """Routes under a failure, and the targets that it hurts."""
 
+from typing import Any
+
 import numpy as np
 import pyarrow as pa
 
@@ -22,6 +24,15 @@ def replacements(solver: Solver, ordinal: int, target: int) -> tuple[Array, Arra
     vertices = route(solver, ordinal, target, Failure())
     u, v = vertices[:-1], vertices[1:]
     return u, v, solver.distances(ordinal, target, Failure(EDGE, u, v))
+
+
+def most_vital_edge(solver: Solver, ordinal: int, target: int) -> tuple[Any, Any, float] | None:
+    """Return the labels of the first edge that lengthens a trip most, and the new distance."""
+    u, v, distance = replacements(solver, ordinal, target)
+    if distance.max(initial=0) <= solver.answer_one(ordinal, target, *Failure()):
+        return None
+    worst, label = distance.argmax(), solver.graph.labels.label
+    return label(u[worst]), label(v[worst]), float(distance[worst])
 
 
 def affected(solver: Solver, ordinal: int, failure: Failure) -> pa.Table:

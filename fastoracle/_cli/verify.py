@@ -2,14 +2,13 @@
 
 from argparse import Namespace
 
-from .._analyses.verify import verify
-from .inputs import budget, open_store
+from .inputs import open_oracle, pager_of
 
 
 def run(options: Namespace) -> None:
-    store = open_store(options)
-    compared = verify(store, options.samples, options.seed, budget(options), options.threads)
+    oracle = open_oracle(options)
+    compared = oracle.verify(samples=options.samples, seed=options.seed, threads=options.threads)
     print(
-        f"ok: {len(store.manifest.files):,} files are sound, and {compared:,} distances "
-        f"under {options.samples:,} failures equal a fresh search"
+        f"ok: {len(pager_of(oracle).store.manifest.files):,} files are sound, and {compared:,} "
+        f"distances under {options.samples:,} failures equal a fresh search"
     )

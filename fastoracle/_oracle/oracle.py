@@ -1,35 +1,38 @@
-"""The oracle as users see it."""
+"""The oracle's methods: each checks its arguments, and hands them to a query or an analysis."""
 
 import os
-from typing import Any
+from math import nan
+from typing import Any, overload
 
-import numpy as np
 import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import Array, frozen
 from fastoracle_kernels.tables.queries import NOTHING
 
-from ._analyses import link_routes, routes
-from ._analyses.impact import edge_impact
-from ._analyses.subgraph import backbone
-from ._base.errors import InputError, show
-from ._base.memory import size_text
-from ._base.options import folder_path, switch, whole_number
-from ._base.sizes import parse_size
-from ._base.threads import thread_count
-from ._graphs.graph import Graph
-from ._layouts.solver import Failure, Solver
-from ._querying.distance import answer_any, answer_plain, answer_plain_link
-from ._querying.gate import Operand, distinct_vertices, one_failure, one_ordinal, one_target
-from ._querying.paged import AnySolver, Pager, in_memory
-from ._querying.results import labelled_table
+from .._analyses import link_routes, routes
+from .._analyses.impact import edge_impact
+from .._analyses.subgraph import backbone
+from .._base.errors import InputError
+from .._base.memory import size_text
+from .._base.options import folder_path, switch, whole_number
+from .._base.threads import thread_count
+from .._graphs.graph import Graph
+from .._layouts.solver import Solver
+from .._querying.distance import answer_any, answer_plain, answer_plain_link
+from .._querying.gate import chosen_sources, one_failure, one_ordinal, one_target
+from .._querying.paged import AnySolver, Pager, in_memory
+from .._querying.results import labelled_table
+from .._querying.types import Distances, Label, OneOrMany
 
 
 class Oracle:
-    """Exact distances from some sources under one failure. Made by `build` or `load`.
+    """Exact distances under a failure. Made by `build` or `load`.
 
     It is immutable and picklable, and safe to query from many threads and after a fork.
-    The examples use a square with a tail:
+
+    Examples
+    --------
+    The examples use a square with a tail::
 
         1 - 2 - 4
         |   |
@@ -37,12 +40,8 @@ class Oracle:
 
     >>> from fastoracle import build
     >>> oracle = build([(0, 1), (1, 2), (2, 3), (3, 0), (2, 4)], sources=[0])
-    >>> oracle.distance(0, [1, 2, 4], avoid_edge=(0, 1))
-    array([3., 2., 3.])
-    >>> oracle.path(0, 1, avoid_edge=(0, 1))
-    [0, 3, 2, 1]
-    >>> oracle.most_vital_edge(0, 4)
-    (2, 4, inf)
+    >>> oracle.distance(0, 4), oracle.distance(0, 4, avoid_edge=(2, 4))
+    (3.0, inf)
     """
 
     def __init__(self, solver: AnySolver, graph: Graph | None = None) -> None:
@@ -51,42 +50,75 @@ class Oracle:
 
     @property
     def graph(self) -> Graph:
+        """The graph that it was built from."""
         return self._graph
 
     @property
     def sources(self) -> Array:
-        """Their labels, in the order given."""
+        """The labels that questions may start from, in the order given; or else every vertex."""
         return frozen(self._solver.graph.labels.take(self._solver.sources))
 
     @property
     def layout(self) -> str:
-        """Either "separate" or "shared"."""
+        """The form of the tables: "hubs", "separate" or "shared"."""
         return self._solver.layout.name
 
     @property
     def vertex_failures(self) -> bool:
+        """Whether it answers `avoid_vertex=`."""
         return self._solver.layout.vertex_failures
 
     @property
     def nbytes(self) -> int:
-        """The memory that the tables take, without the graph."""
+        """The memory that the tables take when they are loaded, without the graph."""
         return self._solver.nbytes
 
-    def distance(
-        self,
-        s: Any,
-        t: Any,
-        *,
-        avoid_edge: Any = None,
-        avoid_vertex: Any = None,
-        avoid_link: Any = None,
+    # fmt: off
+    @overload
+    def distance(  # type: ignore[overload-overlap]
+        self, s: Label, t: Label, *, avoid_edge: tuple[Label, Label] | None = None,
+        avoid_vertex: Label | None = None, avoid_link: Label | None = None,
         threads: int | None = None,
-    ) -> Any:
-        """Return the distance from `s` to `t` when an edge or a vertex fails, or `inf`.
+    ) -> float: ...
+    @overload
+    def distance(
+        self, s: OneOrMany, t: OneOrMany, *, avoid_edge: OneOrMany | None = None,
+        avoid_vertex: OneOrMany | None = None, avoid_link: OneOrMany | None = None,
+        threads: int | None = None,
+    ) -> Distances: ...
+    def distance(
+        self, s: Any, t: Any, *, avoid_edge: Any = None, avoid_vertex: Any = None,
+        avoid_link: Any = None, threads: int | None = None,
+    ) -> float | Distances:
+        # fmt: on
+        """Return the distance from `s` to `t` when one edge, vertex or link fails.
 
-        Arguments are labels or arrays of them, and broadcast as in numpy. Labels alone give a
-        float, and arrays give a float64 array. `avoid_edge` is a tuple `(u, v)`; anything else
-        is read as rows of pairs. Large batches use `threads`, by default one for each core.
+        Parameters
+        ----------
+        s, t : label or array_like of labels
+            Sources and targets. They broadcast with each other and the failure, as in numpy.
+        avoid_edge : tuple (u, v), or rows of pairs, optional
+            The edge that fails; in a directed graph, that one arc. `u` and `v` may be arrays.
+        avoid_vertex : label or array_like of labels, optional
+            The vertex that fails. It needs an oracle built with `vertex_failures=True`.
+        avoid_link : id or array_like of ids, optional
+            The row of `graph.links` that fails: both ways if it is two-way, and never its twin.
+        threads : int, optional
+            For large batches. By default, one for each core.
+
+        Returns
+        -------
+        float or numpy.ndarray of float64
+            A float if every argument is one label. It is `inf` where no route is left.
+
+        Examples
+        --------
+        >>> from fastoracle import build
+        >>> oracle = build([(0, 1), (1, 2), (2, 3), (3, 0), (2, 4)], sources=[0])
+        >>> oracle.distance(0, 1, avoid_link=0)
+        3.0
+        >>> oracle.distance(0, [1, 2, 4], avoid_edge=(0, 1))
+        array([3., 2., 3.])
         """
         if threads is None:
             if avoid_link is None:
@@ -94,87 +126,202 @@ class Oracle:
             elif avoid_edge is None and avoid_vertex is None:
                 distance = answer_plain_link(self._solver, s, t, avoid_link)
             else:
-                distance = np.nan
+                distance = nan
             if distance == distance:  # not NaN
                 return distance
         return answer_any(self._solver, s, t, (avoid_edge, avoid_vertex, avoid_link), threads)
 
     def path(
         self,
-        s: Any,
-        t: Any,
+        s: Label,
+        t: Label,
         *,
-        avoid_edge: Any = None,
-        avoid_vertex: Any = None,
-        avoid_link: Any = None,
+        avoid_edge: tuple[Label, Label] | None = None,
+        avoid_vertex: Label | None = None,
+        avoid_link: Label | None = None,
     ) -> list[Any] | None:
-        """Return the labels along a shortest route that avoids the failure, or None."""
+        """Return the labels along a shortest route that avoids the failure, or None if none does.
+
+        The arguments are those of `distance`, for one query.
+
+        Examples
+        --------
+        >>> from fastoracle import build
+        >>> oracle = build([(0, 1), (1, 2), (2, 3), (3, 0), (2, 4)], sources=[0])
+        >>> oracle.path(0, 1, avoid_edge=(0, 1))
+        [0, 3, 2, 1]
+        """
         failure = one_failure(self._solver, avoid_edge, avoid_vertex, avoid_link)
         route = link_routes.route(*self._trip(s, t), failure)
         return self._solver.graph.labels.take(route).tolist() or None
 
-    def replacement_distances(self, s: Any, t: Any) -> pa.Table:
-        """Return each edge `u`, `v` of `path(s, t)`, and the `distance` when it fails."""
+    def replacement_distances(self, s: Label, t: Label) -> pa.Table:
+        """Return each edge `u`, `v` of `path(s, t)`, and the `distance` when it fails.
+
+        Examples
+        --------
+        >>> from fastoracle import build
+        >>> oracle = build([(0, 1), (1, 2), (2, 3), (3, 0), (2, 4)], sources=[0])
+        >>> oracle.replacement_distances(0, 1).to_pylist()
+        [{'u': 0, 'v': 1, 'distance': 3.0}]
+        """
         u, v, distance = routes.replacements(*self._trip(s, t))
         return labelled_table(self._solver.graph, {"u": u, "v": v}, {"distance": distance})
 
-    def most_vital_edge(self, s: Any, t: Any) -> tuple[Any, Any, float] | None:
+    def most_vital_edge(self, s: Label, t: Label) -> tuple[Any, Any, float] | None:
         """Return `(u, v, distance)` for the edge whose failure takes `t` farthest from `s`.
 
         Of equals it is the nearest to `s`. None means that no single edge matters.
+
+        Examples
+        --------
+        >>> from fastoracle import build
+        >>> oracle = build([(0, 1), (1, 2), (2, 3), (3, 0), (2, 4)], sources=[0])
+        >>> oracle.most_vital_edge(0, 4)
+        (2, 4, inf)
         """
-        solver, ordinal, target = self._trip(s, t)
-        label = solver.graph.labels.label
-        u, v, distance = routes.replacements(solver, ordinal, target)
-        if distance.max(initial=0) <= solver.answer_one(ordinal, target, *Failure()):
-            return None
-        worst = distance.argmax()
-        return label(u[worst]), label(v[worst]), float(distance[worst])
+        return routes.most_vital_edge(*self._trip(s, t))
 
     def affected(
-        self, s: Any, *, avoid_edge: Any = None, avoid_vertex: Any = None, avoid_link: Any = None
+        self,
+        s: Label,
+        *,
+        avoid_edge: tuple[Label, Label] | None = None,
+        avoid_vertex: Label | None = None,
+        avoid_link: Label | None = None,
     ) -> pa.Table:
-        """Return each `target` whose distance from `s` changes, with `before` and `after`."""
+        """Return each `target` whose distance from `s` changes, with `before` and `after`.
+
+        The arguments are those of `distance`, for one source and one failure.
+
+        Examples
+        --------
+        >>> from fastoracle import build
+        >>> oracle = build([(0, 1), (1, 2), (2, 3), (3, 0), (2, 4)], sources=[0])
+        >>> oracle.affected(0, avoid_edge=(0, 1)).to_pylist()
+        [{'target': 1, 'before': 1.0, 'after': 3.0}]
+        """
         ordinal = one_ordinal(self._solver, s)
         failure = one_failure(self._solver, avoid_edge, avoid_vertex, avoid_link)
         if failure.kind == NOTHING:
-            raise InputError(
-                "affected needs a failure: pass avoid_edge, avoid_vertex or avoid_link"
-            )
+            options = "avoid_edge, avoid_vertex or avoid_link"
+            raise InputError(f"affected needs a failure: pass {options}")
         return link_routes.affected(*in_memory(self._solver, ordinal), failure)
 
-    def without(self, *, edges: Any = None, vertices: Any = None, links: Any = None) -> Any:
-        """Return a view in which all of these are closed at once."""
-        from ._analyses.closures import ClosedOracle
+    def without(
+        self,
+        *,
+        edges: OneOrMany | None = None,
+        vertices: OneOrMany | None = None,
+        links: OneOrMany | None = None,
+    ) -> Any:
+        """Return a view in which all of these are closed at once.
+
+        Parameters
+        ----------
+        edges : rows of pairs, optional
+        vertices : collection of labels, optional
+            These need no `vertex_failures`.
+        links : collection of ids, optional
+
+        Returns
+        -------
+        ClosedOracle
+            It has `distance(s, t)`, `path(s, t)` and `affected(s)`, which are guided searches.
+        """
+        from .._analyses.closures import ClosedOracle
 
         return ClosedOracle.of(self._solver, edges, vertices, links)
 
     def edge_impact(
-        self, sources: Any = None, *, threads: int | None = None, progress: bool | None = None
+        self,
+        sources: OneOrMany | None = None,
+        *,
+        threads: int | None = None,
+        progress: bool | None = None,
     ) -> pa.Table:
-        """Return every edge `u`, `v` that matters to some (source, target) pair, worst first.
+        """Return every edge that matters to some (source, target) pair, worst first.
 
-        `disconnected` counts the pairs that its failure cuts off, and `detoured` those that it
-        takes farther apart: by `total_increase` together, and by `max_increase` at most. Rows
-        are sorted by `disconnected`, and then by `total_increase`.
+        Parameters
+        ----------
+        sources : label or collection of labels, optional
+            Count only these of the oracle's sources.
+        threads, progress
+            As for `build`.
+
+        Returns
+        -------
+        pyarrow.Table
+            Beside `u` and `v`, `disconnected` counts the pairs that the failure cuts off, and
+            `detoured` those that it takes farther apart: by `total_increase` together, and by
+            `max_increase` at most. Rows are sorted by `disconnected`, then by `total_increase`.
+
+        Examples
+        --------
+        >>> from fastoracle import build
+        >>> oracle = build([(0, 1), (1, 2), (2, 3), (3, 0), (2, 4)], sources=[0])
+        >>> oracle.edge_impact()["disconnected"].to_pylist()
+        [1, 0, 0]
         """
-        graph, vertices = self._solver.graph, self._solver.sources
-        if sources is not None:
-            labels = graph.labels.take(distinct_vertices(graph, sources))
-            vertices = vertices[Operand.of(graph, "sources", labels).ordinals(self._solver)]
         shown = None if progress is None else switch("progress", progress)
-        return edge_impact(graph, vertices, thread_count(threads), shown)
+        vertices = chosen_sources(self._solver, sources)
+        return edge_impact(self._solver.graph, vertices, thread_count(threads), shown)
 
     def fault_tolerant_subgraph(self, *, threads: int | None = None) -> Graph:
-        """Return a sparse subgraph that keeps the sources' distances, whichever edge fails."""
+        """Return a sparse subgraph that keeps the sources' distances, whichever edge fails.
+
+        Examples
+        --------
+        >>> from fastoracle import build
+        >>> oracle = build([(0, 1), (1, 2), (2, 3), (3, 0), (2, 4)], sources=[0])
+        >>> oracle.fault_tolerant_subgraph()
+        <Graph: 5 vertices, 5 edges>
+        """
         return Graph(backbone(self._solver.graph, self._solver.sources, thread_count(threads)))
 
+    def verify(self, *, samples: int = 20, seed: int = 0, threads: int | None = None) -> int:
+        """Compare the distances of all targets, under some failures, with a fresh search.
+
+        Tables that are still on disk are all read, and so checked against their checksums.
+
+        Parameters
+        ----------
+        samples : int
+            How many failures to try, each on a shortest path from some source.
+        seed : int
+            Chooses the sources and the failures.
+        threads : int, optional
+            For reading. By default, one for each core.
+
+        Returns
+        -------
+        int
+            The number of distances compared. If one differs, a `FastOracleError` names it.
+
+        Examples
+        --------
+        >>> from fastoracle import build
+        >>> oracle = build([(0, 1), (1, 2), (2, 3), (3, 0), (2, 4)], sources=[0])
+        >>> oracle.verify(samples=10)
+        50
+        """
+        from .._analyses.verify import verify
+
+        counts = whole_number("samples", samples, least=0), whole_number("seed", seed, least=0)
+        return verify(self._solver, *counts, thread_count(threads))
+
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write a folder of Parquet files, all at once or not at all.
+        """Write a folder of Parquet files for `load`, all at once or not at all.
 
         With `overwrite`, it replaces an oracle that is there. It never replaces anything else.
+
+        Examples
+        --------
+        >>> from fastoracle import build
+        >>> oracle = build([(0, 1), (1, 2), (2, 3), (3, 0), (2, 4)], sources=[0])
+        >>> oracle.save("square.oracle")
         """
-        from ._store.write import save
+        from .._store.write import save
 
         if isinstance(self._solver, Pager):
             folder = self._solver.store.folder
@@ -194,22 +341,6 @@ class Oracle:
         return *in_memory(self._solver, ordinal), target
 
 
-def load(
-    path: str | os.PathLike[str], *, sources: Any = None, memory: int | str | None = None
-) -> Oracle:
-    """Open a saved oracle. With `sources`, only their tables are read."""
-    folder = folder_path(path)
-    # An oracle that goes on reading must outlive a change of the working directory.
-    pager = Pager(folder, 0) if memory is None else Pager(folder.absolute(), _bytes(memory))
-    if sources is not None:
-        pager.choose(distinct_vertices(pager.graph, sources))
-    return Oracle(pager.load() if memory is None or pager.nbytes <= pager.budget else pager)
-
-
-def _bytes(memory: Any) -> int:
-    if not isinstance(memory, str):
-        whole = isinstance(memory, float) and memory.is_integer()  # such as 2e9
-        return whole_number("memory", int(memory) if whole else memory, least=1)
-    if not (size := parse_size(memory)):
-        raise InputError(f"memory is a size such as '500M' or '4G', not {show(memory)}")
-    return size
+def inner_solver(oracle: Oracle) -> AnySolver:
+    """The one door from the public class to what is inside."""
+    return oracle._solver

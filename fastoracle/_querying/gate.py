@@ -99,6 +99,14 @@ def distinct_vertices(graph: InnerGraph, sources: Any) -> Array:
     return np.asarray(vertices[np.sort(np.unique(vertices, return_index=True)[1])])
 
 
+def chosen_sources(solver: AnySolver, sources: Any) -> Array:
+    """Return the vertex numbers of some of an oracle's sources, or by default of all."""
+    if sources is None:
+        return solver.sources
+    labels = solver.graph.labels.take(distinct_vertices(solver.graph, sources))
+    return solver.sources[Operand.of(solver.graph, "sources", labels).ordinals(solver)]
+
+
 def failure_operands(
     solver: AnySolver, avoid_edge: Any, avoid_vertex: Any, avoid_link: Any = None
 ) -> tuple[int, list[Operand]]:
@@ -149,10 +157,15 @@ def one_failure(
 
 def existing(solver: AnySolver, failure: Failure, place: str) -> Failure:
     """Return one failure, unless it names a pair that is not an edge."""
-    (kind, u, v), (first, head, _) = failure, solver.graph.csr
-    if kind == EDGE and u != v and v not in head[first[u] : first[u + 1]]:
-        raise not_an_edge(solver.graph, place, u, v)
+    if failure.kind == EDGE:
+        require_edge(solver.graph, place, failure.u, failure.v)
     return failure
+
+
+def require_edge(graph: InnerGraph, place: str, u: int, v: int) -> None:
+    first, head, _ = graph.csr
+    if u != v and v not in head[first[u] : first[u + 1]]:
+        raise not_an_edge(graph, place, u, v)
 
 
 def not_an_edge(graph: InnerGraph, place: str, u: int, v: int) -> NotFoundError:

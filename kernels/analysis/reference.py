@@ -2,20 +2,23 @@
 
 import numpy as np
 
-from ..base.arrays import Array, indices
+from ..base.arrays import NONE, Array, indices
 from ..base.jit import kernel, step
 from ..containers.csr import Csr
 
 
-def distances(graph: Csr, source: int, failed_arcs: Array) -> Array:
-    """Return the distance of every vertex. `failed_arcs` is a mask."""
-    best, room = np.full(len(graph.first) - 1, np.inf), len(graph.head) + 2
-    _dijkstra(graph, source, failed_arcs, np.empty(room), indices(room), best)
-    return best
+def search(graph: Csr, source: int, failed_arcs: Array) -> tuple[Array, Array]:
+    """Return the distance of every vertex, and its last arc or NONE. `failed_arcs` is a mask."""
+    n, room = len(graph.first) - 1, len(graph.head) + 2
+    best, arc_in = np.full(n, np.inf), indices(n, NONE)
+    _dijkstra(graph, source, failed_arcs, np.empty(room), indices(room), best, arc_in)
+    return best, arc_in
 
 
 @kernel
-def _dijkstra(graph: Csr, source: int, failed: Array, key: Array, at: Array, best: Array) -> None:
+def _dijkstra(
+    graph: Csr, source: int, failed: Array, key: Array, at: Array, best: Array, arc_in: Array
+) -> None:
     """`key` and `at` are a binary heap that starts at 1."""
     best[source], key[1], at[1], size = 0.0, 0.0, source, 1
     while size:
@@ -33,7 +36,7 @@ def _dijkstra(graph: Csr, source: int, failed: Array, key: Array, at: Array, bes
             y = graph.head[arc]
             onward = distance + (graph.weight[arc] if len(graph.weight) else 1.0)
             if onward < best[y] and not failed[arc]:
-                best[y], size = onward, size + 1
+                best[y], arc_in[y], size = onward, arc, size + 1
                 _rise(key, at, size, onward, y)
 
 

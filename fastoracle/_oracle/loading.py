@@ -1,0 +1,63 @@
+"""From a store to an oracle."""
+
+import os
+from typing import Any
+
+from .._base.errors import InputError, show
+from .._base.options import folder_path, whole_number
+from .._base.sizes import parse_size
+from .._querying.gate import distinct_vertices
+from .._querying.paged import Pager
+from .._querying.types import OneOrMany
+from .oracle import Oracle
+
+
+def load(
+    path: str | os.PathLike[str],
+    *,
+    sources: OneOrMany | None = None,
+    memory: int | float | str | None = None,
+) -> Oracle:
+    """Open a saved oracle.
+
+    Parameters
+    ----------
+    path : path-like
+        A folder that `Oracle.save`, `build_to` or `fastoracle build` has made.
+    sources : label or collection of labels, optional
+        Answer for these alone. By default, for every source of the store.
+    memory : int or str, optional
+        The most that the tables may take, in bytes or as in "500M" and "2G". Larger tables stay
+        on disk, and each call reads them a page at a time, so ask in large batches.
+
+    Returns
+    -------
+    Oracle
+
+    Examples
+    --------
+    >>> from fastoracle import build
+    >>> build([(0, 1), (1, 2), (2, 0)], sources=[0, 1]).save("small.oracle")
+    >>> load("small.oracle", memory="2G").distance([0, 1], 2, avoid_edge=(1, 2))
+    array([1., 2.])
+    """
+    folder = folder_path(path)
+    # An oracle that goes on reading must outlive a change of the working directory.
+    pager = Pager(folder, 0) if memory is None else Pager(folder.absolute(), _bytes(memory))
+    if sources is not None:
+        pager.choose(distinct_vertices(pager.graph, sources))
+    return Oracle(pager.load() if memory is None or pager.nbytes <= pager.budget else pager)
+
+
+def open_unread(path: str | os.PathLike[str], memory: int) -> Oracle:
+    """Do as `load` does, but read no table before it is needed, even if all would fit."""
+    return Oracle(Pager(folder_path(path), memory))
+
+
+def _bytes(memory: Any) -> int:
+    if not isinstance(memory, str):
+        whole = isinstance(memory, float) and memory.is_integer()  # such as 2e9
+        return whole_number("memory", int(memory) if whole else memory, least=1)
+    if not (size := parse_size(memory)):
+        raise InputError(f"memory is a size such as '500M' or '4G', not {show(memory)}")
+    return size
