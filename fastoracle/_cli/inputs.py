@@ -1,8 +1,8 @@
 """From the flags that several commands share to the arguments of public calls."""
 
+import os
 from argparse import Namespace
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,20 +14,22 @@ from .. import _readers
 from .._base import memory
 from .._base.errors import InputError
 from .._base.options import folder_path
-from .._files import parse_labels, read_coordinates, split_list
+from .._files import parse_labels, split_list
 from .._graphs.graph import Graph, inner_graph
 from .._graphs.inner import InnerGraph
 from .._layouts.solver import Failure, Solver
-from .._oracle import Oracle, load
-from .._querying.gate import existing, require_vertex_failures
+from .._oracle import Oracle, inner_solver, open_unread
+from .._querying.gate import existing, require_edge, require_vertex_failures
+from .._querying.paged import Pager
 from .._store import manifest
 from .._store.read import Store
 from .._store.staging import partial_folder
 
 # The flags of `groups.reading`, each named as the option of `read_graph` that it sets.
+_COLUMNS = "weight", "link_id", "direction", "reverse_weight", "in_service", "circuits"
 _READING = (
-    *("format", "columns", "weight", "directed", "parallel"),
-    *("link_id", "zones", "layer", "encoding", "coordinates"),
+    *("format", "columns", "directed", "parallel", "zones", "layer", "encoding", "coordinates"),
+    *_COLUMNS,
 )
 _FOR_OTHER_FILES = "encoding", "coordinates"  # these have a use beside a store too
 
@@ -54,22 +56,23 @@ def read_graph(path: str, options: Namespace) -> Graph:
     given = _reading_options(options)
     if "columns" in given:
         given["columns"] = [_column(name) for name in split_list(given["columns"])]
-    for name in given.keys() & {"weight", "link_id"}:
+    for name in given.keys() & _COLUMNS:
         given[name] = _column(given[name])
-    if given.get("zones"):
+    if given.get("zones") and not os.path.isfile(given["zones"]):  # noqa: PTH113 - never raises
         given["zones"] = split_list(given["zones"])
-    coordinates = given.pop("coordinates", None)
-    graph = _readers.read_graph(path, **given)
-    if coordinates is None:
-        return graph
-    inner = inner_graph(graph)
-    points = read_coordinates(coordinates, inner.labels, encoding=options.encoding)
-    return Graph(replace(inner, coordinates=points))
+    return _readers.read_graph(path, **given)
 
 
 def open_oracle(options: Namespace) -> Oracle:
     """Open the store without reading its tables, as one query or an analysis needs few or none."""
-    return load(options.store, memory=1)
+    return open_unread(options.store, budget(options) * 3 // 4)  # the rest is for queries
+
+
+def pager_of(oracle: Oracle) -> Pager:
+    """Return the store behind what `open_oracle` gave."""
+    pager = inner_solver(oracle)
+    assert isinstance(pager, Pager)
+    return pager
 
 
 def graph_or_oracle(options: Namespace) -> Graph | Oracle:
@@ -104,14 +107,24 @@ def trip(graph: Graph, options: Namespace) -> tuple[Any, Any]:
     return source, target
 
 
+def stored_trip(oracle: Oracle, options: Namespace) -> tuple[Any, Any]:
+    """Do as `trip` does, and check that the store has the source."""
+    ends, pager = trip(oracle.graph, options), pager_of(oracle)
+    source = vertices(pager.graph, "--source", [options.source])
+    pager.store.ordinals_of(source, lambda _: "--source")
+    return ends
+
+
 def failures(graph: Graph, options: Namespace) -> Failures:
     """Return what the `--avoid-` flags close. Repeats count once."""
-    edges = [labels(graph, "--avoid-edge", ends) for ends in options.avoid_edge or []]
-    closed, links = [], []
+    inner, edges, closed, links = inner_graph(graph), [], [], []
+    for ends in options.avoid_edge or []:
+        require_edge(inner, "--avoid-edge", *vertices(inner, "--avoid-edge", ends).tolist())
+        edges.append(labels(graph, "--avoid-edge", ends))
     if options.avoid_vertex:
         closed = labels(graph, "--avoid-vertex", options.avoid_vertex)
     if options.avoid_link:
-        ids = inner_graph(graph).links.labels
+        ids = inner.links.labels
         numbers = parse_labels(options.avoid_link, ids, lambda _: "--avoid-link", noun="link")
         links = ids.take(numbers).tolist()
     return Failures(*(list(dict.fromkeys(part)) for part in (map(tuple, edges), closed, links)))
@@ -130,7 +143,7 @@ def open_store(options: Namespace) -> Store:
 
 
 def budget(options: Namespace) -> int:
-    return int(options.memory or memory.available() // 2)
+    return int(getattr(options, "memory", None) or memory.available() // 2)
 
 
 def vertices(graph: InnerGraph, flag: str, texts: Sequence[str]) -> Array:

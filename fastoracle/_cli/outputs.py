@@ -1,25 +1,40 @@
 """Tables for people and for programs."""
 
 import sys
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from .._base.errors import printable
 from .._files import TableWriter
+from .._labels import Labels
 from .messages import number
+
+_LABELS = "u", "v", "vertex", "link", "source", "target", "scenario"
 
 
 def is_for_a_person(output: str | None) -> bool:
     return output is None and sys.stdout.isatty()
 
 
-def write_table(table: pa.Table, output: str | None) -> None:
+def write_table(table: pa.Table, output: str | None, *, inputs: Iterable[object] = ()) -> None:
     if is_for_a_person(output):
         print_table(table)
         return
-    with TableWriter(output) as writer:
+    with TableWriter(output, inputs=inputs) as writer:
         writer.write(table)
+
+
+def numbers_of(labels: Labels, known: Sequence[Any]) -> NDArray[np.int64]:
+    return np.array([labels.find_one(label) for label in known], np.int64)
+
+
+def label_column(labels: Labels, known: Sequence[Any]) -> pa.Array:
+    """Return some labels in the type that every table gives them."""
+    return labels.take_arrow(numbers_of(labels, known))
 
 
 def print_table(table: pa.Table) -> None:
@@ -33,4 +48,7 @@ def print_table(table: pa.Table) -> None:
 
 
 def _cell(name: str, value: Any) -> str:
-    return printable(str(value)) if name in ("u", "v", "vertex") else number(value)
+    if value is None:
+        return ""
+    is_amount = name not in _LABELS and type(value) in (int, float) and value == value
+    return number(value) if is_amount else printable(str(value))

@@ -1,19 +1,58 @@
 """`fastoracle path`."""
 
 from argparse import Namespace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
 
-from .._analyses.routes import route
-from .._querying.results import labelled_table
-from .inputs import load_trip, open_store
+import numpy as np
+import pyarrow as pa
+
+from .._analyses import export
+from .._analyses.matching import links_between
+from .._base.arrow import to_arrow
+from .._base.errors import show
+from .._graphs.graph import inner_graph
+from .._graphs.inner import InnerGraph
+from . import inputs
+from .cases import Case, cases_of
 from .messages import tell
-from .outputs import is_for_a_person, write_table
+from .outputs import is_for_a_person, label_column, numbers_of, write_table
+
+_FOR_MAPS = ".gpkg", ".geojson", ".geoparquet"
 
 
 def run(options: Namespace) -> None:
-    solver, target, failure = load_trip(open_store(options), options)
-    vertices = route(solver, 0, target, failure)
-    distances = {"distance": solver.distances(0, vertices, failure)}
-    if not len(vertices):
-        tell("there is no route: the target is cut off from the source")
-    if len(vertices) or not is_for_a_person(options.output):
-        write_table(labelled_table(solver.graph, {"vertex": vertices}, distances), options.output)
+    oracle = inputs.open_oracle(options)
+    graph = inner_graph(oracle.graph)
+    export.check_export(graph, options.output, [options.closures])
+    s, t = inputs.stored_trip(oracle, options)
+    routes = [(case, case.path(s, t)) for case in cases_of(oracle, options)]
+    for case in (case for case, route in routes if not route):
+        where = "" if case.scenario is None else f" in {show(case.scenario[0].as_py())}"
+        tell(f"there is no route{where}: the target is cut off from the source")
+    if Path(options.output or "").suffix.lower() in _FOR_MAPS:
+        tables, links = zip(*(_by_link(graph, *found) for found in routes), strict=True)
+        features = export.Features(graph, pa.concat_tables(tables), np.concatenate(links))
+        export.write(features, options.output)
+        return
+    table = pa.concat_tables(_by_vertex(graph, *found) for found in routes)
+    if len(table) or not is_for_a_person(options.output):
+        write_table(table, options.output)
+
+
+def _by_vertex(graph: InnerGraph, case: Case, route: list[Any]) -> pa.Table:
+    distances = case.distance(route[0], route) if route else np.empty(0)
+    columns = [label_column(graph.labels, route), to_arrow(distances)]
+    return case.named(pa.Table.from_arrays(columns, ["vertex", "distance"]))
+
+
+def _by_link(graph: InnerGraph, case: Case, route: list[Any]) -> tuple[pa.Table, Any]:
+    """A route that takes a closed edge all the same is on a spare, and not on its shortest link."""
+    vertices, edges = numbers_of(graph.labels, route), set(case.failures.edges)
+    edges |= set() if graph.directed else {(v, u) for u, v in edges}
+    at = np.flatnonzero([hop in edges for hop in pairwise(route)])
+    shortest, _ = links_between(graph, vertices[at], vertices[at + 1])
+    closed = np.append(shortest, numbers_of(graph.links.labels, case.failures.links))
+    features = export.route_features(graph, vertices, closed)
+    return case.named(features.table), features.links

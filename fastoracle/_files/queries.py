@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain
 
 import numpy as np
 import pyarrow as pa
@@ -9,36 +11,23 @@ import pyarrow as pa
 from fastoracle_kernels.base.arrays import NONE, Array
 
 from .._base.arrow import text_array, where
-from .._base.errors import InputError, show, warn
+from .._base.errors import FastOracleError, InputError, show, warn
 from .._base.numbers import as_text
-from .._labels import Labels, Place
+from .._labels import Column, Labels, Place
 from .dialect import Match
 from .formulas import unguard
-from .names import core, first_of, fold, refuse_twins
+from .query_columns import BY_POSITION, Evidence, LinkNames, check_header, find_roles, is_header
 from .sheet import Batch, Sheet, open_sheet
 from .unpack import FilePath, open_input
 from .vertices import empty_cells, find_all, find_some, unguard_labels
 
-# The names of each role's column, folded, the more trusted first.
-_FAILED = ("", "avoid", "failed", "fail", "edge", "avoidedge", "failededge")
-_NAMES = {
-    "source": ("source", "s", "src", "origin", "from"),
-    "target": ("target", "t", "dst", "destination", "dest", "to"),
-    "u": tuple(prefix + "u" for prefix in _FAILED),
-    "v": tuple(prefix + "v" for prefix in _FAILED),
-    "vertex": (*(p + noun for noun in ("vertex", "node") for p in _FAILED[:4]), "x"),
-}
-_BY_POSITION = {
-    2: ["source", "target"],
-    3: ["source", "target", "vertex"],
-    4: ["source", "target", "u", "v"],
-}
-_EXPECTED = "source,target and then u,v for a failed edge or vertex for a failed vertex"
+_SAMPLE = 100  # rows that show what a column holds
+_ALONE = "vertex", "link"  # failures that take one cell
 
 
 @dataclass(frozen=True)
 class QueryBatch:
-    """A batch of queries as vertex numbers, with the rows that they came from."""
+    """A batch of queries as vertex and link numbers, with the rows that they came from."""
 
     table: pa.Table  # every batch of a file has the same schema
     source: Array
@@ -46,58 +35,36 @@ class QueryBatch:
     u: Array | None  # in a row where no edge fails, both ends are the source
     v: Array | None
     vertex: Array | None  # NONE in a row where no vertex fails
+    link: Array | None  # likewise
+    key: Column | None  # cells that tell links with the ends u and v apart
     place: Place
 
 
 def read_queries(
-    path: FilePath, labels: Labels, *, batch_bytes: int, encoding: str | None = None
+    path: FilePath,
+    labels: Labels,
+    *,
+    batch_bytes: int,
+    encoding: str | None = None,
+    links: LinkNames | None = None,
 ) -> Iterator[QueryBatch]:
     """Yield at least one batch, each from about `batch_bytes` of the file."""
     with open_input(path) as source:
-        sheet = open_sheet(source, _is_header, encoding)
-        names = sheet.names or _BY_POSITION.get(sheet.width, [])
-        roles = _checked_roles(sheet, names)
-        if _is_header(sheet.names) == Match.LIKELY and not sheet.is_typed:
+        sheet = open_sheet(source, is_header, encoding)
+        names = sheet.names or BY_POSITION.get(sheet.width, [])
+        check_header(names, sheet.width, sheet.where)
+        if is_header(sheet.names) == Match.LIKELY and not sheet.is_typed:
             _question_header(sheet, labels)
-        batches = (_queries(b, sheet, names, roles, labels) for b in sheet.batches(batch_bytes))
-        yielded = False
-        for queries in batches:
-            if len(queries.source):
-                yielded = True
-                yield queries
-        if not yielded:
-            yield queries
-
-
-def _roles(names: list[str]) -> dict[str, int]:
-    cores = [core(name) for name in names]
-    ends = ("u", "v") if {"u", "v"} <= set(cores) else ()  # "uid" on its own is no end of an edge
-    words = "source", "target", "from", "to", "origin", "destination", "src", "dst", *ends
-    folded = [word if word in words else fold(n) for n, word in zip(names, cores, strict=True)]
-    found = {role: first_of(folded, wanted) for role, wanted in _NAMES.items()}
-    return {role: at for role, at in found.items() if at is not None}
-
-
-def _is_header(cells: list[str]) -> Match:
-    if not {"source", "target"} <= _roles(cells).keys():
-        return Match.NO
-    return Match.SURE if "source" in map(fold, cells) else Match.LIKELY
-
-
-def _checked_roles(sheet: Sheet, names: list[str]) -> dict[str, int]:
-    if not sheet.width:
-        raise InputError(f"{sheet.where} is empty; queries have the columns {_EXPECTED}")
-    roles = _roles(names)
-    if "u" in roles and "vertex" in roles and fold(names[roles["vertex"]]) == "x":
-        del roles["vertex"]  # beside a failed edge, this is a coordinate
-    if not _is_header(names) or ("u" in roles) != ("v" in roles):
-        found = show(names) if names else f"{sheet.width} column(s) and no header"
-        raise InputError(f"{sheet.where}: expected the columns {_EXPECTED}; found {found}")
-    refuse_twins([fold(name) for name in names], roles.values(), sheet.where)
-    others = [name for at, name in enumerate(names) if at not in roles.values()]
-    if len(roles) == 2 and (others := [name for name in others if _may_be_failure(name)]):
-        warn(f"{sheet.where}: nothing fails, as {show(others)} are not the columns u,v or vertex")
-    return roles
+        batches = sheet.batches(batch_bytes)
+        first = next(batches)
+        while not len(first.columns[0]) and (later := next(batches, None)):
+            first = later
+        ids = labels if links is None else links.ids
+        evidence = Evidence(partial(_all_known, first, labels), partial(_all_known, first, ids))
+        roles = find_roles(names, sheet.where, links, evidence)
+        known = {role: ids if role == "link" else labels for role in roles if role != "key"}
+        for batch in chain([first], (batch for batch in batches if len(batch.columns[0]))):
+            yield _queries(batch, sheet.is_typed, names, roles, known)
 
 
 def _question_header(sheet: Sheet, labels: Labels) -> None:
@@ -106,39 +73,55 @@ def _question_header(sheet: Sheet, labels: Labels) -> None:
         warn(f"{sheet.where}: {show(sheet.names)} is read as the header, not a query ({advice})")
 
 
-def _may_be_failure(name: str) -> bool:
-    words = "fail", "avoid", "edge", "link", "remove", "block", "close"
-    ends = "a", "b", "y", "1", "2", "from", "to", "src", "dst", "tail", "head", "start", "end"
-    return core(name) in ends or any(word in fold(name) for word in words)
+def _all_known(batch: Batch, labels: Labels, at: int) -> bool:
+    cells = batch.columns[at][:_SAMPLE]
+    try:
+        found = find_some(cells, labels, batch.place)[~empty_cells(cells)]
+    except FastOracleError:  # they are no labels at all, such as dates
+        return False
+    return bool(len(found) and np.all(found != NONE))
 
 
 def _queries(
-    batch: Batch, sheet: Sheet, names: list[str], roles: dict[str, int], labels: Labels
+    batch: Batch, is_typed: bool, names: list[str], roles: dict[str, int], known: dict[str, Labels]
 ) -> QueryBatch:
-    cells = {role: batch.columns[at] for role, at in roles.items()}
-    if not sheet.is_typed:
-        cells = {role: unguard_labels(column, labels) for role, column in cells.items()}
-    gaps = {}
-    if "u" in roles:
-        gaps["u"] = gaps["v"] = empty_cells(cells["u"]) & empty_cells(cells["v"])
-    if "vertex" in roles:
-        gaps["vertex"] = empty_cells(cells["vertex"])
-    if len(gaps) == 3 and (both := ~gaps["u"] & ~gaps["vertex"]).any():
-        problem = "a query fails either an edge or a vertex, not both"
-        raise InputError(f"{batch.place(int(both.argmax()))}: {problem}")
-    found = {role: find_all(cells[role], labels, batch.place, gaps.get(role)) for role in roles}
+    cells = {role: batch.columns[roles[role]] for role in known}
+    if not is_typed:
+        cells = {role: unguard_labels(cells[role], known[role]) for role in known}
+    gaps, found = _gaps(cells, batch.place), {}
+    for role, labels in known.items():
+        noun = "link" if role == "link" else "vertex"
+        found[role] = find_all(cells[role], labels, batch.place, gaps.get(role), noun)
 
     columns = batch.columns
-    if not sheet.is_typed:
-        vertices = {at: found[role] for role, at in roles.items()}
+    if not is_typed:
+        # Beside u and v, the cells of a link may hold anything.
+        typed = {roles[role]: role for role in known if role != "link" or "u" not in roles}
         columns = [
-            _labelled(vertices[at], labels) if at in vertices else unguard(as_text(column))
+            _labelled(found[role], known[role])
+            if (role := typed.get(at, ""))
+            else unguard(as_text(column))
             for at, column in enumerate(columns)
         ]
-    source = found["source"]
+    rows, source = pa.Table.from_arrays(columns, names), found["source"]
     u, v = (np.where(gaps[end], source, found[end]) if end in roles else None for end in "uv")
-    rows = pa.Table.from_arrays(columns, names)
-    return QueryBatch(rows, source, found["target"], u, v, found.get("vertex"), batch.place)
+    key = batch.columns[roles["key"]] if "key" in roles else None
+    failures = u, v, found.get("vertex"), found.get("link"), key
+    return QueryBatch(rows, source, found["target"], *failures, batch.place)
+
+
+def _gaps(cells: dict[str, Column], place: Place) -> dict[str, Array]:
+    """Mark the cells that need not name anything, as their rows fail something else or nothing."""
+    gaps = {role: empty_cells(column) for role, column in cells.items() if role in _ALONE}
+    if "u" in cells:
+        gaps["u"] = gaps["v"] = empty_cells(cells["u"]) & empty_cells(cells["v"])
+    for role, noun in ("u", "an edge"), ("link", "a link"):
+        if role in gaps and "vertex" in gaps and (both := ~gaps[role] & ~gaps["vertex"]).any():
+            problem = f"a query fails either {noun} or a vertex, not both"
+            raise InputError(f"{place(int(both.argmax()))}: {problem}")
+    if "link" in gaps and "u" in gaps:
+        gaps["link"] = gaps["link"] | ~gaps["u"]
+    return gaps
 
 
 def _labelled(vertices: Array, labels: Labels) -> pa.Array:

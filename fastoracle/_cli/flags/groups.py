@@ -5,6 +5,14 @@ from argparse import ArgumentParser
 from ..._readers import FORMATS
 from .values import at_least, label, size
 
+_LINK_COLUMNS = {
+    "link-id": "names each link; without one, rows count from 0",
+    "direction": "says which rows are one-way",
+    "reverse-weight": "the length from the second vertex back to the first",
+    "in-service": "says which rows are in use",
+    "circuits": "counts the parallel circuits of a row",
+}
+
 
 def store(parser: ArgumentParser) -> None:
     parser.add_argument("store", metavar="DIR", help="an oracle")
@@ -32,15 +40,21 @@ def reading(parser: ArgumentParser) -> None:
     add("--parallel", choices=["merge", "keep"], help=parallel)
     add("--format", choices=FORMATS, metavar="NAME", help=f"one of {', '.join(FORMATS)}")
     add("--columns", metavar="U,V", help="the columns of vertices, by name or position from 0")
-    add("--link-id", metavar="COLUMN", help="names the links; default: an id, or the row from 0")
     add("--layer", metavar="NAME", help="the layer of a GIS file, or the sheet of a workbook")
     add("--encoding", metavar="NAME", help="the code page of text files that are not UTF-8")
     add("--coordinates", metavar="FILE", help="id,x,y of the vertices, for maps")
 
     add = group.add_mutually_exclusive_group().add_argument
-    add("--zones", metavar="LIST", help="vertices that routes start or end at, but never pass")
+    add("--zones", metavar="LIST", help="vertices, or a file of them, that no route passes")
     no_zones = "let routes pass the zones that the file declares"
     add("--no-zones", dest="zones", action="store_const", const=False, help=no_zones)
+
+    about = "These are found by their usual names. Name another, or ignore the one found."
+    group = parser.add_argument_group("columns of a link table", about)
+    for name, meaning in _LINK_COLUMNS.items():
+        add, dest = group.add_mutually_exclusive_group().add_argument, name.replace("-", "_")
+        add(f"--{name}", metavar="COLUMN", help=meaning)
+        add(f"--no-{name}", dest=dest, action="store_const", const=False)
 
 
 def one_query(parser: ArgumentParser, *, required: bool) -> None:

@@ -1,0 +1,46 @@
+"""What fails in a command: the `--avoid-` flags, alone or with each scenario of `--closures`."""
+
+from argparse import Namespace
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pyarrow as pa
+
+from .._oracle import Oracle
+from .inputs import Failures, failures
+
+
+@dataclass(frozen=True)
+class Case:
+    """Asks the tables if one thing fails at most, and otherwise `Oracle.without`."""
+
+    oracle: Oracle
+    failures: Failures
+    is_closure: bool
+    scenario: pa.Array | None = None  # its name, as a column of one row
+
+    def distance(self, s: Any, t: Any) -> Any:
+        return self._asked.distance(s, t, **self._avoided)
+
+    def path(self, s: Any, t: Any) -> list[Any]:
+        return self._asked.path(s, t, **self._avoided) or []
+
+    def named(self, table: pa.Table) -> pa.Table:
+        """Put the scenario before every row."""
+        if self.scenario is None:
+            return table
+        return table.add_column(0, "scenario", pa.repeat(self.scenario[0], len(table)))
+
+    @cached_property
+    def _asked(self) -> Any:
+        return self.oracle.without(**self.failures._asdict()) if self.is_closure else self.oracle
+
+    @property
+    def _avoided(self) -> dict[str, Any]:
+        return {} if self.is_closure else self.failures.avoided()
+
+
+def cases_of(oracle: Oracle, options: Namespace) -> list[Case]:
+    flagged = failures(oracle.graph, options)
+    return [Case(oracle, flagged, flagged.are_several)]
