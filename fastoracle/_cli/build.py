@@ -8,17 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from fastoracle_kernels.base.arrays import Array
-
 from .._base.errors import FileError, InputError, NotFoundError, printable, require, show
 from .._base.memory import size_text
 from .._base.options import folder_path
 from .._building.to_disk import build_to
 from .._files import read_sources
 from .._graphs.graph import Graph, inner_graph
-from .._graphs.inner import InnerGraph
 from .._store.staging import Staging
-from .inputs import listed_sources, read_graph
+from .inputs import listed, read_graph
 
 
 def run(options: Namespace) -> None:
@@ -26,13 +23,13 @@ def run(options: Namespace) -> None:
     staging = Staging(folder_path(options.output), options.overwrite)
     if not staging.root.exists():  # reading the graph may take long
         staging.check_target()
-    graph = inner_graph(read_graph(options.graph, options))
+    graph = read_graph(options.graph, options)
     sources = _sources(graph, options)
     with _client(options.scheduler) as client:
         folder = build_to(
             options.output,
-            Graph(graph),
-            graph.labels.take(sources),
+            graph,
+            sources,
             layout=options.layout,
             vertex_failures=options.vertex_failures,
             threads=options.threads,
@@ -41,30 +38,32 @@ def run(options: Namespace) -> None:
             client=client,
         )
     size = size_text(sum(file.stat().st_size for file in folder.iterdir()))
+    scope = "any pair" if sources is None else f"{len(set(sources)):,} source(s)"
     print(
-        f"{printable(str(folder))}: {len(np.unique(sources)):,} source(s), "
-        f"{graph.n_vertices:,} vertices, {graph.n_edges:,} edges, "
-        f"{size}, {time.perf_counter() - started:.1f} s"
+        f"{printable(str(folder))}: {scope}, {graph.n_vertices:,} vertices, "
+        f"{graph.n_edges:,} edges, {size}, {time.perf_counter() - started:.1f} s"
     )
 
 
-def _sources(graph: InnerGraph, options: Namespace) -> Array:
-    n = graph.n_vertices
+def _sources(graph: Graph, options: Namespace) -> Any:
+    """Return their labels, or None for the hub layout."""
+    n, labels = graph.n_vertices, inner_graph(graph).labels
     if options.sources_file is not None:
-        return read_sources(options.sources_file, graph.labels, encoding=options.encoding)
+        return labels.take(read_sources(options.sources_file, labels, encoding=options.encoding))
     if options.all_sources:
-        return np.arange(n)
+        return None if options.layout == "hubs" else graph.labels
     if options.random_sources is not None:
         if options.random_sources > n:
             raise InputError(f"--random-sources: the graph has only {n:,} vertices")
         random = np.random.default_rng(options.seed)
-        return np.sort(random.choice(n, options.random_sources, replace=False))
+        return labels.take(np.sort(random.choice(n, options.random_sources, replace=False)))
     try:
-        return listed_sources(graph, options.sources)
+        return None if options.sources is None else listed(graph, "--sources", options.sources)
     except NotFoundError as error:
         if "," in options.sources or options.sources.isdigit():
             raise
-        raise NotFoundError(f"{error}; see also --sources-file and --all-sources") from None
+        advice = "see also --sources-file, and without sources any pair is answered"
+        raise NotFoundError(f"{error}; {advice}") from None
 
 
 @contextmanager

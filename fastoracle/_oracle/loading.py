@@ -25,7 +25,8 @@ def load(
     path : path-like
         A folder that `Oracle.save`, `build_to` or `fastoracle build` has made.
     sources : label or collection of labels, optional
-        Answer for these alone. By default, for every source of the store.
+        The oracle's `sources`; by default, all of the store's. Only their tables are read, except
+        in the hub layout, where every source needs them all.
     memory : int or str, optional
         The most that the tables may take, in bytes or as in "500M" and "2G". Larger tables stay
         on disk, and each call reads them a page at a time, so ask in large batches.
@@ -46,7 +47,8 @@ def load(
     pager = Pager(folder, 0) if memory is None else Pager(folder.absolute(), _bytes(memory))
     if sources is not None:
         pager.choose(distinct_vertices(pager.graph, sources))
-    return Oracle(pager.load() if memory is None or pager.nbytes <= pager.budget else pager)
+    fits = memory is None or pager.nbytes <= pager.budget
+    return Oracle(pager.load() if fits else pager, sources=pager.sources)
 
 
 def open_unread(path: str | os.PathLike[str], memory: int) -> Oracle:

@@ -44,9 +44,10 @@ class Oracle:
     (3.0, inf)
     """
 
-    def __init__(self, solver: AnySolver, graph: Graph | None = None) -> None:
+    def __init__(self, solver: AnySolver, graph: Graph | None = None, sources: Any = None) -> None:
         self._solver = solver
         self._graph = Graph(solver.graph) if graph is None else graph
+        self._sources = solver.sources if sources is None else sources  # hub tables know more
 
     @property
     def graph(self) -> Graph:
@@ -56,7 +57,7 @@ class Oracle:
     @property
     def sources(self) -> Array:
         """The labels that questions may start from, in the order given; or else every vertex."""
-        return frozen(self._solver.graph.labels.take(self._solver.sources))
+        return frozen(self._solver.graph.labels.take(self._sources))
 
     @property
     def layout(self) -> str:
@@ -264,7 +265,7 @@ class Oracle:
         [1, 0, 0]
         """
         shown = None if progress is None else switch("progress", progress)
-        vertices = chosen_sources(self._solver, sources)
+        vertices = self._sources if sources is None else chosen_sources(self._solver, sources)
         return edge_impact(self._solver.graph, vertices, thread_count(threads), shown)
 
     def fault_tolerant_subgraph(self, *, threads: int | None = None) -> Graph:
@@ -277,7 +278,7 @@ class Oracle:
         >>> oracle.fault_tolerant_subgraph()
         <Graph: 5 vertices, 5 edges>
         """
-        return Graph(backbone(self._solver.graph, self._solver.sources, thread_count(threads)))
+        return Graph(backbone(self._solver.graph, self._sources, thread_count(threads)))
 
     def verify(self, *, samples: int = 20, seed: int = 0, threads: int | None = None) -> int:
         """Compare the distances of all targets, under some failures, with a fresh search.
@@ -331,7 +332,7 @@ class Oracle:
     def __repr__(self) -> str:
         graph, failures = self.graph, ", vertex failures" * self.vertex_failures
         return (
-            f"<Oracle: {len(self._solver.sources):,} source(s), {graph.n_vertices:,} vertices, "
+            f"<Oracle: {len(self._sources):,} source(s), {graph.n_vertices:,} vertices, "
             f"{graph.n_edges:,} edges, {self.layout} layout{failures}, {size_text(self.nbytes)}>"
         )
 

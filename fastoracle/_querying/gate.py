@@ -100,9 +100,7 @@ def distinct_vertices(graph: InnerGraph, sources: Any) -> Array:
 
 
 def chosen_sources(solver: AnySolver, sources: Any) -> Array:
-    """Return the vertex numbers of some of an oracle's sources, or by default of all."""
-    if sources is None:
-        return solver.sources
+    """Return the vertex numbers of some of an oracle's sources."""
     labels = solver.graph.labels.take(distinct_vertices(solver.graph, sources))
     return solver.sources[Operand.of(solver.graph, "sources", labels).ordinals(solver)]
 

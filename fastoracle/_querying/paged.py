@@ -10,12 +10,14 @@ import numpy as np
 from fastoracle_kernels.base.arrays import NONE, Array, Index, frozen
 from fastoracle_kernels.tables.queries import NOTHING
 
-from .._base.errors import FileError, StoreError
+from .._base.errors import FileError, StoreError, file_errors
 from .._labels.kinds import IntegerLabels
 from .._layouts.solver import Failure, Solver
 from .._store import manifest
 from .._store.read import Store
 from . import links
+
+_TREES_PER_BUILD = 16  # about as many can be read while the tables of one source are built
 
 
 class Pager:
@@ -75,11 +77,22 @@ class Pager:
                 del page  # before the next is read
 
     def consult(self, sources: Array, threads: int | None, visit: Callable[[Solver], Any]) -> None:
-        """Do as `each_page` does, but take the short way to a single source."""
-        if len(sources) == 1:
-            visit(self.one_source(int(sources[0])))
-        elif len(sources):
+        """Do as `each_page` does, but take the short way to a few sources."""
+        few = len(self.store.extents) // _TREES_PER_BUILD if self.layout.name == "hubs" else 0
+        if len(sources) > max(few, 1):
             self.each_page(sources, threads, visit)
+        else:
+            for source in sources.tolist():
+                visit(self.one_source(source))
+
+    def bytes_on_disk(self) -> int:
+        """Raises StoreError if a file is missing."""
+        folder = self.store.folder
+        with _unless_replaced(folder, self._stamp), file_errors("read", folder):
+            sizes = {file.name: file.stat().st_size for file in folder.iterdir() if file.is_file()}
+            if missing := sorted(self.store.manifest.files.keys() - sizes.keys()):
+                raise StoreError(f"{folder} is incomplete: {missing[0]} is missing")
+        return sum(sizes.values())
 
     def _stored(self, sources: Array) -> Array:
         return self.store.ordinals_of(sources, lambda _: "sources")
