@@ -29,7 +29,8 @@ def replacements(solver: Solver, ordinal: int, target: int) -> tuple[Array, Arra
 def most_vital_edge(solver: Solver, ordinal: int, target: int) -> tuple[Any, Any, float] | None:
     """Return the labels of the first edge that lengthens a trip most, and the new distance."""
     u, v, distance = replacements(solver, ordinal, target)
-    if distance.max(initial=0) <= solver.answer_one(ordinal, target, *Failure()):
+    before = solver.answer_one(ordinal, target, *Failure())
+    if not _is_longer(solver, distance.max(initial=0), before):
         return None
     worst, label = distance.argmax(), solver.graph.labels.label
     return label(u[worst]), label(v[worst]), float(distance[worst])
@@ -38,11 +39,16 @@ def most_vital_edge(solver: Solver, ordinal: int, target: int) -> tuple[Any, Any
 def affected(solver: Solver, ordinal: int, failure: Failure) -> pa.Table:
     # Of the two ends of an edge, only the one that loses its own distance has losers below it.
     ends = np.array([failure.u, failure.v])
-    hurt = ends[
-        solver.distances(ordinal, ends, failure) > solver.distances(ordinal, ends, Failure())
-    ]
+    before, after = (solver.distances(ordinal, ends, case) for case in (Failure(), failure))
+    hurt = ends[_is_longer(solver, after, before)]
     targets = np.sort(solver.layout.below(solver.tables, ordinal, hurt[0])) if len(hurt) else hurt
     before, after = (solver.distances(ordinal, targets, case) for case in (Failure(), failure))
-    changed = after > before
+    changed = _is_longer(solver, after, before)
     numbers = {"before": before[changed], "after": after[changed]}
     return labelled_table(solver.graph, {"target": targets[changed]}, numbers)
+
+
+def _is_longer(solver: Solver, after: Any, before: Any) -> Any:
+    """Through another hub, a route as short is summed in another order, and may round otherwise."""
+    rounding = solver.graph.network.rounding if solver.layout.name == "hubs" else 0
+    return after > before * (1 + 4 * rounding)

@@ -15,7 +15,7 @@ KINDS = [
     ("shared", {"weights": "unit", "directed": False}),
     *(
         (layout, {"weights": weights, "directed": directed, "zones": zones})
-        for layout in ["separate"]
+        for layout in ("separate", "hubs")
         for weights, zones in [("unit", False), ("ties", True), ("zeros", False), ("floats", False)]
         for directed in (False, True)
     ),
