@@ -89,8 +89,8 @@ def test_a_small_budget_keeps_row_order_and_loads_each_source_once(run, monkeypa
     s, t = rng.choice(oracle.sources, 40_000), rng.integers(0, 2500, 40_000)
     table = pa.table({"source": s, "target": t, "u": s, "v": s + 1})
     (csv.write_csv if suffix == "csv" else pq.write_table)(table, f"q.{suffix}")
-    loads, load = [], Store.load
-    monkeypatch.setattr(Store, "load", lambda *given: loads.append(len(given[1])) or load(*given))
+    loads, load = [], Store._load_trees
+    monkeypatch.setattr(Store, "_load_trees", lambda *x: loads.append(len(x[1])) or load(*x))
     run(f"query grid q.{suffix} --memory 500k -o a.parquet")
     answers = pq.read_table("a.parquet")
     assert answers.drop_columns("distance").equals(table)
