@@ -213,7 +213,8 @@ def _is_inside_labels(mark: str, at_mark: list[Line], at_blanks: list[Line]) -> 
     if any(mark in label for label in _at_both_ends(rows)):
         return True
     weighted = all(len(cells) == 3 and is_number(cells[2]) for cells in rows)
-    return weighted and any(mark in cells[0] and mark in cells[1] for cells in rows)
+    # A whole number could end a name, as in "Rome,New York,Route 66".
+    return weighted and any(mark in u and mark in v and "." in length for u, v, length in rows)
 
 
 def _at_both_ends(rows: list[list[str]]) -> set[str]:

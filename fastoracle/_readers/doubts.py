@@ -73,6 +73,8 @@ def question_shape(dialect: Dialect, edges: EdgeList) -> None:
         doubt = f"the first lines may describe vertices; if so, remove them ({confirm})"
     elif _may_be_triples(dialect) or misfits.starts_with_tags(rows):
         doubt = "edges are read from the first two columns (columns= chooses, counting from 0)"
+        if dialect.delimiter in ",;|" and all(" " in "".join(cells[:2]) for cells in rows):
+            doubt += "; format='edgelist' splits at blanks instead"
     elif misfits.has_syntax(rows):
         doubt = f"the vertices look like the syntax of another format ({confirm})"
     elif _may_be_header(dialect, edges):

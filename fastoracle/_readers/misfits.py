@@ -5,7 +5,7 @@ from itertools import groupby, islice
 
 import numpy as np
 
-from fastoracle_kernels.text.tokens import COMMENT, PLAIN
+from fastoracle_kernels.text.tokens import COMMENT, MARKED, PLAIN
 
 from .._base.numbers import is_count, is_number
 from .._files.dialect import Dialect
@@ -40,13 +40,15 @@ def later_heading(dialect: Dialect) -> tuple[int, str] | None:
 
 def lgl_evidence(dialect: Dialect) -> int:
     """Rate from 0 to 2 how surely each "# a" names a vertex, with its neighbours below."""
-    if not re.match(rb"\s*#[ \t]+\S+[ \t]*[\r\n]", dialect.file.head):
+    if not re.match(rb"\s*#[ \t]*[^\s#]+[ \t]*[\r\n]", dialect.file.head):
         return 0
     tails: list[str] = []
     arcs: list[tuple[str, list[str]]] = []
     for _, kind, cells in islice(dialect.file.sample(BLANKS), _GROUP_LINES):
         if kind == COMMENT and len(cells) == 2:
             tails.append(cells[1])
+        elif kind == MARKED and len(cells) == 1:
+            tails.append(cells[0][1:])
         elif kind == PLAIN and tails and len(cells) <= 2 and all(map(is_number, cells[1:])):
             arcs.append((tails[-1], cells))
         else:

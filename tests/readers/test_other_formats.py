@@ -37,6 +37,7 @@ titles_aside = pytest.mark.filterwarnings("ignore:.* is skipped as a title")
     [
         (REPETITA, "a Repetita topology.*below EDGES"),
         ("# a\nb 2\n# b\nc 3\n", "LGL.*Read_Lgl"),
+        ("#a\nb 2\n#b\nc 3\n", "LGL"),
         ("# 1\n2 2\n3 4\n# 2\n3 1\n", "LGL"),
         ("# a\nb\nc\n# d\ne\n", "LGL"),
         (MATPOWER, "a MATPOWER case.*matpowercaseframes"),
@@ -124,6 +125,8 @@ def test_other_shapes_are_doubted(read, content, doubt):
 @pytest.mark.parametrize(
     ("content", "edges"),
     [
+        ("#roads\n1 2\n2 3\n", [(1, 2), (2, 3)]),
+        ("#u,v\na,b\nb,c\n", [("a", "b"), ("b", "c")]),
         ("# roads\n1 2\n2 3\n", [(1, 2), (2, 3)]),
         ("# 1\n1 2\n1 3\n# 2\n2 3\n", [(1, 2), (1, 3), (2, 3)]),
         ("nodes edges\nedges links\n", [("edges", "links"), ("edges", "nodes")]),

@@ -26,6 +26,14 @@ def test_a_delimiter_inside_labels(read, mark, gap):
         assert edges_of(read(content, weight=True, directed=True)) == edges
 
 
+def test_where_either_could_be_the_delimiter(read):
+    content = "Rome,New York,Route 66\n"
+    with pytest.warns(fo.FastOracleWarning, match="format='edgelist' splits at blanks"):
+        assert edges_of(read(content, directed=True)) == [("Rome", "New York")]
+    graph = read(content, format="edgelist", weight=True, directed=True)
+    assert edges_of(graph) == [("Rome,New", "York,Route", 66)]
+
+
 def test_a_blank_inside_labels(read):
     graph = read("New York,San Jose\nSan Jose,El Paso\n", directed=True)
     assert sorted(edges_of(graph)) == [("New York", "San Jose"), ("San Jose", "El Paso")]
