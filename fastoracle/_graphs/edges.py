@@ -16,7 +16,7 @@ from .._base.options import switch
 from .._labels import Labels, Place
 from .inner import InnerGraph
 from .links import ColumnNames, Links, MirroredLinks
-from .mirrors import is_mirrored
+from .mirrors import has_mirror, is_mirrored
 from .weights import checked_lengths
 
 Parallel: TypeAlias = Literal["merge", "keep"]
@@ -43,7 +43,7 @@ class EdgeList:
     # Whether the input says that its edges are one-way, for all or for each; None if it does not.
     arcs: bool | Array | None = None
     # The weights that the input has but nobody asked for, as a value for `weight=`.
-    unused_weight: str | bool | None = None
+    unused_weight: str | int | None = None
     coordinates: Array | None = None  # (n, 2), NaN where unknown
     zones: Array | None = None  # by vertex
 
@@ -73,16 +73,16 @@ def assemble(edges: EdgeList, directed: bool, parallel: Parallel) -> InnerGraph:
     links, n_uneven = _links(edges, directed)
     check_size(n, len(links) * (1 + (links.backward is not None)), "the graph")
     csr, repeats = links.to_csr(n, directed=directed, weighted=weighted, merge=merge)
-    if mirrored := not directed and _lists_both_ways(edges, repeats, merge):
-        links = MirroredLinks(**vars(links), halves=_halves(edges))
-        if not merge:
+    if not directed and repeats.mirrored:
+        links = _with_mirrors(links, edges, repeats, merge)
+        if isinstance(links, MirroredLinks) and not merge:
             csr, _ = links.to_csr(n, directed=False, weighted=weighted, merge=False)
 
     losses = [] if directed else _lost_directions(edges, repeats, n_uneven)
     if edges.unused_weight is not None:
         option = f"weight={show(edges.unused_weight)}"
         losses.insert(0, f"weights are ignored, so distances count edges ({option} uses them)")
-    if merge and (repeats.repeated or _has_opposite_twins(links, repeats, mirrored)):
+    if merge and (repeats.repeated or _has_opposite_twins(links, repeats)):
         losses.append(
             "repeated edges are merged, so a failure takes out every copy unless it names a link "
             "(parallel='keep' makes them spare links)"
@@ -139,29 +139,37 @@ def _links(edges: EdgeList, directed: bool) -> tuple[Links, int]:
     return replace(links, ids=edges.ids, columns=edges.columns, names=edges.names), n_uneven
 
 
-def _lists_both_ways(edges: EdgeList, repeats: Repeats, merge: bool) -> bool:
-    """Tell whether rows with opposite ends are one street, and not twins."""
-    if not repeats.mirrored:
-        return False
+def _with_mirrors(links: Links, edges: EdgeList, repeats: Repeats, merge: bool) -> Links:
+    """Decide whether rows with opposite ends are one street, or twins."""
+    in_service = None if edges.closed is None else ~edges.closed
+    if edges.halves is None and edges.ways is not None:
+        # GMNS writes a road as two arcs, but a pavement as one two-way row.
+        arcs = (edges.ways == Way.FORWARD) & (links.tail != links.head)
+        arcs &= True if in_service is None else in_service
+        paired = MirroredLinks(**vars(links), halves=arcs)
+        owner, lengths = paired.owner, links.forward
+        are_even = lengths is None or np.array_equal(lengths, lengths[owner])
+        are_paired = np.sum(arcs) > 4 and np.array_equal(has_mirror(owner), arcs)
+        return paired if are_even and are_paired else links
     if edges.halves is not None:
-        return bool(np.any(edges.halves))
-    if edges.arcs is not None:
-        return bool(edges.arcs)
-    if repeats.mirrored == 1 and (repeats.repeated or not merge):  # too little to go by
+        mirrored = bool(np.any(edges.halves))
+    elif edges.arcs is not None:
+        mirrored = bool(edges.arcs)
+    elif repeats.mirrored == 1 and (repeats.repeated or not merge):  # too little to go by
+        mirrored = False
+    else:
+        mirrored = is_mirrored(repeats.mirrored - repeats.uneven, repeats.one_way + repeats.uneven)
+    halves = in_service
+    if isinstance(edges.halves, np.ndarray):
+        halves = edges.halves if in_service is None else edges.halves & in_service
+    return MirroredLinks(**vars(links), halves=halves) if mirrored else links
+
+
+def _has_opposite_twins(links: Links, repeats: Repeats) -> bool:
+    if not isinstance(links, MirroredLinks):
+        return repeats.mirrored > 0
+    if links.halves is None:
         return False
-    return is_mirrored(repeats.mirrored - repeats.uneven, repeats.one_way + repeats.uneven)
-
-
-def _halves(edges: EdgeList) -> Array | None:
-    halves = edges.halves if isinstance(edges.halves, np.ndarray) else None
-    if edges.closed is None:
-        return halves
-    return ~edges.closed if halves is None else halves & ~edges.closed
-
-
-def _has_opposite_twins(links: Links, repeats: Repeats, mirrored: bool) -> bool:
-    if not isinstance(links, MirroredLinks) or links.halves is None:
-        return repeats.mirrored > 0 and not mirrored
     return repeats.mirrored > int(np.sum(links.owner != np.arange(len(links))))
 
 

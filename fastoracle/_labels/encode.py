@@ -11,15 +11,15 @@ from fastoracle_kernels.base.arrays import Array, frozen
 
 from .._base.arrow import to_numpy
 from .columns import Column, to_list, to_objects
-from .kinds import IntegerLabels, Labels, ObjectLabels, RangeLabels, TextLabels
+from .kinds import IN_CACHE, IntegerLabels, Labels, ObjectLabels, RangeLabels, TextLabels
 
 
 def encode(*columns: Column) -> tuple[Labels, list[Array]]:
     """Return the labels that occur in the columns, and each column as vertex numbers."""
     filled = [column for column in columns if len(column)]
     labels: Labels
-    if all(isinstance(column, np.ndarray) and column.dtype == np.int64 for column in filled):
-        labels = _integer_labels(_distinct_integers(filled))
+    if all(isinstance(column, np.ndarray) and column.dtype.kind == "i" for column in filled):
+        labels = _distinct_integers(filled)
     elif all(isinstance(column, pa.Array) for column in filled):
         labels = TextLabels(pa.chunked_array(filled).unique().sort())
     else:
@@ -49,19 +49,22 @@ def _tuples(value: Any) -> Any:
     return tuple(map(_tuples, value)) if isinstance(value, list) else value
 
 
-def _distinct_integers(columns: list[Array]) -> Array:
+def _distinct_integers(columns: list[Array]) -> Labels:
     if not columns:
-        return np.empty(0, np.int64)
+        return RangeLabels(range(0))
     least = min(int(column.min()) for column in columns)
     span = max(int(column.max()) for column in columns) - least + 1
     if span <= 8 * sum(map(len, columns)):  # the marks take no more room than the columns
         present = np.zeros(span, bool)
         for column in columns:
-            present[column - least] = True
-        return np.flatnonzero(present) + least
+            for start in range(0, len(column), IN_CACHE):
+                present[np.subtract(column[start : start + IN_CACHE], least, dtype=np.int64)] = True
+        if present.all():
+            return RangeLabels(range(least, least + span))
+        return IntegerLabels(frozen(np.flatnonzero(present) + least))
     values = np.concatenate(columns)
     values.sort()
-    return np.asarray(values[np.append(True, values[1:] != values[:-1])])
+    return _integer_labels(values[np.append(True, values[1:] != values[:-1])].astype(np.int64))
 
 
 def _integer_labels(values: Array) -> Labels:

@@ -15,6 +15,8 @@ from fastoracle_kernels.text import lookup
 from .._base.arrow import matches, text_array, to_arrow, to_numpy
 from .columns import Column, to_list, to_objects
 
+IN_CACHE = 1 << 15  # integers at a time, so that no pass makes a copy of a whole column
+
 _INTEGER_TEXT = r"^(0|-?[1-9][0-9]{0,17})$"
 _WHOLE_FLOAT_TEXT = r"^(0|-?[1-9][0-9]{0,14})(\.0+)?$"
 
@@ -92,10 +94,13 @@ class IntegerLabels(Labels):
     kind = "integer"
 
     def find(self, column: Column) -> Array:
-        if isinstance(column, pa.Array) or column.dtype != np.int64:
+        if isinstance(column, pa.Array) or column.dtype.kind != "i":
             return self._find_each(column)
         found = indices(len(column))
-        self._find_integers(frozen(column), found)
+        step = max(len(column), 1) if column.dtype == np.int64 else IN_CACHE
+        for start in range(0, len(column), step):
+            part = slice(start, start + step)
+            self._find_integers(frozen(column[part], np.int64), found[part])
         return found
 
     def take(self, vertices: Array) -> Array:

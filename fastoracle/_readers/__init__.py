@@ -1,7 +1,6 @@
 """Graph files: one module per format, each of which turns a file into an `EdgeList`."""
 
 from collections.abc import Sequence
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .._base.errors import InputError, show
@@ -13,24 +12,11 @@ if TYPE_CHECKING:
 
 __all__ = ["FORMATS", "read_graph"]
 
-_MODULES = {
-    "edgelist": "edge_list",
-    "snap": "edge_list",
-    "konect": "edge_list",
-    "csv": "edge_list",
-    "tsv": "edge_list",
-    "parquet": "frame",
-    "dimacs": "dimacs",
-    "pace": "dimacs",
-    "stp": "steiner",
-    "metis": "metis",
-    "mtx": "matrix_market",
-    "tntp": "tntp",
-    "graphml": "graphml",
-    "gml": "gml",
-    "pajek": "pajek",
-}
-FORMATS = tuple(_MODULES)
+FORMATS = (
+    *("edgelist", "snap", "konect", "csv", "tsv", "parquet", "feather"),
+    *("gpkg", "shp", "geojson", "xlsx"),
+    *("dimacs", "pace", "stp", "metis", "mtx", "tntp", "graphml", "gml", "pajek"),
+)
 
 
 def read_graph(
@@ -63,23 +49,23 @@ def read_graph(
     parallel: "merge" makes repeated edges one; "keep" makes them spare links.
     encoding: the code page of a file that is neither UTF-8 nor marked as something else.
     """
-    from .._files.text import TextFile
-    from .._files.unpack import open_input
     from .._graphs.edges import assemble
     from .._graphs.graph import Graph
-    from .detect import detect_format
-    from .frame import read_parquet
+    from .dispatch import read_edges
     from .options import Options
     from .places import with_places
 
     if format is not None and format not in FORMATS:
         raise InputError(f"format={show(format)} is not one of {', '.join(FORMATS)}")
-    options = Options.checked(columns, weight, format)
-    with open_input(path) as source:
-        if format == "parquet" or (format is None and source.is_parquet):
-            edges = read_parquet(source, options)
-        else:
-            file = TextFile(source, encoding)
-            module = import_module(f".{_MODULES[format or detect_format(file)]}", __name__)
-            edges = module.read(file, options)
+    options = Options.checked(
+        columns,
+        weight,
+        format,
+        link_id=link_id,
+        direction=direction,
+        reverse_weight=reverse_weight,
+        in_service=in_service,
+        circuits=circuits,
+    )
+    edges = options.redirect(read_edges(path, options, layer, encoding))
     return Graph(assemble(with_places(edges, zones, coordinates, encoding), directed, parallel))

@@ -11,7 +11,9 @@ from fastoracle_kernels.base.arrays import Array
 from .._base.arrow import text_array
 from .._files.names import axis_positions
 from .._graphs.edges import EdgeList
+from .link_table import describe_edges
 from .options import Options
+from .table import Table, geometry_marks
 
 Attributes = Sequence[Mapping[Any, Any]]
 
@@ -20,16 +22,41 @@ def attribute_names(items: Attributes) -> list[Any]:
     return list({name: None for item in items for name in item})
 
 
-def with_weights(edges: EdgeList, items: Attributes, options: Options, place: str) -> EdgeList:
-    """Attach the attribute that `options` chooses; `items` has the attributes of each edge."""
-    names = attribute_names(items)
-    found = options.weight_among(names, place) if items else None
-    if found is None:
+def with_attributes(
+    edges: EdgeList,
+    items: Attributes,
+    options: Options,
+    place: str,
+    crs: Any = None,
+    *,
+    is_typed: bool = True,
+) -> EdgeList:
+    """Add what the attributes of each edge say, which `items` has. `crs` is that of its shape."""
+    if not items:
         return edges
-    weights: Any = [item.get(names[found]) for item in items]
-    if any(isinstance(weight, str) for weight in weights):
-        weights = text_array("" if weight is None else str(weight) for weight in weights)
-    return options.attach(edges, weights, str(names[found]))
+    names = attribute_names(items)
+    table = Table(
+        names, lambda at: _column([item.get(names[at]) for item in items]), place, edges.place
+    )
+    table.is_typed = is_typed
+    if crs and "geometry" in names:
+        is_text = any(isinstance(item.get("geometry"), str) for item in items)
+        table.marks = {"geometry": geometry_marks("wkt" if is_text else "wkb", crs)}
+    return with_table(edges, table, options)
+
+
+def with_table(edges: EdgeList, table: Table, options: Options) -> EdgeList:
+    found = options.weight_among(table.names, table.where)
+    if found is not None:
+        edges = options.attach(edges, table.cells(found), table.name_of(found))
+    return describe_edges(edges, table, options, found)
+
+
+def _column(values: list[Any]) -> Any:
+    if not any(isinstance(value, str) for value in values):
+        return values
+    texts = ("" if value is None else str(value) for value in values)
+    return text_array(text.encode(errors="replace").decode() for text in texts)
 
 
 def with_coordinates(edges: EdgeList, items: Attributes, vertices: Array) -> EdgeList:

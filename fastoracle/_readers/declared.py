@@ -12,6 +12,7 @@ from .._base.numbers import concatenate, is_count, parse_numbers
 from .._files.text import Rows, TextFile
 from .._graphs.edges import EdgeList
 from .._labels import Column, Place, RangeLabels, item
+from .line_numbers import LineNumbers
 
 
 def read_counts(file: TextFile, line: int, cells: Sequence[str], form: str) -> tuple[int, int]:
@@ -53,17 +54,17 @@ class NumberedEdges:
         self._file, self._n = file, n
         self._tails = [np.empty(0, Index)]
         self._heads = [np.empty(0, Index)]
-        self._lines = [np.empty(0, np.int64)]
+        self._lines = LineNumbers()
         self._weights: list[Column] = []
 
     def __len__(self) -> int:
-        return sum(map(len, self._lines))
+        return len(self._lines)
 
     def add(self, tails: Column, heads: Column, lines: Array, weights: Column = None) -> None:
         place = self._file.places(lines)
         self._tails.append(vertex_numbers(tails, self._n, place))
         self._heads.append(vertex_numbers(heads, self._n, place))
-        self._lines.append(lines.copy())  # a view would keep its block's buffer
+        self._lines.extend(lines)
         if weights is not None:
             self._weights.append(weights)
 
@@ -77,8 +78,7 @@ class NumberedEdges:
 
     def edge_list(self, arcs: bool | Array | None) -> EdgeList:
         check_unlinked(self._n, len(self), self._file.name)
-        tails, heads, lines = (
-            np.concatenate(part) for part in (self._tails, self._heads, self._lines)
-        )
+        tails, heads = np.concatenate(self._tails), np.concatenate(self._heads)
+        file, lines = self._file, self._lines
         labels = RangeLabels(range(1, self._n + 1))
-        return EdgeList(labels, tails, heads, self._file.places(lines), arcs=arcs)
+        return EdgeList(labels, tails, heads, lambda row: file.place(lines[row]), arcs=arcs)

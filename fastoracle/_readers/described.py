@@ -12,7 +12,7 @@ from .._base.errors import show
 from .._files.text import TextFile
 from .._graphs.edges import EdgeList
 from .._labels import encode
-from .attributes import with_coordinates, with_weights
+from .attributes import with_attributes, with_coordinates
 from .ids import typed_names, vertex_names
 from .options import Options
 
@@ -38,6 +38,7 @@ def assemble(
     arcs: bool | Array,
     options: Options,
     name_attribute: str = "id",
+    crs: str | None = None,
 ) -> EdgeList:
     """Join edges to their vertices. Those are known by `name_attribute`, if all differ in it."""
     position: dict[str, int] = {}
@@ -65,4 +66,4 @@ def assemble(
     place = file.places(np.array(links.lines))
     edges = EdgeList(labels, number[ends[0::2]], number[ends[1::2]], place, arcs=arcs)
     edges = with_coordinates(edges, nodes.attributes, number)
-    return with_weights(edges, links.attributes, options, file.name)
+    return with_attributes(edges, links.attributes, options, file.name, crs, is_typed=False)

@@ -1,39 +1,141 @@
-"""Tables whose columns have types: Parquet files, Arrow tables and data frames."""
+"""Tables whose columns have types: Parquet and Feather files, Arrow tables and data frames."""
 
+import json
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from .._base.arrow import is_text, plain
+import numpy as np
+import pyarrow as pa
+
+from .._base.errors import InputError, printable
+from .._base.limits import check_size
+from .._files.names import position
 from .._files.parquet import ParquetSheet
 from .._files.unpack import Input
 from .._graphs.edges import EdgeList
-from .._labels import Place, encode, flat_column
-from .columns import choose_ends, choose_weight, direction_position, directions
+from .._labels import Place
+from .columns import named_ends, possible_ends
+from .link_table import read_table
 from .options import Options
+from .table import Table, geometry_marks, marks_of
+
+_Column = tuple[Any, Callable[[], Any]]  # a name, and the way to its cells
 
 
 def read_parquet(source: Input, options: Options) -> EdgeList:
     sheet = ParquetSheet(source)
-    return from_columns(sheet.names, sheet.column, options, sheet.name, sheet.place)
+    check_size(0, sheet.n_rows, sheet.name)
+    table = _indexed(sheet.schema, sheet.column, sheet.n_rows, options, sheet.name, sheet.place)
+    return read_table(table, options)
 
 
-def from_columns(
-    names: Sequence[Any],
+def read_feather(source: Input, options: Options) -> EdgeList:
+    file = source.random_access()
+    try:
+        file.seek(0)
+        is_stream = file.read(4) == b"\xff" * 4
+        file.seek(0)
+        table = (pa.ipc.open_stream if is_stream else pa.ipc.open_file)(file).read_all()
+        table.validate(full=True)
+    except (pa.ArrowException, OSError, ValueError) as error:
+        cause = printable(str(error).strip())
+        raise InputError(f"{source.name} is not a readable Feather file: {cause}") from error
+    return from_arrow(table, options, source.name, lambda row: f"{source.name}, row {row + 1}")
+
+
+def from_arrow(table: pa.Table, options: Options, where: str, place: Place) -> EdgeList:
+    indexed = _indexed(table.schema, table.column, len(table), options, where, place)
+    return read_table(indexed, options)
+
+
+def from_pandas(frame: Any, options: Options, where: str, place: Place) -> EdgeList:
+    if frame.index.nlevels > 1:  # OSMnx keeps u and v there
+        frame = frame.reset_index(allow_duplicates=True)
+    columns: list[_Column] = [
+        (name, lambda at=at: _from_series(frame.iloc[:, at]))  # type: ignore[misc]
+        for at, name in enumerate(frame.columns)
+    ]
+    if [name for name, _ in columns] == [0, 1, 2]:
+        table = Table([], lambda at: columns[at][1](), where, place, width=3)
+        return read_table(table, options)
+    if frame.index.name is not None and frame.index.name not in frame.columns:
+        index = frame.index.name, lambda: _from_series(frame.index)
+        columns = _with_index(columns, [index], options)
+    table = _table(columns, where, place)
+    shapes = [name for name, kind in frame.dtypes.items() if kind.name == "geometry"]
+    if shapes:
+        name = getattr(frame, "_geometry_column_name", None)
+        name = name if name in shapes else shapes[0]
+        table.marks = {str(name): geometry_marks("wkb", frame[name].array.crs)}
+    return read_table(table, options)
+
+
+def _from_series(series: Any) -> Any:
+    """Return a column as numpy or Arrow, either of which keeps integers exact beside gaps."""
+    if isinstance(series.dtype, np.dtype):
+        return series.to_numpy()
+    if series.dtype.name == "geometry":
+        return pa.array(series.array.to_wkb(), pa.large_binary())
+    try:
+        return pa.array(series)
+    except (pa.ArrowException, TypeError, ValueError, OverflowError):
+        return series.to_numpy(object)
+
+
+def _table(columns: Sequence[_Column], where: str, place: Place) -> Table:
+    return Table([name for name, _ in columns], lambda at: columns[at][1](), where, place)
+
+
+def _indexed(
+    schema: pa.Schema,
     column: Callable[[int], Any],
+    n_rows: int,
     options: Options,
-    name: str,
+    where: str,
     place: Place,
-    width: int = 0,
-) -> EdgeList:
-    """Read the edges of a table that hands out its columns by position: `width`, if unnamed."""
-    positions = range(width or len(names))
-    ends = choose_ends(names, positions, options, name)
-    labels, (tails, heads) = encode(*(flat_column(column(at), place) for at in ends))
-    kind = direction_position(names)
-    kinds = None if kind is None else column(kind)
-    arcs = directions(plain(kinds)) if is_text(kinds) else None
-    edges = EdgeList(labels, tails, heads, place, arcs=arcs)
-    weight = choose_weight(names, [at for at in positions if at not in ends], options, name)
-    if weight is None:
-        return edges
-    return options.attach(edges, column(weight), str(names[weight]) if names else True)
+) -> Table:
+    """Give back to a table the index of the data frame that it was written from."""
+    columns: list[_Column] = [
+        (name, lambda at=at: column(at))  # type: ignore[misc]
+        for at, name in enumerate(schema.names)
+    ]
+    index: list[_Column] = []
+    for level in _index_levels(schema):
+        if isinstance(level, str):
+            index += [pair for pair in columns if pair[0] == level]
+        elif (numbers := _range(level, n_rows)) is not None:
+            index.append((str(level["name"]), lambda numbers=numbers: numbers))  # type: ignore[misc]
+    if index:
+        columns = _with_index([pair for pair in columns if pair not in index], index, options)
+    table = _table(columns, where, place)
+    table.marks = marks_of(schema)
+    return table
+
+
+def _index_levels(schema: pa.Schema) -> list[Any]:
+    try:
+        return list(json.loads((schema.metadata or {})[b"pandas"])["index_columns"])
+    except (KeyError, TypeError, ValueError):
+        return []
+
+
+def _range(level: Any, n_rows: int) -> Any:
+    """pandas stores evenly spaced numbers as a start and a step. Unnamed, they only count rows."""
+    try:
+        numbers = range(level["start"], level["stop"], level["step"])
+        if level["name"] is not None and len(numbers) == n_rows:
+            return np.arange(numbers.start, numbers.stop, numbers.step, dtype=np.int64)
+    except (KeyError, TypeError, ValueError, OverflowError):
+        pass
+    return None
+
+
+def _with_index(columns: list[_Column], index: list[_Column], options: Options) -> list[_Column]:
+    """Put an index first if it holds ends, and else last, where it shifts no position."""
+    names = [name for name, _ in columns]
+    if options.columns is not None or named_ends(names):
+        return columns + index
+    weight = position(names, options.weight) if isinstance(options.weight, str) else None
+    usable = [at for at in range(len(names)) if at != weight]
+    needed = len(index) > 1 or len(possible_ends(names, usable, lambda _: [])) < 2
+    return index + columns if needed else columns + index

@@ -34,7 +34,13 @@ def read(file: TextFile, options: Options) -> EdgeList:
         raise file.error(error.lineno, problem + advice) from error
     if not document.n_graphs:
         raise InputError(f"{file.name} has no <graph> element")
-    return assemble(file, document.nodes, document.edges, np.array(document.arcs, bool), options)
+    # networkx writes the key of a multigraph's edge as its id, so ids that repeat are keys.
+    role = "id" if len(set(document.ids)) == len(document.ids) else "key"
+    for attributes, value in zip(document.edges.attributes, document.ids, strict=True):
+        if value:
+            attributes.setdefault(role, value)
+    arcs, crs = np.array(document.arcs, bool), document.about.get("crs")
+    return assemble(file, document.nodes, document.edges, arcs, options, crs=crs)
 
 
 class _Document:
@@ -43,6 +49,8 @@ class _Document:
     def __init__(self, file: TextFile) -> None:
         self.nodes, self.edges = Elements(), Elements()
         self.arcs: list[bool] = []
+        self.ids: list[str] = []  # of the edges
+        self.about: dict[str, str] = {}  # the attributes of the graph
         self.n_graphs = 0
         self._file = file
         self._names: dict[str, str] = {}  # of each key
@@ -78,7 +86,7 @@ class _Document:
             self._note_drawing(tag, attributes)
             tag = _YED_LABEL * (tag == _YED_LABEL)  # the content of <data> is not GraphML's own
         elif tag == "graph" and len(self._open) == 1:
-            self.n_graphs += 1
+            self.n_graphs, data = self.n_graphs + 1, self.about
             if self.n_graphs > 1:
                 raise self._file.error(self._line, "a second graph starts; save one on its own")
         elif tag == "key":
@@ -90,6 +98,7 @@ class _Document:
         elif tag == "edge":
             data = dict(self._defaults[tag])
             self.edges.add(self._line, (attributes.get("source"), attributes.get("target")), data)
+            self.ids.append(attributes.get("id", ""))
             self.arcs.append(self._is_arc(attributes))
         elif tag in ("hyperedge", "locator"):
             raise self._file.error(self._line, f"<{tag}> is not supported")

@@ -15,11 +15,13 @@ from .._graphs.edges import EdgeList, Parallel, assemble
 from .._graphs.graph import Graph, inner_graph
 from .._labels import RangeLabels, as_column, encode, row_of
 from .._labels.columns import to_objects
-from .attributes import with_coordinates, with_weights
+from .attributes import with_attributes, with_coordinates, with_table
 from .columns import named_ends
-from .frame import from_columns
+from .frame import from_arrow, from_pandas
+from .link_table import read_table
 from .options import Options
 from .places import with_places
+from .table import Table
 
 _ROW = "row {}".format
 _ADJACENCY = "a square table may be a matrix; pass it as scipy.sparse, or else columns=(0, 1)"
@@ -49,9 +51,17 @@ def as_graph(
     >>> as_graph([("a", "b", 2.5), ("b", "c", 1.0)], weight=True)
     <Graph: 3 vertices, 2 edges, weighted>
     """
-    options = Options.checked(columns, weight)
+    options = Options.checked(
+        columns,
+        weight,
+        link_id=link_id,
+        direction=direction,
+        reverse_weight=reverse_weight,
+        in_service=in_service,
+        circuits=circuits,
+    )
     if isinstance(obj, Graph):
-        _refuse_changes(obj, options, directed)
+        _refuse_changes(obj, options, directed, zones is not None or coordinates is not None)
         return obj
     own_direction = False
     if _is_instance(obj, "networkx", "Graph"):
@@ -61,10 +71,11 @@ def as_graph(
     elif _is_instance(obj, "scipy.sparse", "sparray", "spmatrix"):
         edges = _from_sparse(obj, options)
     elif _is_instance(obj, "networkx.classes.reportviews", "OutEdgeView"):
-        edges = _from_rows(obj(data=True), options)
+        keyed = _is_instance(obj, "networkx.classes.reportviews", "OutMultiEdgeView")
+        edges = _from_rows(obj(data=True, **{"keys": True} if keyed else {}), options)
     else:
         edges = _from_table(obj, options) or _from_rows(obj, options)
-    edges = with_places(edges, zones, coordinates, None)
+    edges = with_places(options.redirect(edges), zones, coordinates, None)
     return Graph(assemble(edges, own_direction if directed is None else directed, parallel))
 
 
@@ -73,9 +84,15 @@ def _is_instance(obj: Any, module: str, *classes: str) -> bool:
     return isinstance(obj, tuple(getattr(sys.modules.get(module), name, ()) for name in classes))
 
 
-def _refuse_changes(graph: Graph, options: Options, directed: bool | None) -> None:
+def _refuse_changes(graph: Graph, options: Options, directed: bool | None, placed: bool) -> None:
     reweighted = options.weight is not None and options.weighted != inner_graph(graph).weighted
-    if options.columns or reweighted or directed not in (None, graph.directed):
+    if (
+        options.columns
+        or options.roles
+        or placed
+        or reweighted
+        or directed not in (None, graph.directed)
+    ):
         raise InputError(f"{graph!r} is already made; give the options where it is read or made")
 
 
@@ -85,11 +102,16 @@ def _from_networkx(graph: Any, options: Options) -> EdgeList:
     nodes = as_column(to_objects(graph), lambda at: f"{name}, node {at}")[0]
     labels, (numbers,) = encode(nodes)
     number = dict(zip(graph, numbers.tolist(), strict=True))
-    links = list(graph.edges(data=True))
+    links = list(graph.edges(data=True, **{"keys": True} if graph.is_multigraph() else {}))
     tails, heads = (np.array([number[link[end]] for link in links], np.int64) for end in (0, 1))
     edges = EdgeList(labels, tails, heads, lambda _: name, arcs=graph.is_directed())
     edges = with_coordinates(edges, list(graph.nodes.values()), numbers)
-    return with_weights(edges, [link[2] for link in links], options, name)
+    return with_attributes(edges, _attributes(links), options, name, graph.graph.get("crs"))
+
+
+def _attributes(rows: Iterable[Sequence[Any]]) -> list[Any]:
+    """Take the attributes from rows (u, v, attributes) or (u, v, key, attributes)."""
+    return [row[2] if len(row) == 3 else {**row[3], "key": row[2]} for row in rows]
 
 
 def _from_igraph(graph: Any, options: Options) -> EdgeList:
@@ -109,13 +131,14 @@ def _from_igraph(graph: Any, options: Options) -> EdgeList:
     if known:
         edges = with_coordinates(edges, [vertex.attributes() for vertex in graph.vs], numbers)
     keys = graph.es.attributes()
-    found = options.weight_among(keys, name) if len(tails) else None
-    return edges if found is None else options.attach(edges, graph.es[keys[found]], keys[found])
+    table = Table(keys, lambda at: graph.es[keys[at]], name, edges.place)
+    return with_table(edges, table, options) if len(tails) else edges
 
 
 def _from_sparse(matrix: Any, options: Options) -> EdgeList:
     name = "the matrix"
     options.refuse_columns(name)
+    options.refuse_roles(name)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"an adjacency matrix is square, but this has the shape {matrix.shape}")
     check_size(matrix.shape[0], matrix.nnz, name)
@@ -140,17 +163,9 @@ def _from_table(table: Any, options: Options) -> EdgeList | None:
     if _is_instance(table, "pandas", "DataFrame"):
         if not options.columns and table.index.equals(table.columns) and _may_be_adjacency(table):
             raise InputError(_ADJACENCY)
-        names = list(table.columns)
-        # OSMnx keeps u and v in the index.
-        if table.index.nlevels > 1 or (
-            named_ends([table.index.name, *names]) and not named_ends(names)
-        ):
-            table = table.reset_index(allow_duplicates=True)
-        names, column = list(table.columns), lambda at: _from_pandas(table.iloc[:, at])
-        if names == [0, 1, 2]:
-            return from_columns([], column, options, "the table", _ROW, len(names))
-    elif _is_instance(table, "polars", "DataFrame"):
-        names, column = table.columns, lambda at: table.to_series(at).to_arrow()
+        return from_pandas(table, options, "the table", _ROW)
+    if _is_instance(table, "polars", "DataFrame"):
+        names, column = table.columns, lambda at: _from_polars(table.to_series(at))
     elif isinstance(table, np.ndarray) and table.dtype.names:
         names, column = list(table.dtype.names), lambda at: table[table.dtype.names[at]]
     elif isinstance(table, Mapping):
@@ -160,20 +175,15 @@ def _from_table(table: Any, options: Options) -> EdgeList | None:
             table = pa.table(table)
         except (pa.ArrowException, TypeError, ValueError) as error:
             raise InputTypeError(f"a {type(table).__name__} is not a table of edges") from error
-        names, column = table.column_names, table.column
+        return from_arrow(table, options, "the table", _ROW)
     else:
         return None
-    return from_columns(names, column, options, "the table", _ROW)
+    return read_table(Table(names, column, "the table", _ROW), options)
 
 
-def _from_pandas(series: Any) -> Any:
-    """Return a column as numpy or Arrow, either of which keeps integers exact beside gaps."""
-    if isinstance(series.dtype, np.dtype):
-        return series.to_numpy()
-    try:
-        return pa.array(series)
-    except (pa.ArrowException, TypeError, OverflowError):
-        return series.to_numpy(object)
+def _from_polars(series: Any) -> Any:
+    is_beyond_arrow = any(kind in str(series.dtype) for kind in ("Int128", "Object"))
+    return series.to_list() if is_beyond_arrow else series.to_arrow()
 
 
 def _named_columns(table: Mapping[Any, Any]) -> list[Any]:
@@ -189,18 +199,19 @@ def _from_rows(rows: Any, options: Options) -> EdgeList:
     if not isinstance(rows, Iterable):
         raise InputTypeError(f"cannot make a graph from {show(rows)}, a {type(rows).__name__}")
     columns = _transposed(rows)
-    if options.columns is None and len(columns) not in (2, 3):
+    if len(columns) in (3, 4) and all(isinstance(item, Mapping) for item in columns[-1]):
+        ends = Table([], columns.__getitem__, "the rows", _ROW, width=2)
+        edges = read_table(ends, replace(options, weight=False, roles={}))
+        return with_attributes(edges, _attributes(zip(*columns, strict=True)), options, "the rows")
+    if options.columns is None and len(columns) - len(options.named_roles) not in (2, 3):
         raise InputError(
             f"expected rows (u, v) or (u, v, weight), but these have {len(columns):,} items; "
             "transpose them, choose with columns=, or pass an adjacency matrix as scipy.sparse"
         )
     if options.columns is None and _may_be_adjacency(rows):
         raise InputError(_ADJACENCY)
-    if len(columns) == 3 and all(isinstance(item, Mapping) for item in columns[2]):
-        unweighted = replace(options, weight=False)
-        edges = from_columns([], columns.__getitem__, unweighted, "the rows", _ROW, 2)
-        return with_weights(edges, list(columns[2]), options, "the rows")
-    return from_columns([], columns.__getitem__, options, "the rows", _ROW, len(columns))
+    table = Table([], columns.__getitem__, "the rows", _ROW, width=len(columns))
+    return read_table(table, options)
 
 
 def _may_be_adjacency(rows: Any) -> bool:

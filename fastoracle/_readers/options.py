@@ -1,6 +1,6 @@
 """What the caller asked for, and how `weight=` meets the weights that an input has."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,9 +18,13 @@ class Options:
     columns: tuple[str | int, ...] | None
     weight: str | int | bool | None
     format: str | None  # None unless the caller named it
+    # Those of link_id, direction, reverse_weight, in_service and circuits that are given.
+    roles: Mapping[str, str | int | bool]
 
     @classmethod
-    def checked(cls, columns: Any, weight: Any, format: str | None = None) -> "Options":
+    def checked(
+        cls, columns: Any, weight: Any, format: str | None = None, **roles: Any
+    ) -> "Options":
         if columns is not None:
             several = isinstance(columns, Iterable) and not isinstance(columns, str)
             columns = tuple(map(_built_in, columns if several else [columns]))
@@ -29,7 +33,17 @@ class Options:
         weight = _built_in(weight)
         if not isinstance(weight, str | int | None):
             raise InputTypeError(f"weight= takes a name, a position or True, not {show(weight)}")
-        return cls(columns, weight, format)
+        roles = {role: _built_in(value) for role, value in roles.items() if value is not None}
+        for role, value in roles.items():
+            if not isinstance(value, str | int):
+                raise InputTypeError(
+                    f"{role}= takes a name, a position or False, not {show(value)}"
+                )
+        return cls(columns, weight, format, roles)
+
+    @property
+    def named_roles(self) -> dict[str, str | int]:
+        return {role: value for role, value in self.roles.items() if not isinstance(value, bool)}
 
     @property
     def weighted(self) -> bool:
@@ -38,6 +52,18 @@ class Options:
     def refuse_columns(self, place: str) -> None:
         if self.columns is not None:
             raise InputError(f"{place}: columns= does not apply, since this is not a table")
+
+    def refuse_roles(self, place: str) -> None:
+        for role in self.named_roles:
+            raise InputError(f"{place}: {role}= does not apply, since its edges have no columns")
+
+    def redirect(self, edges: EdgeList) -> EdgeList:
+        """Follow `direction=True` or `False`, which mean the same for every format."""
+        if self.roles.get("direction") is True:
+            return replace(edges, arcs=True, ways=None, halves=None)
+        if self.roles.get("direction") is False:
+            return replace(edges, arcs=False if edges.arcs is False else None, halves=False)
+        return edges
 
     def vertex_attribute(self, place: str) -> str | None:
         """Return the attribute that is to name the vertices, if the caller chose one."""
@@ -61,7 +87,7 @@ class Options:
         choice = f"; there are {', '.join(map(show, known[:30]))}" if known else ""
         return InputError(f"{place}: weight={show(self.weight)} finds no weights{choice}")
 
-    def attach(self, edges: EdgeList, weights: Any, name: str | bool = True) -> EdgeList:
+    def attach(self, edges: EdgeList, weights: Any, name: str | int = True) -> EdgeList:
         """Use the weights if any were asked for, or else note that they go unused."""
         if self.weighted:
             return replace(edges, weights=weights)

@@ -17,7 +17,8 @@ from .ids import typed_ids
 
 _COUNT = rb"[ \t]+(\d{1,99})"
 _KONECT = re.compile(
-    rb"\s*%[ \t]*(?P<kind>sym|asym|bip)\b[^\r\n]*(?:\s*%[ \t]*(\d{1,99})" + 2 * _COUNT + rb")?"
+    rb"\s*%[ \t]*(?P<kind>sym|asym|bip)\b[ \t]*(?P<weights>\w*)[^\r\n]*"
+    rb"(?:\s*%[ \t]*(\d{1,99})" + 2 * _COUNT + rb")?"
 )
 _SNAP_COUNTS = re.compile(rb"#[ \t]*Nodes:[ \t]*\d+[ \t]+Edges:[ \t]*(\d{1,99})[ \t]*[\r\n]")
 
@@ -29,6 +30,7 @@ class Preamble:
     n_edges: int = 0
     n_vertices: tuple[int, ...] = ()  # for each of the two columns
     line: int = 0  # of the counts
+    weights: str = ""  # KONECT's word for what the third column holds
 
     @property
     def all_vertices(self) -> int:
@@ -38,10 +40,11 @@ class Preamble:
 def read_preamble(file: TextFile, n_lines: int) -> Preamble:
     top = b"\n".join(file.head.splitlines()[:n_lines] if n_lines else []) + b"\n"
     if konect := _KONECT.match(top):
-        kind, counts = konect["kind"], [int(count) for count in konect.groups()[1:] if count]
+        kind, counts = konect["kind"], [int(count) for count in konect.groups()[2:] if count]
         n_edges, *n_vertices = counts or [0]
         line = konect[0].count(b"\n") + 1
-        preamble = Preamble(kind == b"asym", kind == b"bip", n_edges, tuple(n_vertices), line)
+        sizes, weights = tuple(n_vertices), konect["weights"].decode().lower()
+        preamble = Preamble(kind == b"asym", kind == b"bip", n_edges, sizes, line, weights)
         check_size(preamble.all_vertices, n_edges, file.place(line))
         return preamble
     arcs = True if re.match(rb"\s*#[ \t]*Directed graph", top) else None

@@ -12,10 +12,12 @@ from .._base.numbers import concatenate, is_count
 from .._files.names import fold, weight_position
 from .._files.text import BLANKS, TextFile
 from .._graphs.edges import EdgeList
+from .._graphs.links import ColumnNames
 from .._labels import Column, Labels, encode
-from .columns import choose_weight, named_ends
+from .columns import choose_weight, last_resort, named_ends
 from .declared import NumberedEdges, check_count, read_counts
 from .options import Options
+from .table import Table
 
 _STANDARD_NAMES = (
     *("init_node", "term_node", "capacity", "length", "free_flow_time"),
@@ -35,7 +37,10 @@ def read(file: TextFile, options: Options) -> EdgeList:
     n, m = read_counts(file, line, [nodes, links], "<NUMBER OF NODES> n, <NUMBER OF LINKS> m")
     ends = named_ends(names) or (0, 1)
     others = [at for at in range(len(names)) if at not in ends]
-    weight = choose_weight(names, others, options, file.name)
+    header = Table(names, lambda _: [], file.name, file.place)
+    weight = choose_weight(header, others, options)
+    if weight is None and options.weighted:
+        weight = last_resort(header, others, options)
     blocks = [rows.filled() for rows in file.blocks(BLANKS, top)]
     blocks = [rows.where(~rows.start_with(b"~")) for rows in blocks]
     lines = np.concatenate([rows.line for rows in blocks])
@@ -49,6 +54,7 @@ def read(file: TextFile, options: Options) -> EdgeList:
         numbered.add(tails, heads, lines)
         edges = numbered.edge_list(True)
     check_count(file, links_line, m, len(lines), "links")
+    edges = replace(edges, names=ColumnNames(*(names[at] for at in ends)))
     if "firstthrunode" in tags:
         edges = replace(edges, zones=_zones(file, edges.labels, *tags["firstthrunode"]))
     return options.attach(edges, weights[0] if weights else None, names[weight or 0])
