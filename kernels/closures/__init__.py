@@ -1,0 +1,1 @@
+"""Searches for when many things are closed at once."""

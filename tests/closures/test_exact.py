@@ -1,0 +1,192 @@
+"""Closures against a plain search with the whole set removed."""
+
+import dataclasses
+import itertools
+import math
+import random
+
+import numpy as np
+import pytest
+
+import fastoracle as fo
+from fastoracle._graphs.closure import Closure
+from fastoracle._graphs.graph import inner_graph
+from fastoracle._querying import closed as closed_module
+from fastoracle._querying.searches import Searches
+from tests.brute import Case
+from tests.link_cases import LinkCase, Row, random_links
+from tests.shapes import WEIGHTS, random_case
+
+LAYOUTS = ["separate", "hubs"]
+
+
+@pytest.fixture(autouse=True)
+def unaided(request, monkeypatch):
+    """On tiny graphs the plain search would win every race, unless look-ups cost nothing."""
+    if request.node.get_closest_marker("parametrize"):
+        monkeypatch.setattr(closed_module, "_PRICE", 0)
+        monkeypatch.setattr(closed_module, "_HUB_PRICE", 0)
+
+
+def build(graph, sources, layout, **options):
+    if layout == "hubs":
+        return fo.build(graph, **options)
+    return fo.build(graph, sources, layout=layout, **options)
+
+
+def assert_equal(found, expected, case):
+    found, expected = np.asarray(found, float), np.asarray(expected, float)
+    if not np.array_equal(found, expected):
+        np.testing.assert_allclose(found, expected, rtol=1e-14, err_msg=str(case))
+
+
+def check(closed, left, before, sources, vertices=()):
+    """`left` is a `LinkCase` of what remains, and `before` one of the whole graph."""
+    hops = {}
+    for u, v, forward, backward in left.rows:
+        for hop, length in ((u, v), forward), ((v, u), backward):
+            if length is not None:
+                hops[hop] = min(length, hops.get(hop, math.inf))
+    targets = range(left.n)
+    truth = [left.distances(s, vertices=vertices) for s in sources]
+    assert_equal(closed.distance(np.array(sources)[:, None], targets), truth, left)
+    for s, after in zip(sources, truth, strict=True):
+        assert_equal([closed.distance(s, t) for t in targets], after, left)
+        for t in targets:
+            route = closed.path(s, t)
+            assert (route is None) == (after[t] == math.inf)
+            if route:
+                assert (route[0], route[-1], len(set(route))) == (s, t, len(route))
+                assert not set(route) & set(vertices)
+                assert not set(route[1:-1]) & set(left.zones)
+                assert math.isclose(sum(map(hops.get, itertools.pairwise(route))), after[t])
+        usual, table = before.distances(s), closed.affected(s).to_pydict()
+        hurt = [t for t in targets if not math.isclose(usual[t], after[t], rel_tol=1e-14)]
+        assert table["target"] == hurt
+        assert_equal(table["before"], [usual[t] for t in hurt], left)
+        assert_equal(table["after"], [after[t] for t in hurt], left)
+
+
+def as_links(case):
+    rows = [Row(u, v, length, None if case.directed else length) for u, v, length in case.edges]
+    return LinkCase(case.n, rows, case.directed, case.weighted, [], "keep")
+
+
+def check_edges(oracle, case, sources, edges=(), vertices=()):
+    left = case
+    for edge in {case.pair(*edge) for edge in edges}:
+        left = dataclasses.replace(left, edges=left.without(edge))
+    closed = oracle.without(edges=list(edges), vertices=list(vertices))
+    check(closed, as_links(left), as_links(case), sources, vertices)
+
+
+def check_random_closures(case, sources, layout, seed):
+    rng, pairs = random.Random(seed), case.pairs()
+    options = {"vertex_failures": seed % 2 == 0} if layout != "shared" else {}
+    oracle = build(case.graph(), sources, layout, threads=1, **options)
+    for n_edges, n_vertices in (2, 0), (rng.randint(0, 6), rng.randint(0, 2)):
+        edges = rng.choices(pairs, k=n_edges) if pairs else []
+        check_edges(oracle, case, sources[:2], edges, rng.choices(range(case.n), k=n_vertices))
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("weights", WEIGHTS)
+def test_edges_and_vertices(layout, directed, weights):
+    for seed in range(60):
+        case, sources = random_case(
+            seed, weights=weights, directed=directed, parallel=seed % 3 == 0
+        )
+        check_random_closures(case, sources, layout, seed)
+
+
+@pytest.mark.parametrize("layout", ["shared"])
+def test_shared_layout(layout):
+    for seed in range(150):
+        check_random_closures(*random_case(seed), layout, seed)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("weights", WEIGHTS)
+def test_links_with_twins_and_zones(layout, directed, weights):
+    for seed in range(60):
+        rng = random.Random(seed)
+        case = random_links(seed, weights=weights, directed=directed, zones=seed % 3 == 0)
+        sources = list({rng.randrange(case.n), *case.zones[:1]})
+        oracle = build(case.graph(), sources, layout, threads=1, vertex_failures=seed % 2 == 0)
+        for n_links, n_vertices in (1, 0), (rng.randint(2, 6), rng.randint(0, 1)):
+            links = rng.choices(range(len(case.rows)), k=n_links)
+            vertices = rng.choices(range(case.n), k=n_vertices)
+            rows = [row for number, row in enumerate(case.rows) if number not in links]
+            closed = oracle.without(links=links, vertices=vertices)
+            check(closed, dataclasses.replace(case, rows=rows), case, sources, vertices)
+
+
+@pytest.mark.parametrize("layout", [*LAYOUTS, "shared"])
+def test_every_closure_of_a_small_graph(layout):
+    pairs = [(0, 1), (1, 2), (3, 4), (4, 5), (0, 3), (1, 4), (2, 5), (5, 6)]
+    case = Case(7, [(u, v, 1) for u, v in pairs])
+    oracle = build(case.graph(), [0, 4], layout)
+    for chosen in itertools.product([False, True], repeat=len(pairs)):
+        check_edges(oracle, case, [0, 4], list(itertools.compress(pairs, chosen)))
+    for chosen in itertools.product([False, True], repeat=case.n):
+        check_edges(oracle, case, [0, 4], [], list(itertools.compress(range(case.n), chosen)))
+
+
+@pytest.mark.parametrize("layout", [*LAYOUTS, "shared"])
+def test_edges_that_matter_only_together(layout):
+    edges = [(0, 1), (1, 3), (0, 2), (2, 3), (0, 4), (4, 5), (5, 3)]
+    oracle = build(edges, [0], layout)
+    assert oracle.distance(0, 3, avoid_edge=[(1, 3), (0, 2)]).tolist() == [2, 2]
+    assert oracle.without(edges=[(1, 3), (0, 2)]).distance(0, 3) == 3
+    assert oracle.without(edges=[(1, 3), (0, 2), (4, 5)]).distance(0, 3) == math.inf
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_both_arcs_of_a_street(layout):
+    for seed in range(40):
+        case, sources = random_case(seed, size=10, weights="ties", directed=True)
+        oracle, arcs = build(case.graph(), sources, layout, threads=1), case.pairs()
+        for u, v in [(u, v) for u, v in arcs if u < v and (v, u) in arcs][:4]:
+            check_edges(oracle, case, sources[:1], [(u, v), (v, u)])
+
+
+@pytest.mark.parametrize("layout", [*LAYOUTS, "shared"])
+def test_a_closed_source_reaches_nothing(layout):
+    closed = build([(0, 1), (1, 2)], [0], layout).without(vertices=0)
+    assert closed.distance(0, [0, 1, 2]).tolist() == [math.inf] * 3
+    assert closed.path(0, 0) is None
+    assert closed.affected(0)["target"].to_pylist() == [0, 1, 2]
+
+
+def test_the_race_with_the_plain_search():
+    for seed, layout in itertools.product(range(60), LAYOUTS):
+        weights = list(WEIGHTS)[seed % len(WEIGHTS)]
+        case, sources = random_case(seed, size=60, weights=weights, directed=seed % 4 == 0)
+        check_random_closures(case, sources[:1], layout, seed)
+
+
+@pytest.mark.parametrize("backward", [False, True])
+@pytest.mark.parametrize("weights", WEIGHTS)
+def test_changes_need_no_oracle(backward, weights):
+    for seed in range(80):
+        rng = random.Random(seed)
+        case = random_links(
+            seed, size=40, weights=weights, directed=seed % 4 > 0, zones=seed % 3 == 0
+        )
+        graph = inner_graph(case.graph())
+        if backward:
+            case.rows = [Row(v, u, *ways) for u, v, *ways in case.rows]
+        starts = rng.sample(range(case.n), rng.randint(1, 2))
+        links = rng.choices(range(len(case.rows)), k=3)
+        vertices = rng.choices(range(case.n), k=seed % 2)
+        before = np.min([case.distances(s) for s in starts], axis=0)
+        after = np.min([case.distances(s, links, vertices) for s in starts], axis=0)
+        searches = Searches(graph, backward=backward)
+        closure = Closure.of(graph, vertices=np.array(vertices), links=np.array(links))
+        assert_equal(searches.distances(starts, closure), after, case)
+        changes = searches.changes(starts, searches.distances(starts), closure)
+        hurt = np.flatnonzero(~np.isclose(before, after, rtol=1e-14, atol=0))
+        assert changes.vertex.tolist() == hurt.tolist()
+        assert_equal([changes.before, changes.after], [before[hurt], after[hurt]], case)
