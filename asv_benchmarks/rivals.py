@@ -27,10 +27,15 @@ class Networkit:
         self._dynamic: dict[int, Any] = {}
 
     def one(self, s: int, t: int, u: int, v: int) -> float:
+        return self.many(s, t, [(u, v)])
+
+    def many(self, s: int, t: int, edges: list[tuple[int, int]]) -> float:
         """By a new `BidirectionalBFS` each time: one that is run again can answer wrongly."""
-        self._graph.removeEdge(u, v)
+        for u, v in edges:
+            self._graph.removeEdge(u, v)
         distance = self._searches.BidirectionalBFS(self._graph, s, t, False).run().getDistance()
-        self._graph.addEdge(u, v)
+        for u, v in edges:
+            self._graph.addEdge(u, v)
         return distance if distance < 2**53 else np.inf
 
     def all(self, s: int, u: int, v: int) -> Any:

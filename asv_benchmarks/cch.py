@@ -1,0 +1,73 @@
+"""RoutingKit's customizable contraction hierarchy, the strongest rival on roads.
+
+A question is to close some arcs, query, and open them again. Vertices are given by their places
+in `graph.labels`, as for the other rivals.
+"""
+
+from collections.abc import Iterable
+from time import perf_counter
+
+import numpy as np
+
+import fastoracle as fo
+from fastoracle._graphs.graph import inner_graph
+from fastoracle_kernels.containers.csr import arc_tails, build_csr
+from fastoracle_kernels.hubs.dissect import dissect
+
+_CLOSED = 2**31 - 1
+
+Question = tuple[int, int, Iterable[tuple[int, int]]]  # source, target and closed edges
+
+
+class Cch:
+    """For graphs with whole weights or none, and without twins or zones."""
+
+    name = "routingkit-cch"
+
+    def __init__(self, graph: fo.Graph) -> None:
+        import routingkit_cch
+
+        inner = inner_graph(graph)
+        if not inner.integral or inner.has_twins or len(inner.zones):
+            raise ValueError("the hierarchy takes whole weights, and no twins or zones")
+        self._csr, self._directed = inner.csr, inner.directed
+        tails, (_, heads, weights) = arc_tails(inner.csr), inner.csr
+        self._weights = (weights if inner.weighted else np.ones(len(heads))).astype(int).tolist()
+        # The library's own dissection needs coordinates, so it is lent ours.
+        skeleton, _ = build_csr(inner.n_vertices, tails, heads, None, directed=False, merge=True)
+        order = dissect(skeleton, map)[::-1]
+        hierarchy = routingkit_cch.CCH(order.tolist(), tails.tolist(), heads.tolist(), False)
+        self._metric = routingkit_cch.CCHMetric(hierarchy, self._weights)
+        self._updater = routingkit_cch.CCHMetricPartialUpdater(hierarchy)
+        self._new_query = routingkit_cch.CCHQuery
+
+    def seconds(self, questions: Iterable[Question], truth: Iterable[float]) -> float:
+        """Return the time that all questions take, and fail unless the answers are `truth`."""
+        total = 0.0
+        for (s, t, edges), expected in zip(questions, truth, strict=True):
+            distance, elapsed = self._ask(s, t, self._arcs(edges))
+            if distance != expected:
+                raise AssertionError(f"{self.name} disagrees on the vertices {s} and {t}")
+            total += elapsed
+        return total
+
+    def _ask(self, s: int, t: int, arcs: list[int]) -> tuple[float, float]:
+        """The bindings want a new query object after each update, which is not charged."""
+        closed, reopened = dict.fromkeys(arcs, _CLOSED), {arc: self._weights[arc] for arc in arcs}
+        closing = self._update(closed)
+        query = self._new_query(self._metric)
+        started = perf_counter()
+        distance = query.run(s, t).distance
+        asking = perf_counter() - started
+        del query
+        return np.inf if distance is None else distance, closing + asking + self._update(reopened)
+
+    def _update(self, weights: dict[int, int]) -> float:
+        started = perf_counter()
+        self._updater.apply(self._metric, weights)
+        return perf_counter() - started
+
+    def _arcs(self, edges: Iterable[tuple[int, int]]) -> list[int]:
+        first, head, _ = self._csr
+        hops = [hop for u, v in edges for hop in [(u, v), (v, u)][: 1 if self._directed else 2]]
+        return [int(first[u] + head[first[u] : first[u + 1]].searchsorted(v)) for u, v in hops]
