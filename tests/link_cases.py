@@ -3,7 +3,7 @@
 import heapq
 import math
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -83,3 +83,31 @@ def random_links(seed, *, size=16, weights="ties", directed=True, zones=False):
     chosen = rng.sample(range(len(used)), 1 + len(used) // 5) if zones else []
     parallel = rng.choice(["merge", "keep"])
     return LinkCase(len(used), rows, directed, weights != "unit", chosen, parallel)
+
+
+def spelled(case, trade):
+    """Write a case as the columns of a table. Only pgRouting and TransCAD have two lengths."""
+    u, v, there, back = map(list, zip(*case.rows, strict=True))
+    ways = [(a is not None) - (b is not None) for a, b in zip(there, back, strict=True)]
+    length = [b if a is None else a for a, b in zip(there, back, strict=True)]
+    if trade == "gmns":  # has no code for backward
+        ends = [(b, a) if way < 0 else (a, b) for a, b, way in zip(u, v, ways, strict=True)]
+        u, v = map(list, zip(*ends, strict=True))
+    cost, reverse = ([-1 if x is None else x for x in way] for way in (there, back))
+    return {
+        "gmns": {"from_node_id": u, "to_node_id": v, "directed": list(map(bool, ways))},
+        "aequilibrae": {"a_node": u, "b_node": v, "direction": ways},
+        "osm": {"u": u, "v": v, "oneway": [("no", "yes", "-1")[way] for way in ways]},
+        "arcgis": {"F_NODE": u, "T_NODE": v, "ONEWAY": [("", "FT", "TF")[way] for way in ways]},
+        "pgrouting": {"source": u, "target": v, "cost": cost, "reverse_cost": reverse},
+        "transcad": {"From ID": u, "To ID": v, "Dir": ways, "AB_Time": there, "BA_Time": back},
+    }[trade] | ({} if trade in TWO_LENGTHS else {"length": length})
+
+
+TWO_LENGTHS = "pgrouting", "transcad"
+TRADES = "gmns", "aequilibrae", "osm", "arcgis", *TWO_LENGTHS
+
+
+def with_one_length(case):
+    rows = [row._replace(backward=row.forward) if None not in row else row for row in case.rows]
+    return replace(case, rows=rows)

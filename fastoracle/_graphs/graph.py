@@ -15,7 +15,20 @@ from .inner import InnerGraph
 
 
 class Graph:
-    """An immutable graph. Make one with `Graph.from_edges`, `read_graph` or `as_graph`."""
+    """An immutable graph. Make one with `Graph.from_edges`, `read_graph` or `as_graph`.
+
+    Its links are the rows of the input. Its edges are the pairs of vertices that they join.
+
+    Examples
+    --------
+    >>> graph = Graph.from_edges(["b", "b", "c"], ["a", "c", "c"])
+    >>> graph
+    <Graph: 3 vertices, 2 edges>
+    >>> graph.links.to_pydict()
+    {'link': [0, 1, 2], 'u': ['b', 'b', 'c'], 'v': ['a', 'c', 'c']}
+    >>> [end.tolist() for end in graph.edges()]
+    [['a', 'b'], ['b', 'c']]
+    """
 
     def __init__(self, inner: InnerGraph) -> None:
         self._inner = inner
@@ -33,9 +46,25 @@ class Graph:
     ) -> "Graph":
         """Make a graph with an edge from `u[i]` to `v[i]` for every i.
 
-        `vertices` adds labels that need not have an edge. Self-loops are dropped. Repeated edges
-        merge into the shortest, unless `parallel="keep"` makes them spare links.
+        Parameters
+        ----------
+        u, v : array_like
+            Labels: integers, strings, or tuples of them. A self-loop is a link, but no edge.
+        vertices : array_like, optional
+            More labels, which need not have an edge.
+        weights : array_like, optional
+            A finite length for each edge, not negative. By default distances count edges.
+        directed : bool, default False
+            Whether an edge leads only from `u[i]` to `v[i]`.
+        parallel : {"merge", "keep"}, default "merge"
+            Whether repeated edges merge into the shortest, or are spare links.
 
+        Returns
+        -------
+        Graph
+
+        Examples
+        --------
         >>> Graph.from_edges(["a", "b"], ["b", "c"], vertices=["d"])
         <Graph: 4 vertices, 2 edges>
         """

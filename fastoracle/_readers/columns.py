@@ -6,7 +6,7 @@ from typing import Any
 
 from .._base.errors import InputError, show, warn
 from .._files.names import core, fold, position, refuse_twins, weight_position
-from .conventions import END_MARKS, END_NOUNS, ENDS, KEY, LINK_IDS, ROW_IDS
+from .conventions import CODES, END_MARKS, END_NOUNS, ENDS, KEY, LINK_IDS, ROW_IDS
 from .options import Options
 from .table import Table
 
@@ -53,7 +53,7 @@ def choose_ends(table: Table, options: Options, taken: Collection[int]) -> tuple
         if len(ends) != 2 or ends[0] == ends[1]:
             raise InputError(f"columns= takes two different columns, not {show(options.columns)}")
     else:
-        ends = list(named_ends(names) or _unnamed_ends(table, taken))
+        ends = list(named_ends(names) or _lettered(table, taken) or _unnamed_ends(table, taken))
     refuse_twins(names, ends, place)
     return ends[0], ends[1]
 
@@ -124,6 +124,18 @@ def _beside_a_noun(folded: Sequence[str]) -> tuple[int, int] | None:
                 if mark == tail and (noun, head) in parts:
                     return at, parts.index((noun, head))
     return None
+
+
+def _lettered(table: Table, taken: Collection[int]) -> tuple[int, int] | None:
+    """Find A and B behind other columns, unless those are the ends. They prove no header."""
+    folded = [fold(name) if at not in taken else "" for at, name in enumerate(table.names)]
+    if "a" not in folded or "b" not in folded:
+        return None
+    ends = folded.index("a"), folded.index("b")
+    coded = {fold(name) for code in CODES for name in code.names}
+    others = [at for at in range(min(ends)) if folded[at] not in (*_NOT_LENGTHS, *coded)]
+    before = possible_ends(table.names, others, table.sample)
+    return ends if all(_ROW_NAMES.fullmatch(folded[at]) for at in before) else None
 
 
 def _are_a_pair(first: Any, second: Any) -> bool:

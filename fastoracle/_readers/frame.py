@@ -1,13 +1,15 @@
 """Tables whose columns have types: Parquet and Feather files, Arrow tables and data frames."""
 
 import json
-from collections.abc import Callable, Sequence
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from .._base.errors import InputError, printable
+from .._base.errors import InputError, InputTypeError, printable
 from .._base.limits import check_size
 from .._files.names import position
 from .._files.parquet import ParquetSheet
@@ -48,16 +50,40 @@ def from_arrow(table: pa.Table, options: Options, where: str, place: Place) -> E
     return read_table(indexed, options)
 
 
-def from_pandas(frame: Any, options: Options, where: str, place: Place) -> EdgeList:
+def is_instance(obj: Any, module: str, *classes: str) -> bool:
+    """An object can only come from a library that somebody has imported."""
+    return isinstance(obj, tuple(getattr(sys.modules.get(module), name, ()) for name in classes))
+
+
+def table_of(obj: Any, options: Options, where: str) -> Table | None:
+    """Wrap the table of another library, or return None if this is not one."""
+    place = "row {}".format
+    if is_instance(obj, "pandas", "DataFrame"):
+        return _from_pandas(obj, options, where, place)
+    if is_instance(obj, "polars", "DataFrame"):
+        return Table(obj.columns, lambda at: _from_polars(obj.to_series(at)), where, place)
+    if isinstance(obj, np.ndarray) and (names := obj.dtype.names):
+        return Table(names, lambda at: obj[names[at]], where, place)
+    if not hasattr(obj, "__arrow_c_stream__") or len(getattr(obj, "shape", "rc")) != 2:
+        return None
+    try:
+        table = pa.table(obj)
+    except (pa.ArrowException, TypeError, ValueError) as error:
+        raise InputTypeError(f"a {type(obj).__name__} is not a table") from error
+    return _indexed(table.schema, table.column, len(table), options, where, place)
+
+
+def _from_polars(series: Any) -> Any:
+    is_beyond_arrow = any(kind in str(series.dtype) for kind in ("Int128", "Object"))
+    return series.to_list() if is_beyond_arrow else series.to_arrow()
+
+
+def _from_pandas(frame: Any, options: Options, where: str, place: Place) -> Table:
     if frame.index.nlevels > 1:  # OSMnx keeps u and v there
         frame = frame.reset_index(allow_duplicates=True)
-    columns: list[_Column] = [
-        (name, lambda at=at: _from_series(frame.iloc[:, at]))  # type: ignore[misc]
-        for at, name in enumerate(frame.columns)
-    ]
+    columns = _listed(frame.columns, lambda at: _from_series(frame.iloc[:, at]))
     if [name for name, _ in columns] == [0, 1, 2]:
-        table = Table([], lambda at: columns[at][1](), where, place, width=3)
-        return read_table(table, options)
+        return Table([], lambda at: columns[at][1](), where, place, width=3)
     if frame.index.name is not None and frame.index.name not in frame.columns:
         index = frame.index.name, lambda: _from_series(frame.index)
         columns = _with_index(columns, [index], options)
@@ -67,7 +93,7 @@ def from_pandas(frame: Any, options: Options, where: str, place: Place) -> EdgeL
         name = getattr(frame, "_geometry_column_name", None)
         name = name if name in shapes else shapes[0]
         table.marks = {str(name): geometry_marks("wkb", frame[name].array.crs)}
-    return read_table(table, options)
+    return table
 
 
 def _from_series(series: Any) -> Any:
@@ -80,6 +106,10 @@ def _from_series(series: Any) -> Any:
         return pa.array(series)
     except (pa.ArrowException, TypeError, ValueError, OverflowError):
         return series.to_numpy(object)
+
+
+def _listed(names: Iterable[Any], column: Callable[[int], Any]) -> list[_Column]:
+    return [(name, partial(column, at)) for at, name in enumerate(names)]
 
 
 def _table(columns: Sequence[_Column], where: str, place: Place) -> Table:
@@ -95,16 +125,13 @@ def _indexed(
     place: Place,
 ) -> Table:
     """Give back to a table the index of the data frame that it was written from."""
-    columns: list[_Column] = [
-        (name, lambda at=at: column(at))  # type: ignore[misc]
-        for at, name in enumerate(schema.names)
-    ]
+    columns = _listed(schema.names, column)
     index: list[_Column] = []
     for level in _index_levels(schema):
         if isinstance(level, str):
             index += [pair for pair in columns if pair[0] == level]
         elif (numbers := _range(level, n_rows)) is not None:
-            index.append((str(level["name"]), lambda numbers=numbers: numbers))  # type: ignore[misc]
+            index.append((str(level["name"]), numbers.view))
     if index:
         columns = _with_index([pair for pair in columns if pair not in index], index, options)
     table = _table(columns, where, place)

@@ -1,13 +1,11 @@
 """Graphs from the objects of other libraries, none of which is imported here."""
 
 import os
-import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from .._base.errors import InputError, InputTypeError, show
 from .._base.limits import check_size
@@ -17,7 +15,7 @@ from .._labels import RangeLabels, as_column, encode, row_of
 from .._labels.columns import to_objects
 from .attributes import with_attributes, with_coordinates, with_table
 from .columns import named_ends
-from .frame import from_arrow, from_pandas
+from .frame import is_instance, table_of
 from .link_table import read_table
 from .options import Options
 from .places import with_places
@@ -44,12 +42,30 @@ def as_graph(
 ) -> Graph:
     """Convert a networkx or igraph graph, a sparse matrix, a table, or rows of pairs.
 
-    A table is an Arrow table, a pandas or polars frame, or a dict of columns. The options are
-    those of `read_graph`, but a networkx or igraph graph keeps its direction unless `directed`
-    is given. A `Graph` is returned as it is.
+    Parameters
+    ----------
+    obj : object
+        A table is an Arrow table, a pandas, GeoPandas or polars frame, or a dict of columns. Rows
+        are ``(u, v)``, ``(u, v, weight)`` or ``(u, v, attributes)``. A `Graph` stays as it is.
+    directed : bool, optional
+        By default a networkx or igraph graph keeps its own kind, and all else is undirected.
+    columns, weight, parallel, link_id, direction, reverse_weight, in_service, circuits
+        As for `read_graph`. The attributes of a graph's edges count as its columns.
+    zones, coordinates
+        As for `read_graph`.
 
+    Returns
+    -------
+    Graph
+
+    Examples
+    --------
     >>> as_graph([("a", "b", 2.5), ("b", "c", 1.0)], weight=True)
     <Graph: 3 vertices, 2 edges, weighted>
+    >>> roads = {"id": [7, 8], "from": ["a", "b"], "to": ["b", "c"], "oneway": [False, True]}
+    >>> graph = as_graph(roads, directed=True)
+    >>> graph, graph.links["link"].to_pylist()
+    (<Graph: 3 vertices, 3 edges, directed>, [7, 8])
     """
     options = Options.checked(
         columns,
@@ -64,24 +80,19 @@ def as_graph(
         _refuse_changes(obj, options, directed, zones is not None or coordinates is not None)
         return obj
     own_direction = False
-    if _is_instance(obj, "networkx", "Graph"):
+    if is_instance(obj, "networkx", "Graph"):
         edges, own_direction = _from_networkx(obj, options), obj.is_directed()
-    elif _is_instance(obj, "igraph", "Graph"):
+    elif is_instance(obj, "igraph", "Graph"):
         edges, own_direction = _from_igraph(obj, options), obj.is_directed()
-    elif _is_instance(obj, "scipy.sparse", "sparray", "spmatrix"):
+    elif is_instance(obj, "scipy.sparse", "sparray", "spmatrix"):
         edges = _from_sparse(obj, options)
-    elif _is_instance(obj, "networkx.classes.reportviews", "OutEdgeView"):
-        keyed = _is_instance(obj, "networkx.classes.reportviews", "OutMultiEdgeView")
+    elif is_instance(obj, "networkx.classes.reportviews", "OutEdgeView"):
+        keyed = is_instance(obj, "networkx.classes.reportviews", "OutMultiEdgeView")
         edges = _from_rows(obj(data=True, **{"keys": True} if keyed else {}), options)
     else:
         edges = _from_table(obj, options) or _from_rows(obj, options)
     edges = with_places(options.redirect(edges), zones, coordinates, None)
     return Graph(assemble(edges, own_direction if directed is None else directed, parallel))
-
-
-def _is_instance(obj: Any, module: str, *classes: str) -> bool:
-    """An object can only come from a library that somebody has imported."""
-    return isinstance(obj, tuple(getattr(sys.modules.get(module), name, ()) for name in classes))
 
 
 def _refuse_changes(graph: Graph, options: Options, directed: bool | None, placed: bool) -> None:
@@ -159,38 +170,27 @@ def _from_sparse(matrix: Any, options: Options) -> EdgeList:
     return options.attach_own(replace(edges, arcs=not symmetric, has_rows=False), weights, name)
 
 
-def _from_table(table: Any, options: Options) -> EdgeList | None:
-    if _is_instance(table, "pandas", "DataFrame"):
-        if not options.columns and table.index.equals(table.columns) and _may_be_adjacency(table):
-            raise InputError(_ADJACENCY)
-        return from_pandas(table, options, "the table", _ROW)
-    if _is_instance(table, "polars", "DataFrame"):
-        names, column = table.columns, lambda at: _from_polars(table.to_series(at))
-    elif isinstance(table, np.ndarray) and table.dtype.names:
-        names, column = list(table.dtype.names), lambda at: table[table.dtype.names[at]]
-    elif isinstance(table, Mapping):
-        names, column = _named_columns(table), list(table.values()).__getitem__
-    elif hasattr(table, "__arrow_c_stream__") and len(getattr(table, "shape", "rc")) == 2:
-        try:
-            table = pa.table(table)
-        except (pa.ArrowException, TypeError, ValueError) as error:
-            raise InputTypeError(f"a {type(table).__name__} is not a table of edges") from error
-        return from_arrow(table, options, "the table", _ROW)
-    else:
-        return None
-    return read_table(Table(names, column, "the table", _ROW), options)
+def _from_table(obj: Any, options: Options) -> EdgeList | None:
+    is_frame = is_instance(obj, "pandas", "DataFrame")
+    if (
+        is_frame
+        and not options.columns
+        and obj.index.equals(obj.columns)
+        and _may_be_adjacency(obj)
+    ):
+        raise InputError(_ADJACENCY)
+    if isinstance(obj, Mapping):
+        return read_table(_from_mapping(obj), options)
+    table = table_of(obj, options, "the table")
+    return None if table is None else read_table(table, options)
 
 
-def _from_polars(series: Any) -> Any:
-    is_beyond_arrow = any(kind in str(series.dtype) for kind in ("Int128", "Object"))
-    return series.to_list() if is_beyond_arrow else series.to_arrow()
-
-
-def _named_columns(table: Mapping[Any, Any]) -> list[Any]:
-    lengths = {len(column) if hasattr(column, "__len__") else -1 for column in table.values()}
-    if len(lengths) != 1 or -1 in lengths or not named_ends(list(table)):
+def _from_mapping(columns: Mapping[Any, Any]) -> Table:
+    lengths = {len(column) if hasattr(column, "__len__") else -1 for column in columns.values()}
+    table = Table(list(columns), list(columns.values()).__getitem__, "the table", _ROW)
+    if len(lengths) != 1 or -1 in lengths or not (named_ends(table.names) or table.shape_columns):
         raise InputError("a dict of edges has the keys 'source' and 'target', of equal length")
-    return list(table)
+    return table
 
 
 def _from_rows(rows: Any, options: Options) -> EdgeList:

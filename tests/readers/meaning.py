@@ -1,0 +1,48 @@
+"""What a graph means, by a plain search on its edges, and what reading it warns of."""
+
+import math
+import warnings
+
+import networkx as nx
+
+import fastoracle as fo
+
+
+def lines(text):
+    return text.replace(" / ", "\n") + "\n"
+
+
+def heard(function, *arguments, **options):
+    """Return a result and the warnings on the way to it."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", fo.FastOracleWarning)
+        result = function(*arguments, **options)
+    return result, " | ".join(str(warning.message) for warning in caught)
+
+
+def arcs_of(graph):
+    """Return the shortest length of each arc."""
+    u, v = (end.tolist() for end in graph.edges())
+    lengths = [1] * len(u) if graph.weights is None else graph.weights.tolist()
+    ways = [*zip(u, v, lengths, strict=True)]
+    return shortest(ways + ([] if graph.directed else [(b, a, x) for a, b, x in ways]))
+
+
+def shortest(ways):
+    arcs = {}
+    for u, v, length in ways:
+        if u != v:
+            arcs[u, v] = min(length, arcs.get((u, v), math.inf))
+    return arcs
+
+
+def search(arcs, source, zones=()):
+    graph = nx.DiGraph()
+    graph.add_node(source)
+    passable = ((u, v, x) for (u, v), x in arcs.items() if u == source or u not in zones)
+    graph.add_weighted_edges_from(passable)
+    return nx.single_source_dijkstra_path_length(graph, source)
+
+
+def distance(graph, s, t, **failure):
+    return fo.build(graph, [s], layout="separate").distance(s, t, **failure)
