@@ -76,9 +76,7 @@ def possible_ends(
 def choose_weight(table: Table, others: Sequence[int], options: Options) -> int | None:
     """Return the position of the weights that are asked for, or that could have been."""
     names, weight = table.names, options.weight
-    if weight is False:
-        return None
-    if weight is not None and weight is not True:
+    if not isinstance(weight, bool | None):
         if not names and weight == "weight" and others:
             return others[0]
         found = locate(table, weight, "weight")
@@ -135,7 +133,7 @@ def _lettered(table: Table, taken: Collection[int]) -> tuple[int, int] | None:
     coded = {fold(name) for code in CODES for name in code.names}
     others = [at for at in range(min(ends)) if folded[at] not in (*_NOT_LENGTHS, *coded)]
     before = possible_ends(table.names, others, table.sample)
-    return ends if all(_ROW_NAMES.fullmatch(folded[at]) for at in before) else None
+    return ends if min(ends) and all(_ROW_NAMES.fullmatch(folded[at]) for at in before) else None
 
 
 def _are_a_pair(first: Any, second: Any) -> bool:

@@ -101,7 +101,7 @@ def _from_series(series: Any) -> Any:
     if isinstance(series.dtype, np.dtype):
         return series.to_numpy()
     if series.dtype.name == "geometry":
-        return pa.array(series.array.to_wkb(), pa.large_binary())
+        return pa.array(sys.modules["shapely"].to_wkb(series.to_numpy()), pa.large_binary())
     try:
         return pa.array(series)
     except (pa.ArrowException, TypeError, ValueError, OverflowError):

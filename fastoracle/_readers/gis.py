@@ -65,6 +65,8 @@ def read_container(
     name = "standard input" if path == "-" else printable(os.fsdecode(path))
     with TemporaryDirectory() as folder, _gdal(name) as pyogrio:
         source = _local_file(path, format, name, Path(folder))
+        if format == "shp":
+            _refuse_cut_short(Path(source), name)
         if format == "xlsx":
             return _read_sheet(pyogrio, source, name, options, layer)
         table = _read_layer(pyogrio, source, name, options, layer, encoding)
@@ -111,6 +113,15 @@ def _gdal(name: str) -> Iterator[Any]:
 
 def _shapefiles(names: list[str]) -> list[str]:
     return [name for name in names if re.fullmatch(r"(?i)(?!__MACOSX/).*\.shp", name)]
+
+
+def _refuse_cut_short(source: Path, name: str) -> None:
+    """GDAL would give the lost features no shape, and go on."""
+    for part in source.glob("*.[sS][hH][pP]") if source.is_dir() else [source]:
+        with part.open("rb") as file:
+            declared = 2 * int.from_bytes(file.read(28)[24:], "big")
+        if part.stat().st_size < declared:
+            raise InputError(f"{name} is cut short: its shapes should take {declared:,} bytes")
 
 
 def _local_file(path: FilePath, format: str, name: str, folder: Path) -> str:

@@ -97,10 +97,12 @@ def _weight(roles: Roles, ends: tuple[int, ...]) -> int | None:
     if isinstance(options.weight, str) and (found := roles.way_there(others)) is not None:
         return found
     found = choose_weight(table, others, options)
-    if found is None and options.weight is not False:
+    if found is None:
         found = roles.way_there(others)
     if found is not None and not options.weighted:
-        return found if table.has_numbers(found) else None
+        # Even unwanted, a length for each way says where a row leads.
+        matters = options.weight is None or roles.way_back(found) is not None
+        return found if matters and table.has_numbers(found) else None
     if found is None and options.weighted and not table.shape_columns:
         return last_resort(table, sorted(set(others) - roles.guessed()) or others, options)
     return found
@@ -115,9 +117,10 @@ def _back(roles: Roles, weight: int | None) -> int | None:
 def _weighted(edges: EdgeList, roles: Roles, weight: int | None, *, bare: bool = False) -> EdgeList:
     table, options = roles.table, roles.options
     if weight is not None:
-        return options.attach(
-            edges, table.cells(weight), table.name_of(weight) if table.names else True
-        )
+        name = table.name_of(weight) if table.names else True
+        if not options.weighted and (back := roles.way_back(weight)) is not None:
+            edges = options.attach(edges, table.cells(back), name)
+        return options.attach(edges, table.cells(weight), name)
     if not options.weighted:
         return replace(edges, unused_weight=True) if bare and options.weight is None else edges
     if table.geometry is None:

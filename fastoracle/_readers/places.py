@@ -100,9 +100,10 @@ def _centroids(nodes: Table, labels: Labels) -> Array:
     choices = [np.isin(mark, ["1", "true", "yes", "centroid"]) for mark in marks]
     if "zoneid" in columns:
         zone = spelled(columns["zoneid"])
-        # Either only centroids have a zone, or every node has and a centroid bears its number.
+        # Either only centroids have a zone, or any node may and a centroid bears its number.
         has_zone = ~np.isin(zone, ["", "0", "-1"])
-        choices.append(zone == spelled(ids) if has_zone.all() else has_zone)
+        are_shared = has_zone.all() or len(set(zone[has_zone])) < has_zone.sum()
+        choices.append(has_zone & (zone == spelled(ids)) if are_shared else has_zone)
     chosen = next((choice for choice in choices if choice.any()), None)
     if chosen is None:
         raise InputError(f"{nodes.where}: no node is marked as a centroid; list the zones instead")

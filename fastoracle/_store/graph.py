@@ -1,6 +1,5 @@
 """The files of a store that hold its graph: labels, edges and, if it has them, links."""
 
-import json
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import replace
@@ -12,46 +11,31 @@ import pyarrow as pa
 from fastoracle_kernels.base.arrays import Array, Index, frozen
 from fastoracle_kernels.containers.csr import build_csr
 
-from .._base.arrow import plain, to_arrow, to_numpy
+from .._base.arrow import plain, to_numpy
 from .._graphs.inner import InnerGraph
 from .._graphs.links import ColumnNames, Links, MirroredLinks
 from .._labels import labels_from_arrow
 from .manifest import Manifest
+from .parquet import Content, notes_of, with_notes
 
 # Opens a file by name. A ValueError within the block is reported as damage to that file.
 Opener: TypeAlias = Callable[[str], AbstractContextManager[pa.Table]]
 
-_NOTES = b"ARROW:extension:metadata"
 
-
-class _Notes(pa.ExtensionType):  # type: ignore[misc]
-    """The type of a boolean column that carries JSON into the schema of its file."""
-
-    def __init__(self, notes: dict[str, Any]) -> None:
-        self._text = json.dumps(notes).encode()
-        super().__init__(pa.bool_(), "fastoracle.notes")
-
-    def __arrow_ext_serialize__(self) -> bytes:
-        return self._text
-
-    @classmethod
-    def __arrow_ext_deserialize__(cls, _: pa.DataType, text: bytes) -> "_Notes":
-        return cls(json.loads(text))
-
-
-def graph_files(graph: InnerGraph) -> dict[str, dict[str, Any]]:
-    """Return the columns of each file, by the stem of its name."""
+def graph_files(graph: InnerGraph) -> dict[str, Content]:
+    """Return the content of each file, by the stem of its name."""
     labels = {"vertex": np.arange(graph.n_vertices, dtype=Index), "label": graph.labels.to_arrow()}
     if graph.coordinates is not None:
         labels["x"], labels["y"] = np.asarray(graph.coordinates, np.float64).T
     if len(graph.zones):
         labels["zone"] = graph.zones
     u, v, weight = graph.edges()
-    files = {"labels": labels, "edges": _present(u=u, v=v, weight=weight)}
+    files: dict[str, Content] = {"labels": labels, "edges": _present(u=u, v=v, weight=weight)}
     if (links := graph.given_links) is not None:
-        files["links"] = _link_columns(links)
+        files["links"] = _links_file(links)
         if (own := links.columns) is not None:
-            files["columns"] = dict(zip(own.column_names, own.columns, strict=True))
+            columns = dict(zip(own.column_names, own.columns, strict=True))
+            files["columns"] = with_notes(columns, {"metadata": _metadata_of(own.schema)})
     return files
 
 
@@ -78,41 +62,39 @@ def read_graph(about: Manifest, opened: Opener) -> InnerGraph:
         csr, _ = build_csr(n, u, v, weight, directed=directed, merge=False)
         return InnerGraph(labels, csr, directed, coordinates, zones)
     with opened("links.parquet") as table:
-        links, notes = _read_links(table, about)
+        links = _read_links(table, about)
         merge = not np.any((u[1:] == u[:-1]) & (v[1:] == v[:-1]))
         csr, _ = links.to_csr(n, directed=directed, weighted=about.weighted, merge=merge)
         graph = InnerGraph(labels, csr, directed, coordinates, zones, links)
         if not _has_edges(graph, u, v, weight):
             raise ValueError("the links must make the edges of edges.parquet")
-        if notes["columns"] is None:
+        if "columns.parquet" not in about.files:
+            if links.names.key:
+                raise ValueError("the key is missing")
             return graph
     with opened("columns.parquet") as table:
-        return replace(graph, given_links=_with_columns(links, table, notes["columns"]))
+        return replace(graph, given_links=_with_columns(links, table))
 
 
 def _present(**columns: Any) -> dict[str, Any]:
     return {name: column for name, column in columns.items() if column is not None}
 
 
-def _link_columns(links: Links) -> dict[str, Any]:
+def _links_file(links: Links) -> Content:
     half = None
     if isinstance(links, MirroredLinks):
         half = np.ones(len(links), bool) if links.halves is None else links.halves
-    spare = np.zeros(len(links), bool) if links.spare is None else links.spare
-    notes = {
-        "names": links.names._asdict(),
-        "ids": None if links.ids is None else links.ids.kind,
-        "columns": None if links.columns is None else _metadata_of(links.columns.schema),
-    }
-    return _present(
-        link=None if links.ids is None else links.ids.to_arrow(),
+    ids, kind = (None, None) if links.ids is None else (links.ids.to_arrow(), links.ids.kind)
+    columns = _present(
+        link=ids,
         u=links.tail,
         v=links.head,
         forward=links.forward,
         backward=links.backward,
-        spare=pa.ExtensionArray.from_storage(_Notes(notes), to_arrow(spare)),
+        spare=links.spare,
         half=half,
     )
+    return with_notes(columns, {"names": links.names._asdict(), "ids": kind})
 
 
 def _metadata_of(schema: pa.Schema) -> list[dict[str, str]]:
@@ -130,11 +112,11 @@ def _ends(table: pa.Table, n_vertices: int) -> tuple[Array, Array]:
     return u, v
 
 
-def _read_links(table: pa.Table, about: Manifest) -> tuple[Links, dict[str, Any]]:
+def _read_links(table: pa.Table, about: Manifest) -> Links:
     def optional(name: str, dtype: type) -> Array | None:
         return frozen(to_numpy(table[name], dtype)) if name in table.column_names else None
 
-    notes = json.loads((table.schema.field("spare").metadata or {})[_NOTES])
+    notes = notes_of(table)
     names = ColumnNames(**notes["names"])
     if not all(isinstance(name, str) for name in names):
         raise ValueError("the names of columns must be text")
@@ -153,17 +135,11 @@ def _read_links(table: pa.Table, about: Manifest) -> tuple[Links, dict[str, Any]
     halves = optional("half", bool)
     if (halves if about.directed else lengths[1]) is not None:
         raise ValueError("only directed links lead backward, and only undirected ones are halves")
-    spare = to_numpy(table["spare"], bool)
-    links = Links(
-        *_ends(table, about.vertices),
-        *lengths,
-        spare if spare.any() else None,
-        ids=ids,
-        names=names,
-    )
+    spare = optional("spare", bool)
+    links = Links(*_ends(table, about.vertices), *lengths, spare, ids=ids, names=names)
     if halves is not None:
         links = MirroredLinks(**vars(links), halves=None if halves.all() else halves)
-    return links, notes
+    return links
 
 
 def _has_edges(graph: InnerGraph, u: Array, v: Array, weight: Array | None) -> bool:
@@ -173,12 +149,12 @@ def _has_edges(graph: InnerGraph, u: Array, v: Array, weight: Array | None) -> b
     return weight is None or not len(u) or (weights is not None and np.array_equal(weights, weight))
 
 
-def _with_columns(links: Links, table: pa.Table, metadata: list[dict[str, str]]) -> Links:
+def _with_columns(links: Links, table: pa.Table) -> Links:
     if len(table) != len(links):
         raise ValueError("there must be a row for each link")
     if links.names.key and links.names.key not in table.column_names:
         raise ValueError("the key is missing")
-    whole, *parts = metadata
+    whole, *parts = notes_of(table)["metadata"]
     fields = [field.with_metadata(part) for field, part in zip(table.schema, parts, strict=True)]
     return replace(
         links, columns=pa.Table.from_arrays(table.columns, schema=pa.schema(fields, whole))

@@ -1,6 +1,7 @@
 """Flat columns to and from the bytes of a Parquet file."""
 
-from typing import Any
+import json
+from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -8,15 +9,26 @@ import pyarrow.parquet as pq
 
 from .._base.arrow import to_arrow
 
+Content: TypeAlias = dict[str, Any] | pa.Table  # numpy or Arrow columns by name, or with notes
+
+_NOTES = b"fastoracle"  # the key in a file's metadata
+
 # Neighbouring rows are close in the first group, and few values recur in the second.
 _DELTAS = {"vertex", "u", "v", "label", "distance", "rank", "pivot", "head", "parent"}
 _DICTIONARIES = {"source", "size", "level", "row_length", "excess", "near", "span"}
 
 
-def encode(columns: dict[str, Any]) -> pa.Buffer:
-    """Take numpy or Arrow columns."""
-    arrays = [to_arrow(c) if isinstance(c, np.ndarray) else c for c in columns.values()]
-    table, sink = pa.Table.from_arrays(arrays, list(columns)), pa.BufferOutputStream()
+def with_notes(columns: dict[str, Any], notes: dict[str, Any]) -> pa.Table:
+    return _table(columns).replace_schema_metadata({_NOTES: json.dumps(notes)})
+
+
+def notes_of(table: pa.Table) -> Any:
+    return json.loads((table.schema.metadata or {})[_NOTES])
+
+
+def encode(content: Content) -> pa.Buffer:
+    table = _table(content) if isinstance(content, dict) else content
+    sink = pa.BufferOutputStream()
     integers = {field.name for field in table.schema if pa.types.is_integer(field.type)}
     pq.write_table(
         table,
@@ -33,3 +45,8 @@ def encode(columns: dict[str, Any]) -> pa.Buffer:
 def decode(data: bytes) -> pa.Table:
     # Parts are read side by side already, and Arrow's own threads do not survive a fork.
     return pq.ParquetFile(pa.BufferReader(data)).read(use_threads=False)
+
+
+def _table(columns: dict[str, Any]) -> pa.Table:
+    arrays = [to_arrow(c) if isinstance(c, np.ndarray) else c for c in columns.values()]
+    return pa.Table.from_arrays(arrays, list(columns))

@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -93,7 +93,7 @@ class Draft:
         )
         write_file(self.folder / manifest.NAME, contents.to_bytes(), self.folder.parent)
 
-    def _write(self, name: str, table: dict[str, Any]) -> dict[str, str]:
+    def _write(self, name: str, table: parquet.Content) -> dict[str, str]:
         data = parquet.encode(table)
         write_file(self.folder / name, data, self.folder.parent)
         return {name: manifest.digest(data)}
@@ -125,7 +125,7 @@ def _joined(pieces: list[Array]) -> Array:
 
 def _common_files(
     layout: Layout, roots: Array, receipts: Sequence[Receipt]
-) -> dict[str, dict[str, Any]]:
+) -> dict[str, parquet.Content]:
     cells, terminals, width = np.array([e for r in receipts for e in r.extents], np.int64).T
     sources = {
         "source": np.arange(len(roots), dtype=Index),

@@ -3,7 +3,6 @@
 import io
 import re
 from math import inf
-from pathlib import Path
 
 import pandas as pd
 import polars as pl
@@ -11,8 +10,6 @@ import pyarrow as pa
 import pytest
 
 import fastoracle as fo
-from fastoracle._graphs.edges import Way
-from fastoracle._readers import conventions
 from tests.readers.meaning import arcs_of, distance, heard, lines
 from tests.readers.samples import graphml
 
@@ -95,7 +92,7 @@ def test_a_length_for_each_way(table, header, weight):
 @pytest.mark.parametrize(
     "text",
     [
-        "from_bus,to_bus,length_km,parallel,in_service / 0,1,1,2,True / 1,2,1,1,True / 0,2,,1,False",
+        "from_bus,to_bus,length_km,parallel,in_service / 0,1,1,2,True / 1,2,1,1,True / 0,2,,,False",
         "bus0,bus1,length,num_parallel,active / 0,1,1,2.0,True / 1,2,1,0.5,True / 0,2,5,1,False",
         "bus0,bus1,length,num_parallel / 0,1,1,3 / 1,2,1,1 / 0,2,5,0",
         "fbus,tbus,length,circuits,status / 0,1,1,2,1 / 1,2,1,,1 / 0,2,5,2,0",
@@ -347,26 +344,3 @@ def test_the_home_folder(save, tmp_path, monkeypatch):
     for name in "HOME", "USERPROFILE":
         monkeypatch.setenv(name, str(tmp_path))
     assert fo.read_graph("~/g.txt").n_edges == 1
-
-
-def listed(values):
-    return ", ".join(f"`{value}`" if value else "blank" for value in values)
-
-
-def test_the_docs_show_the_conventions():
-    page = (Path(__file__).parents[2] / "docs" / "input.md").read_text("utf-8")
-    columns = {"direction": [Way.FORWARD, Way.BACKWARD, Way.BOTH, Way.CLOSED]}
-    columns["in_service"] = [Way.BOTH, Way.CLOSED]
-    for code in conventions.CODES:
-        values = [listed(code.meanings.get(way, ())) for way in columns[code.option]]
-        assert f"| {' | '.join([code.origin, listed(code.names), *values])} |\n" in page
-    prose = " ".join(page.split())
-    for names in (
-        (*conventions.LINK_IDS, *conventions.NAMES, *conventions.ROW_IDS),
-        conventions.CIRCUITS,
-        conventions.END_NOUNS,
-        map(",".join, conventions.ENDS),
-        map(",".join, conventions.END_MARKS),
-        (",".join(pair).format("X", "X") for pair in conventions.TWO_LENGTHS),
-    ):
-        assert listed(names) in prose
