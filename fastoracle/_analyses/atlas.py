@@ -67,6 +67,9 @@ class Atlas:
         gone = np.append(0, np.hypot(*np.diff(trace, axis=0).T).cumsum())
         return np.array([np.interp(share * gone[-1], gone, axis) for axis in trace.T])
 
+    def middles(self, links: Array) -> Array:
+        return np.array([self.along(link) for link in links.tolist()]).reshape(-1, 2)
+
     def _ends(self, links: Array) -> Array:
         return np.stack([self.points[end[links]] for end in (self.links.tail, self.links.head)], 1)
 

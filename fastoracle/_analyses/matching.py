@@ -1,5 +1,6 @@
 """From the rows of a result, or the hops of a route, back to the graph's links and vertices."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -62,17 +63,8 @@ def links_between(
 
     That is the shortest of the twins that are not closed.
     """
-    links, n = graph.links, np.int64(graph.n_vertices)
-    forward = np.ones(len(links)) if links.forward is None else links.forward
-    backward = links.backward if graph.directed else forward
-    sides = [(links.tail * n + links.head, forward)]
-    if backward is not None:
-        sides.append((links.head * n + links.tail, backward))
-    wanted, found = u * n + v, []
-    for hops, lengths in sides:
-        link = np.flatnonzero(np.isin(hops, wanted) & (lengths < np.inf))
-        found.append((link, hops[link], lengths[link]))
-    link, hops, lengths = map(np.concatenate, zip(*found, strict=True))
+    links, wanted = graph.links, u.astype(np.int64) * graph.n_vertices + v
+    link, hops, lengths = map(np.concatenate, zip(*_ways_along(graph, wanted), strict=True))
     owner = np.arange(len(links)) if links.owner is None else links.owner
     is_closed = np.isin(owner[link], owner[closed])
     if links.spare is not None:
@@ -83,3 +75,27 @@ def links_between(
         raise not_an_edge(graph, f"row {row}", u[row], v[row])
     chosen = order[np.searchsorted(hops[order], wanted)]
     return link[chosen], lengths[chosen]
+
+
+def links_of_edges(graph: InnerGraph, u: Array, v: Array) -> Array:
+    """Return the links that close with these edges: all twins if merged, or else the shortest."""
+    if not np.any(u != v):
+        return NO_LINKS
+    (first, head, _), links, n = graph.csr, graph.links, np.int64(graph.n_vertices)
+    u, v = u[u != v].astype(np.int64), v[u != v].astype(np.int64)
+    copies = [np.sum(head[first[x] : first[x + 1]] == y) for x, y in zip(u, v, strict=True)]
+    merged = (u * n + v)[np.equal(copies, 1)]
+    twins = [link for link, _, _ in _ways_along(graph, merged)]
+    closed = np.concatenate([links_between(graph, u, v)[0], *twins])
+    return closed if links.owner is None else links.owner[closed].astype(np.int64)
+
+
+def _ways_along(graph: InnerGraph, hops: Array) -> Iterator[tuple[Array, Array, Array]]:
+    """Yield links, hops and lengths: first from tail to head, and then back. A hop is u n + v."""
+    links, n = graph.links, np.int64(graph.n_vertices)
+    forward = np.ones(len(links)) if links.forward is None else links.forward
+    backward = links.backward if graph.directed else forward
+    for u, v, lengths in (links.tail, links.head, forward), (links.head, links.tail, backward):
+        if lengths is not None:
+            link = np.flatnonzero(np.isin(u * n + v, hops) & (lengths < np.inf))
+            yield link, u[link] * n + v[link], lengths[link]

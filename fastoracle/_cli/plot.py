@@ -1,26 +1,28 @@
 """`fastoracle plot`."""
 
 from argparse import Namespace
+from typing import Any
 
-from .._analyses.plot import Canvas
+from .._analyses.picture import check_picture, write_picture
 from .._base.errors import InputError
-from .._files import read_coordinates
-from .impact import impact_of
-from .inputs import chosen_ordinals, has_trip, load_trip, open_store
+from . import inputs
+
+_AS_GIVEN = "closures", "coordinates", "top", "threads"
 
 
 def run(options: Namespace) -> None:
-    if has_trip(options) and options.sources is not None:
+    is_trip = options.source is not None or options.target is not None
+    if is_trip and options.sources is not None:
         raise InputError("--sources is for the impact of all edges, and not for one query")
-    store = open_store(options)
-    graph, points = store.graph, store.graph.coordinates
-    if options.coordinates is not None:
-        points = read_coordinates(options.coordinates, graph.labels)
-    canvas = Canvas(graph, points, options.output)
-    if has_trip(options):
-        canvas.draw_failure(*load_trip(store, options))
+    check_picture(options.output, [options.coordinates, options.closures])
+    oracle = inputs.open_oracle(options)
+    arguments: dict[str, Any] = {name: getattr(options, name) for name in _AS_GIVEN}
+    if is_trip:
+        arguments["s"], arguments["t"] = inputs.stored_trip(oracle, options)
+    if options.sources is not None:
+        arguments["sources"] = inputs.listed(oracle.graph, "--sources", options.sources)
+    failures = inputs.failures(oracle.graph, options)
+    if failures.are_several:
+        write_picture(options.output, oracle.without(**failures._asdict()), **arguments)
     else:
-        canvas.draw_impact(
-            impact_of(store, options), store.sources[chosen_ordinals(store, options)]
-        )
-    canvas.save()
+        write_picture(options.output, oracle, **arguments, **failures.avoided())

@@ -2,10 +2,8 @@
 
 import json
 import math
-from dataclasses import replace
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -15,8 +13,6 @@ import shapely
 
 import fastoracle as fo
 from fastoracle._analyses.export import export
-from fastoracle._graphs.graph import inner_graph
-from fastoracle._graphs.links import Links
 from tests.link_cases import random_links
 
 MAPPED = [".gpkg", ".geojson", ".parquet", ".geoparquet"]
@@ -36,16 +32,7 @@ def streets(crs="EPSG:25832", lines=LINES, **columns):
 
 
 def graph_of(frame):
-    inner = inner_graph(
-        fo.Graph.from_edges(frame["from"], frame["to"], weights=frame["length"], parallel="keep")
-    )
-    ends = (frame[end].to_numpy(np.uint32) - 1 for end in ("from", "to"))
-    from fastoracle._labels.kinds import IntegerLabels
-
-    ids = IntegerLabels(frame["link_id"].to_numpy())
-    columns = pa.table(frame.to_arrow())
-    links = Links(*ends, frame["length"].to_numpy(), ids=ids, columns=columns)
-    return fo.Graph(replace(inner, given_links=links))
+    return fo.as_graph(pa.table(frame.to_arrow()), weight="length", parallel="keep")
 
 
 def read_back(path):
@@ -174,3 +161,24 @@ def test_refusals_leave_an_older_file(tmp_path, result, name, message):
     with pytest.raises(fo.FastOracleError, match=message):
         export(fo.as_graph([(1, 2), (2, 3)]), result, tmp_path / name)
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.filterwarnings("ignore::fastoracle.FastOracleWarning")
+@pytest.mark.parametrize("suffix", MAPPED[:3])
+@pytest.mark.parametrize(
+    ("name", "read"),
+    [
+        ("osmnx_network.gpkg", lambda path: gpd.read_file(path, layer="edges")),
+        ("ra2ce_lines.geojson", gpd.read_file),
+        ("ra2ce_network.feather", gpd.read_feather),
+    ],
+)
+def test_real_networks_come_back_as_they_were(real_networks, tmp_path, name, read, suffix):
+    given, graph = read(real_networks / name), fo.read_graph(real_networks / name, weight=True)
+    detours = fo.detours(graph)
+    export(graph, detours, tmp_path / f"r{suffix}")
+    back = read_back(tmp_path / f"r{suffix}")
+    assert back.crs.equals(given.crs, ignore_axis_order=True)
+    assert back.geometry.geom_equals_exact(given.geometry, 1e-9, align=False).all()
+    assert set(given.columns) - {""} <= set(back.columns)
+    assert back["detour"].fillna(math.inf).tolist() == pytest.approx(detours["detour"].to_pylist())

@@ -3,10 +3,13 @@
 from argparse import ArgumentParser
 
 from . import groups
+from .values import at_least
 
-SUMMARY = "draw the impact of all edges, or one failure and its detour"
+SUMMARY = "draw the impact of all edges, or a route before and after a failure"
 EXAMPLES = """\
+fastoracle plot roads.oracle -o impact.png
 fastoracle plot roads.oracle -s 1 -t 9 --avoid-edge 4 5 -o detour.png
+fastoracle plot roads.oracle -s 1 -t 9 --closures floods.csv -o floods.pdf
 """
 
 
@@ -16,5 +19,6 @@ def add_flags(parser: ArgumentParser) -> None:
     add("-o", "--output", metavar="FILE", required=True, help="such as a .png, .svg or .pdf")
     add("--coordinates", metavar="FILE", help="id,x,y; default: the graph's own, or a layout")
     add("--sources", metavar="LIST", help="count only these in the impact")
+    add("--top", metavar="N", type=at_least(0), default=10, help="number the N worst; default: 10")
     groups.one_query(parser, required=False)
     groups.resources(parser)

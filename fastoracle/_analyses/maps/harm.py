@@ -1,0 +1,191 @@
+"""Maps of what each failure costs: detours in warm colours, and cuts in blue."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count, pairwise
+from string import ascii_uppercase
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from matplotlib.patheffects import withStroke
+
+from fastoracle_kernels.base.arrays import Array
+
+from ..._base.errors import InputError, show
+from ..._graphs.inner import InnerGraph
+from ..matching import links_of_rows, numbers_of
+from .canvas import Canvas
+from .subjects import OfEdges, OfLinks, OfScenarios, OfVertices, Scenario, Subjects
+from .words import amount
+
+_WARM = "#f6d58a", "#f7ab4d", "#ef6f2e", "#cf2424", "#7a0a26"
+_BLUES = "#9cc7e8", "#4b97d1", "#1c5fae", "#0b2a6b"
+_RIM = withStroke(linewidth=5, foreground=_BLUES[2])
+_RIMMED: tuple[dict[str, Any], ...] = (  # a line and a dot
+    {"color": _WARM[1], "linewidth": 2, "path_effects": [_RIM]},
+    {"color": _WARM[1], "marker": "o", "mec": _BLUES[2], "mew": 1.5, "linestyle": "none"},
+)
+
+
+@dataclass(frozen=True)
+class Harm:
+    """The rows of a result: what each is about, and two amounts that are 0 for no harm."""
+
+    title: str
+    subjects: Subjects
+    increase: Array
+    cut: Array
+    increase_name: str
+    cut_name: str = ""  # empty if all cuts count alike
+
+    @classmethod
+    def of(cls, graph: InnerGraph, table: pa.Table, scenarios: Sequence[Scenario]) -> "Harm":
+        names, subjects = set(table.column_names), _subjects(graph, table, scenarios)
+        if subjects and names >= {"total_increase", "disconnected"}:
+            are_pairs = pa.types.is_integer(table["disconnected"].type)
+            what = "" if isinstance(subjects, OfScenarios) else "the failure of "
+            return cls(
+                f"What {what}each {subjects.noun} costs",
+                subjects,
+                _amounts(table, "total_increase"),
+                _amounts(table, "disconnected"),
+                "Total increase in distance",
+                "Pairs cut off" if are_pairs else "Demand cut off",
+            )
+        if isinstance(subjects, OfLinks) and names >= {"length", "detour"}:
+            length, detour = _amounts(table, "length"), _amounts(table, "detour")
+            cut = np.isinf(detour) & np.isfinite(length)
+            extra = np.subtract(detour, length, np.zeros(len(cut)), where=np.isfinite(detour))
+            return cls("The way round each link", subjects, extra, cut * 1.0, "Extra distance")
+        raise InputError(
+            "a map shows a table from impact or from detours; "
+            f"this one has the columns {show(table.column_names)}"
+        )
+
+
+def draw_harm(canvas: Canvas, harm: Harm, sources: Array, top: int, title: str) -> None:
+    canvas.network()
+    canvas.sources(sources)
+    warm = np.full(len(harm.cut), np.nan)  # the grade of each row's detour
+    for values, name, colours in (
+        (harm.increase, harm.increase_name, _WARM),
+        (harm.cut, harm.cut_name, _BLUES),
+    ):
+        classes = _classes(values, len(colours))
+        if classes:
+            canvas.panel.heading(name or "Cuts")
+        for at, (rows, label) in enumerate(classes):
+            grade = 1 - at / (len(classes) - 1) if len(classes) > 1 else 0.6 if name else 0.3
+            colour, is_plain = colours[round(grade * (len(colours) - 1))], np.isnan(warm[rows])
+            style = _draw(canvas, harm.subjects, rows[is_plain], colour, grade)
+            canvas.panel.key(label if name else "no way round", **style)
+            for inner in np.unique(warm[rows[~is_plain]]).tolist():
+                _draw(canvas, harm.subjects, rows[warm[rows] == inner], colour, grade, inner)
+            if colours is _WARM:
+                warm[rows] = grade
+    if np.any((harm.cut > 0) & (harm.increase > 0)):
+        canvas.panel.key("detours and cuts", **_RIMMED[isinstance(harm.subjects, OfVertices)])
+
+    rows = harm.subjects.distinct(canvas.graph, np.flatnonzero(harm.increase + harm.cut))
+    detours = _worst(rows, harm.increase, top)
+    cuts = _worst(rows, harm.cut, (top + 1) // 2 if len(detours) else top)
+    for rows, tags, values, heading, measure, colour in (
+        (detours, map(str, count(1)), harm.increase, "Worst detours", "increase", _WARM[-1]),
+        (
+            cuts,
+            ascii_uppercase * bool(harm.cut_name),
+            harm.cut,
+            "Worst cuts",
+            "cut off",
+            _BLUES[-2],
+        ),
+    ):
+        listed = []
+        for row, tag in zip(rows.tolist(), tags, strict=False):
+            closed = harm.subjects.closed_by(np.array([row]))
+            canvas.badge(closed.spot(canvas.atlas), tag, colour)
+            canvas.keep_clear(closed.links, closed.vertices)
+            listed.append([tag, *harm.subjects.words(canvas.graph, row), amount(values[row], 4)])
+        if listed:
+            canvas.panel.ranking(heading, [colour], [*harm.subjects.headings, measure], listed)
+    canvas.finish(title)
+
+
+def _subjects(graph: InnerGraph, table: pa.Table, scenarios: Sequence[Scenario]) -> Subjects | None:
+    if "scenario" in table.column_names:
+        by_name = {str(scenario.name): scenario for scenario in scenarios}
+        names = [str(name) for name in table["scenario"].to_pylist()]
+        if unknown := [name for name in names if name not in by_name]:
+            raise InputError(f"pass closures= that say what the scenario {show(unknown[0])} closes")
+        return OfScenarios([by_name[name] for name in names])
+    if (links := links_of_rows(graph, table)) is not None:
+        if "link" in table.column_names:
+            return OfLinks(links)
+        return OfEdges(links, *(numbers_of(graph.labels, table[end], end) for end in "uv"))
+    if "vertex" in table.column_names:
+        return OfVertices(numbers_of(graph.labels, table["vertex"], "vertex"))
+    return None
+
+
+def _draw(
+    canvas: Canvas,
+    subjects: Subjects,
+    rows: Array,
+    colour: str,
+    grade: float,
+    inner: float | None = None,
+) -> dict[str, Any]:
+    """Draw the worse above the milder, or as a rim round a mark of the grade `inner`."""
+    closed, sizes, layer = subjects.closed_by(rows), _sizes(canvas, grade), grade
+    if inner is not None:
+        sizes, layer = sizes * (1, 0.5) + _sizes(canvas, inner), (grade - 1.1) / 10
+    if grade > 0.7:
+        canvas.keep_clear(closed.links, closed.vertices)
+    line = canvas.lines(closed.links, colour, sizes[0], 2 + layer)
+    dot = canvas.dots(closed.vertices, colour, sizes[1], 4.2 + layer / 2)
+    return dot if isinstance(subjects, OfVertices) else line
+
+
+def _sizes(canvas: Canvas, grade: float) -> Array:
+    """Return the width of a line and of a dot."""
+    dot = 7 + 4 * grade if canvas.is_small else 1 + 2 * canvas.width + 4.5 * grade**2
+    return np.array([canvas.width * (1.1 + grade) + 2.4 * grade**2, dot])
+
+
+def _worst(rows: Array, values: Array, most: int) -> Array:
+    rows = rows[values[rows] > 0]
+    return rows[np.argsort(-values[rows], kind="stable")[:most]]
+
+
+def _classes(values: Array, most: int) -> list[tuple[Array, str]]:
+    """Return the rows and the label of each class of positive values, the greatest first.
+
+    Bounds are round numbers, and fall by equal factors so that the few worst stand out.
+    """
+    distinct = np.unique(values[values > 0])
+    if len(distinct) <= most:
+        return [(np.flatnonzero(values == value), amount(value)) for value in distinct[::-1]]
+    high = distinct[np.isfinite(distinct)][-1]
+    # One outlier must not put all the rest in one class.
+    low = max(distinct[0], min(high / 300, np.median(values[values > 0])))
+    digits = 1 if high > 10 * low else 2
+    steps = np.exp(np.linspace(np.log(low), np.log(high), most + 1)[1:-1])
+    inner = {float(f"{step:.{digits}g}") for step in steps}
+    bounds = [0.0, *sorted(bound for bound in inner if distinct[0] <= bound < high), distinct[-1]]
+    classes = [
+        (
+            np.flatnonzero((values > below) & (values <= above)),
+            f"{amount(below)} to {amount(above)}" if below else f"up to {amount(above)}",
+        )
+        for below, above in pairwise(bounds)
+    ]
+    return [(rows, label) for rows, label in reversed(classes) if len(rows)]
+
+
+def _amounts(table: pa.Table, name: str) -> Array:
+    try:
+        values = table[name].cast(pa.float64(), safe=False).to_numpy()
+    except pa.ArrowException as error:
+        raise InputError(f"the column {name} holds {table[name].type}, not numbers") from error
+    return np.where(values > 0, values, 0.0)

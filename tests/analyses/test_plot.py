@@ -1,0 +1,225 @@
+"""Maps, checked by what stands on the Axes."""
+
+import io
+import math
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pytest
+from matplotlib import pyplot
+from matplotlib.figure import Figure
+from matplotlib.offsetbox import AnnotationBbox
+from matplotlib.text import Text
+
+import fastoracle as fo
+from fastoracle._analyses.maps import trip
+from fastoracle._analyses.maps.harm import _BLUES, _WARM, _classes
+from fastoracle._graphs.town import town
+from tests.analyses.test_export import graph_of, streets
+from tests.link_cases import random_links
+
+ROADS = [("a", "b", 1), ("b", "c", 2.5), ("c", "d", 1), ("d", "a", 4), ("c", "e", 1)]
+PLACES = {"a": (0, 0), "b": (0, 1), "c": (1, 1), "d": (1, 0), "e": (2, 1)}
+
+
+@pytest.fixture(scope="module")
+def oracle():
+    return fo.build(fo.as_graph(ROADS, weight=True), ["a"], vertex_failures=True)
+
+
+def draw(*arguments, **options):
+    return fo.plot(*arguments, ax=Figure().add_subplot(), **options)
+
+
+def legend(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def listed(ax):
+    """Return the words of the lists beside the map, column by column."""
+    boxes = [part for part in ax.artists if isinstance(part, AnnotationBbox)]
+    return " ".join(
+        text.get_text() for box in boxes for text in box.findobj(Text) if text.get_text()
+    )
+
+
+def strokes(ax, colour):
+    """Return the two ends of each line in a colour."""
+    found = []
+    for line in ax.lines:
+        if line.get_color() == colour and line.get_linestyle() != "None":
+            points = np.reshape(line.get_xydata(), (-1, 2))
+            for part in np.split(points, np.flatnonzero(np.isnan(points[:, 0])) + 1)[:-1]:
+                found.append(frozenset(map(tuple, part[[0, -2]].round(9).tolist())))
+    return found
+
+
+def roads(ax, colour):
+    names = {place: name for name, place in PLACES.items()}
+    return sorted("".join(sorted(map(names.get, ends))) for ends in strokes(ax, colour))
+
+
+@pytest.mark.parametrize("layout", ["separate", "shared", "hubs"])
+def test_an_oracle_shows_its_worst_edges_and_cuts(layout):
+    graph = fo.as_graph([road[:2] for road in ROADS] + [("d", "f"), ("f", "a")])
+    oracle = fo.build(graph, None if layout == "hubs" else ["a", "e"], layout=layout)
+    ax = draw(oracle, coordinates=PLACES | {"f": (1, -1)}, top=2)
+    rows = oracle.edge_impact().to_pylist()
+    worst = sorted(rows, key=lambda row: -row["total_increase"])[:2]
+    assert " ".join(f"{row['u']} \N{EN DASH} {row['v']}" for row in worst) in listed(ax)
+    assert f"c \N{EN DASH} e cut off {rows[0]['disconnected']}" in listed(ax)
+    assert ax.get_title().endswith("all pairs" if layout == "hubs" else "2 sources")
+    assert ("source" in legend(ax)) == (layout != "hubs")
+
+
+def test_cuts_are_drawn_by_how_much_they_cut_off():
+    graph = fo.as_graph([("a", "b"), ("b", "c"), ("c", "e")])
+    ax = draw(graph, fo.impact(graph, sources=["a"]), coordinates=[[0, 0], [0, 1], [1, 1], [2, 1]])
+    assert (roads(ax, _BLUES[-1]), roads(ax, _BLUES[0])) == (["ab"], ["ce"])
+    assert legend(ax) == ["link", "Pairs cut off", "3", "2", "1"]
+
+
+def test_detours_and_vertices_and_frames(oracle):
+    graph = oracle.graph
+    ax = draw(graph, fo.detours(graph).to_pandas().iloc[::-1], coordinates=PLACES)
+    assert roads(ax, _WARM[-1]) == ["ab", "cd"]
+    assert "no way round" in legend(ax)
+    ax = draw(graph, fo.impact(graph, sources=["a"], of="vertices"))
+    assert "Worst cuts A vertex c cut off 1" in listed(ax)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_every_harmed_row_is_in_one_class(seed):
+    random = np.random.default_rng(seed)
+    values = random.lognormal(0, seed / 2 + 1e-3, 200).round(seed % 4) * random.integers(0, 2, 200)
+    classes = _classes(values, 5)
+    assert sorted(np.concatenate([rows for rows, _ in classes])) == np.flatnonzero(values).tolist()
+    greatest = [values[rows].max() for rows, _ in classes]
+    assert greatest == sorted(greatest, reverse=True)
+    assert len({label for _, label in classes}) == len(classes) <= 5
+
+
+@pytest.mark.parametrize(
+    ("failure", "words", "closed"),
+    [
+        ({"avoid_edge": ("b", "a")}, "('b', 'a')", ["ab"]),
+        ({"avoid_link": 1}, "link 1", ["bc"]),
+        ({"avoid_vertex": "b"}, "'b'", []),
+    ],
+)
+def test_one_failure_and_its_detour(oracle, failure, words, closed):
+    ax = draw(oracle, s="a", t="e", coordinates=PLACES, **failure)
+    assert ax.get_title() == f"From 'a' to 'e' without {words}"
+    assert roads(ax, trip._BEFORE) == ["ab", "bc", "ce"]
+    assert roads(ax, trip._AFTER) == ["ad", "cd", "ce"]
+    assert roads(ax, trip._CLOSED) == closed
+    assert {"before: 4.5", "after: 6 (+1.5)"} <= set(legend(ax))
+    assert set(PLACES) <= {text.get_text() for text in ax.texts}
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_the_legend_agrees_with_a_plain_search(directed):
+    for seed in range(6):
+        case = random_links(seed, size=8, directed=directed, zones=seed % 2)
+        oracle, t, closed = fo.build(case.graph(), [0]), case.n - 1, [0, seed % len(case.rows)]
+        ax = draw(oracle.without(links=closed), s=0, t=t)
+        [text] = [text for text in legend(ax) if text.startswith("after")]
+        shown = math.inf if "no route" in text else float(text.split()[1])
+        assert shown == pytest.approx(case.distances(0, closed)[t])
+
+
+def test_closures(oracle):
+    closed = oracle.without(edges=[("a", "b")], links=[2])
+    ax = draw(closed, s="a", t="c", coordinates=PLACES)
+    assert roads(ax, trip._CLOSED) == ["ab", "cd"]
+    assert "after: no route" in legend(ax)
+    assert draw(closed).get_title() == "The network without 2 links"
+
+
+def test_scenarios(oracle):
+    floods = pd.DataFrame({"scenario": ["low", "high", "high"], "link": [0, 0, 2]})
+    ax = draw(oracle, s="a", t="c", closures=floods)
+    assert "scenario high low closes 2 links 1 link increase cut off +1.5" in listed(ax)
+    ax = draw(oracle, s="a", t="c", closures=floods, avoid_vertex="d")
+    assert {"low: no route", "high: no route"} <= set(legend(ax))
+    ranked = fo.impact(oracle.graph, sources=["a"], of=floods)
+    for ax in draw(oracle, closures=floods), draw(oracle.graph, ranked, closures=floods):
+        assert "1 scenario low closes 1 link increase 9.5" in listed(ax)
+        assert "A scenario high closes 2 links cut off 3" in listed(ax)
+
+
+def test_links_follow_their_geometry_and_have_a_scale():
+    graph = graph_of(streets())
+    ax = draw(fo.build(graph, [1]), s=1, t=2, avoid_link=40)
+    [after] = [line for line in ax.lines if line.get_color() == trip._AFTER]
+    assert after.get_xydata()[1].tolist() == [500050, 5799900]
+    assert ax.get_aspect() == 1
+    assert "20 m" in [text.get_text() for text in ax.texts]
+    assert "Computed" not in ax.get_xlabel()
+    assert "name Öst" in listed(draw(graph, fo.detours(graph), top=1))
+
+
+def test_degrees_of_longitude_shrink(oracle):
+    north = {name: (10 + x / 100, 60 + y / 100) for name, (x, y) in PLACES.items()}
+    assert draw(oracle, coordinates=north).get_aspect() == pytest.approx(2, rel=1e-3)
+    assert draw(oracle, coordinates=PLACES).get_aspect() == 1
+
+
+def test_a_computed_layout_says_so_and_keeps_neighbours_near():
+    u, v = town(25).edges()
+    graph = fo.Graph.from_edges([*u, -1, -3, -4], [*v, -2, -4, -5], vertices=[-9])
+    ax = draw(graph)
+    assert "Computed layout" in ax.get_xlabel()
+    lengths = [math.dist(*ends) for ends in strokes(ax, ax.lines[0].get_color())]
+    assert len(lengths) == graph.n_edges
+    assert 0.3 < min(lengths) <= max(lengths) < 3
+    assert np.ptp(ax.get_xlim()) > 20
+
+
+def test_names_stay_text():
+    names = [r"$\frac{$", "_hidden", "\x1b[2J", "x" * 500]
+    graph = fo.Graph.from_edges(names, [*names[1:], names[0]])
+    closures = pa.table({"scenario": names, "link": range(4)})
+    oracle = fo.build(graph, names[:1])
+    for ax in draw(oracle), draw(oracle, s=names[0], t=names[1], closures=closures):
+        ax.figure.savefig(io.BytesIO(), format="svg")
+        assert {*names[:2], r"\x1b[2J"} <= {text.get_text() for text in ax.texts}
+    assert "_hidden: 1" in legend(ax)
+
+
+@pytest.mark.parametrize("edges", [[(0, 0)], [(0, 1)], [(0, 1), (2, 3)], [((0, 1), (1, 2))]])
+def test_a_new_figure_holds_everything(edges):
+    graph = fo.as_graph(edges)
+    figure = fo.plot(graph, fo.impact(graph)).figure
+    pyplot.close(figure)
+    drawn, page = figure.get_tightbbox(), figure.bbox_inches
+    assert page.contains(*drawn.min)
+    assert page.contains(*drawn.max)
+
+
+def test_vertices_without_a_place_are_counted(oracle):
+    with pytest.warns(fo.FastOracleWarning, match="2 vertices have no coordinates"):
+        ax = draw(oracle, coordinates={name: PLACES[name] for name in "abc"})
+    assert ax.get_xlim()[1] < 2
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"s": "a"}, "both s and t"),
+        ({"s": "b", "t": "a"}, "not a source"),
+        ({"sources": ["b"]}, "not a source"),
+        ({"avoid_edge": ("a", "c")}, "not an edge"),
+        ({"result": {"link": [0]}}, "a table from impact"),
+        ({"result": {"scenario": [1], "disconnected": [1], "total_increase": [1]}}, "closures="),
+        ({"coordinates": [1, 2]}, r"shape \(5, 2\)"),
+        ({"coordinates": {"z": (0, 0)}}, "'z' is not a vertex"),
+        ({"top": -1}, "at least 0"),
+    ],
+)
+def test_refusals_leave_no_figure(oracle, options, message):
+    figures = pyplot.get_fignums()
+    with pytest.raises(fo.FastOracleError, match=message):
+        fo.plot(oracle, **options)
+    assert pyplot.get_fignums() == figures
