@@ -7,6 +7,8 @@ from typing import Any
 
 import pyarrow as pa
 
+from .._base.errors import InputError, show
+from .._graphs.graph import inner_graph
 from .._oracle import Oracle
 from .inputs import Failures, failures
 
@@ -42,5 +44,23 @@ class Case:
 
 
 def cases_of(oracle: Oracle, options: Namespace) -> list[Case]:
+    """Return at least one."""
     flagged = failures(oracle.graph, options)
-    return [Case(oracle, flagged, flagged.are_several)]
+    if options.closures is None:
+        return [Case(oracle, flagged, flagged.are_several)]
+    from .._querying.scenarios import UNNAMED, read_scenarios
+
+    graph, encoding, cases = inner_graph(oracle.graph), getattr(options, "encoding", None), []
+    for name, closure in read_scenarios(graph, options.closures, encoding=encoding).items():
+        u, v, vertices = (
+            graph.labels.take(part).tolist() for part in (closure.u, closure.v, closure.vertices)
+        )
+        closed = Failures(
+            [*flagged.edges, *zip(u, v, strict=True)],
+            [*flagged.vertices, *vertices],
+            [*flagged.links, *graph.links.labels.take(closure.links).tolist()],
+        )
+        cases.append(Case(oracle, closed, True, None if name == UNNAMED else pa.array([name])))
+    if not cases:
+        raise InputError(f"--closures: {show(options.closures)} has no scenario")
+    return cases

@@ -2,7 +2,7 @@
 
 import os
 from math import nan
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import pyarrow as pa
 
@@ -23,6 +23,9 @@ from .._querying.gate import chosen_sources, one_failure, one_ordinal, one_targe
 from .._querying.paged import AnySolver, Pager, in_memory
 from .._querying.results import labelled_table
 from .._querying.types import Distances, Label, OneOrMany
+
+if TYPE_CHECKING:
+    from .._analyses.closures import ClosedOracle
 
 
 class Oracle:
@@ -215,20 +218,18 @@ class Oracle:
         edges: OneOrMany | None = None,
         vertices: OneOrMany | None = None,
         links: OneOrMany | None = None,
-    ) -> Any:
+    ) -> "ClosedOracle":
         """Return a view in which all of these are closed at once.
 
-        Parameters
-        ----------
-        edges : rows of pairs, optional
-        vertices : collection of labels, optional
-            These need no `vertex_failures`.
-        links : collection of ids, optional
+        `edges` are pairs, `vertices` labels and `links` ids; vertices need no `vertex_failures`.
+        The view has `distance(s, t)`, `path(s, t)` and `affected(s)`, which are guided searches.
 
-        Returns
-        -------
-        ClosedOracle
-            It has `distance(s, t)`, `path(s, t)` and `affected(s)`, which are guided searches.
+        Examples
+        --------
+        >>> from fastoracle import build
+        >>> oracle = build([(0, 1), (1, 2), (2, 3), (3, 0), (2, 4)], sources=[0])
+        >>> oracle.without(edges=[(0, 1), (2, 3)]).distance(0, [2, 3])
+        array([inf,  1.])
         """
         from .._analyses.closures import ClosedOracle
 

@@ -6,6 +6,7 @@ order, and a bad row is found before any answer is written.
 """
 
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cached_property, partial
 from tempfile import SpooledTemporaryFile, gettempdir
 from typing import IO
@@ -44,7 +45,7 @@ class QueryFile:
         self._pager, self._graph, self._path, self._encoding = pager, pager.graph, path, encoding
         self._has_warned = False
 
-    def batches(self, *, searching: bool = False) -> Iterator[tuple[Array, pa.Table]]:
+    def batches(self, *, searching: bool = False) -> Iterator[tuple[Array, QueryBatch]]:
         """If they are for `searching`, a vertex may fail whatever the tables know."""
         for batch in read_queries(
             self._path,
@@ -53,7 +54,7 @@ class QueryFile:
             encoding=self._encoding,
             links=_link_names(self._graph),
         ):
-            yield self._checked(batch, searching), batch.table
+            yield self._checked(batch, searching), batch
 
     @cached_property
     def _twins(self) -> Twins:
@@ -102,20 +103,26 @@ class QueryFile:
 
 
 def answered(
-    pager: Pager, batches: Iterable[tuple[Array, pa.Table]], threads: int
+    pager: Pager, batches: Iterable[tuple[Array, QueryBatch]], threads: int
 ) -> Iterator[pa.Table]:
     """Yield the rows of each batch with their distances."""
-    with (
-        file_errors("use the temporary folder", gettempdir()),
-        SpooledTemporaryFile(_SMALL) as file,
-    ):
-        spool, wanted = _Spool(file), np.zeros(pager.graph.n_vertices, bool)
-        for queries, table in batches:
+    with _spool() as spool:
+        wanted = np.zeros(pager.graph.n_vertices, bool)
+        for queries, batch in batches:
             wanted[queries["source"]] = True
-            spool.append(queries, table)
+            spool.append(queries, batch.table)
         pager.consult(np.flatnonzero(wanted), threads, partial(_answer, spool, threads))
         for queries, table in spool.batches():
             yield with_column(table, "distance", to_arrow(queries["distance"]))
+
+
+def held_back(tables: Iterable[pa.Table]) -> Iterator[pa.Table]:
+    """Yield nothing until the last table is made, so that an error leaves no part of a result."""
+    with _spool() as spool:
+        for table in tables:
+            spool.append(np.empty(0, QUERY), table)
+        for _, table in spool.batches():
+            yield table
 
 
 def with_column(table: pa.Table, name: str, column: pa.Array) -> pa.Table:
@@ -153,6 +160,15 @@ class _Spool:
         for size, table_size in self._sizes:
             queries = np.frombuffer(self._file.read(size), QUERY)
             yield queries, pa.ipc.open_stream(self._file.read(table_size)).read_all()
+
+
+@contextmanager
+def _spool() -> Iterator[_Spool]:
+    with (
+        file_errors("use the temporary folder", gettempdir()),
+        SpooledTemporaryFile(_SMALL) as file,
+    ):
+        yield _Spool(file)
 
 
 def _link_names(graph: InnerGraph) -> LinkNames:

@@ -13,8 +13,8 @@ from fastoracle._store.read import Store
 @pytest.fixture
 def loads(monkeypatch):
     """The number of sources in each page that is read."""
-    loads, load = [], Store.load
-    monkeypatch.setattr(Store, "load", lambda *given: loads.append(len(given[1])) or load(*given))
+    loads, load = [], Store._load_trees
+    monkeypatch.setattr(Store, "_load_trees", lambda *x: loads.append(len(x[1])) or load(*x))
     return loads
 
 

@@ -12,10 +12,14 @@ A file of queries has the columns source and target. Each row may name one failu
   link      a link, by its id; so does the graph's own name for that column
   vertex    a vertex
 The rows come back in their order, with a column 'distance'. It is inf where there is no route.
+
+What the flags close is closed for every row. With several scenarios, a column 'scenario' of the
+queries chooses one for each row; without it, each row is answered under every scenario.
 """
 EXAMPLES = """\
 fastoracle query roads.oracle -s 1 -t 9 --avoid-edge 4 5
 fastoracle query roads.oracle trips.csv -o answers.parquet
+fastoracle query roads.oracle trips.csv --closures floods.csv
 """
 
 
