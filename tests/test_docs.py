@@ -2,6 +2,7 @@
 
 import doctest
 import importlib
+import inspect
 import os
 import pkgutil
 import re
@@ -54,12 +55,14 @@ def test_python_examples(page):
 @pages_with("console")
 def test_shell_examples(page):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    for example in "".join(blocks(page, "console")).split("$ ")[1:]:
-        command, _, expected = example.partition("\n")
-        out = subprocess.check_output(
-            command, shell=True, text=True, env=os.environ | {"PATH": path}
+    for example in re.split(r"(?m)^\$ ", "".join(blocks(page, "console")))[1:]:
+        command, expected = re.split(r"(?<!\\)\n", example, maxsplit=1)
+        done = subprocess.run(
+            command, shell=True, text=True, capture_output=True, env=os.environ | {"PATH": path}
         )
-        assert doctest.OutputChecker().check_output(expected, out, doctest.ELLIPSIS), out
+        assert done.returncode == 0, f"{command}\n{done.stderr}"
+        is_right = doctest.OutputChecker().check_output(expected, done.stdout, doctest.ELLIPSIS)
+        assert is_right, f"{command}\n{done.stdout}"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -74,8 +77,11 @@ def test_the_reference_names_everything_public():
         a.option_strings[-1] for c in commands.values() for a in c._actions if a.option_strings
     }
     members = {name for kind in (fo.Graph, fo.Oracle) for name in vars(kind) if name[0] != "_"}
-    text = (ROOT / "docs" / "reference.md").read_text("utf-8")
-    assert [name for name in {*fo.__all__, *members, *commands, *flags} if name not in text] == []
+    calls = [getattr(fo, name) for name in fo.__all__] + list(vars(fo.Oracle).values())
+    public = [call for call in calls if inspect.isfunction(call) and call.__name__[0] != "_"]
+    options = {name for call in public for name in inspect.signature(call).parameters} - {"self"}
+    words = re.findall(r"[\w-]+", (ROOT / "docs" / "reference.md").read_text("utf-8"))
+    assert sorted({*fo.__all__, *members, *options, *commands, *flags} - set(words)) == []
 
 
 @pytest.mark.parametrize(
