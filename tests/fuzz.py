@@ -10,6 +10,8 @@ import io
 import json
 import os
 import pkgutil
+import random
+import re
 import sys
 import tempfile
 import warnings
@@ -25,8 +27,10 @@ WORDS = [
     *("*Vertices", "*Arcs", "*Edges", "*Arcslist", "*Edgeslist", "*Matrix", "*Network", "*Vector"),
     *("graph", "node", "edge", "directed", "label", "graphics", "&#x", "&amp;", "Origin"),
     *("<NUMBER OF ZONES>", "<FIRST THRU NODE>", "<TOTAL OD FLOW>", "link_id", "oneway", "length"),
-    *("1e999", "nan", "inf", "-0", "true", "null", "4294967296", "9223372036854775808"),
+    *("0", "-0", "-1", "1.0", "0.5", "1e308", "1e999", "nan", "inf", "true", "false", "null", "[]"),
+    *(str(number) for number in (2**32, 2**53 + 1, 2**63 - 1, -(2**63), 2**63, 10**30)),
 ]
+TOKEN = re.compile(rb"[-\w.]+")
 
 
 def rows_of(data, delimiter, size):
@@ -164,6 +168,16 @@ def attempt(target, data):
         target(data)
 
 
+def with_another_token(data, rng):
+    """Swap a word or a number as a whole, which changes to single bytes seldom do."""
+    tokens = list(TOKEN.finditer(data))
+    if not tokens:
+        return data
+    old = rng.choice(tokens)
+    new = rng.choice([rng.choice(tokens)[0], rng.choice(WORDS).encode()])
+    return data[: old.start()] + new + data[old.end() :]
+
+
 def main(name, *flags):
     os.environ["NUMBA_BOUNDSCHECK"] = "1"
     import atheris
@@ -185,7 +199,14 @@ def main(name, *flags):
     (folder / "words").write_text("".join(f'"{word}"\n' for word in WORDS))
     defaults = [f"-dict={folder}/words", f"-artifact_prefix={folder}/", "-max_len=2048"]
     inputs = [] if any(not flag.startswith("-") for flag in flags) else [str(corpus)]
-    atheris.Setup([name, *defaults, *flags, *inputs], lambda data: attempt(target, data))
+
+    def mutate(data, most, seed):
+        if seed % 2:
+            return with_another_token(data, random.Random(seed))[:most]
+        return atheris.Mutate(data, most)
+
+    arguments = [name, *defaults, *flags, *inputs]
+    atheris.Setup(arguments, lambda data: attempt(target, data), custom_mutator=mutate)
     atheris.Fuzz()
 
 

@@ -1,14 +1,18 @@
 """The fuzzer's targets accept their seeds, so that its search starts from valid inputs."""
 
+import random
+
 import pytest
 
-from tests.fuzz import TARGETS, attempt
+from tests.fuzz import TARGETS, attempt, with_another_token
 
 
 @pytest.mark.filterwarnings("ignore::fastoracle.FastOracleWarning")
 @pytest.mark.parametrize("name", TARGETS)
-def test_seeds_pass_and_their_halves_do_no_harm(tmp_path, name):
-    target = TARGETS[name](tmp_path)
+def test_seeds_pass_and_their_changes_do_no_harm(tmp_path, name):
+    target, rng = TARGETS[name](tmp_path), random.Random(0)
     for seed in target.seeds:
         target(seed)
         attempt(target, seed[: len(seed) // 2])
+        for _ in range(5):
+            attempt(target, with_another_token(seed, rng))
