@@ -44,14 +44,6 @@ def size_text(n_bytes: float) -> str:
     return f"{n_bytes:.0f} bytes"
 
 
-def require_room(needed: float, free: int, n_sources: int, advice: str) -> None:
-    if needed > free:
-        raise TooLargeError(
-            f"the tables of {n_sources:,} source(s) need about {size_text(needed)} of memory, "
-            f"and {size_text(free)} is free; {advice}"
-        )
-
-
 @contextmanager
 def memory_errors(advice: str) -> Iterator[None]:
     try:

@@ -52,7 +52,7 @@ def replacing(path: FilePath, *, inputs: Iterable[object] = ()) -> Iterator[Path
             sync_folder(target.parent)
         finally:
             shutil.rmtree(folder, ignore_errors=True)
-    if _manifest_in(target.parent):
+    if manifest_in(target.parent):
         warn(f"{path} lies inside an oracle, which cannot be overwritten until it is moved out")
 
 
@@ -75,6 +75,15 @@ def check_output(path: FilePath, *, inputs: Iterable[object] = ()) -> None:
                 raise ExistingFileError(f"{name} is part of {owner}; write the result elsewhere")
     if any(_is_same_file(path, other) for other in inputs):
         raise ExistingFileError(f"{name} is also an input; write the result elsewhere")
+
+
+def manifest_in(folder: Path) -> bytes:
+    """Return the manifest of a store, even a damaged one, or nothing for any other folder."""
+    with suppress(OSError):
+        if (folder / _MANIFEST).is_file():
+            manifest = (folder / _MANIFEST).read_bytes()
+            return manifest if _OUR_MANIFEST.search(manifest) else b""
+    return b""
 
 
 def is_litter(file: Path) -> bool:
@@ -115,22 +124,13 @@ def _owner(file: Path) -> str | None:
     for folder in file.parents[:2]:  # all that lies there goes when the build succeeds
         if folder.suffix == ".partial" and (folder / UNFINISHED_MARK).exists():
             return f"the unfinished oracle {printable(str(folder))}"
-    manifest = _manifest_in(file.parent)
+    manifest = manifest_in(file.parent)
     # Windows and macOS ignore case, and the names in a store have no capitals.
     name = file.name.lower()
     listed = name == _MANIFEST or ("." in name and os.fsencode(f'"{name}"') in manifest)
     if manifest and listed and (name == file.name or _is_same_file(file, file.with_name(name))):
         return f"the oracle {printable(str(file.parent))}"
     return None
-
-
-def _manifest_in(folder: Path) -> bytes:
-    """Return the manifest of a store, even a damaged one, or nothing for any other folder."""
-    with suppress(OSError):
-        if (folder / _MANIFEST).is_file():
-            manifest = (folder / _MANIFEST).read_bytes()
-            return manifest if _OUR_MANIFEST.search(manifest) else b""
-    return b""
 
 
 def _is_same_file(path: Path, other: object) -> bool:

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from .._base.errors import StoreError, show
+from .._files.output import is_litter, manifest_in
 
 NAME = "manifest.json"
 VERSION = 2  # the one that is written; all earlier ones are read
 _FORMAT = "fastoracle"
-_MARK = re.compile(rf'"format":\s*"{_FORMAT}"'.encode())
 _FILE = re.compile(
     r"(labels|edges|links|columns|sources|forest|hubs|(tree|intervals|near)-\d+)\.parquet"
 )
@@ -67,18 +67,10 @@ def digest(data: Any) -> str:
 
 def holds_only_an_oracle(folder: Path) -> bool:
     """Whether replacing a folder would lose nothing but an oracle, even a damaged one."""
-    manifest = folder / NAME
-    if not manifest.is_file() or not _MARK.search(manifest.read_bytes()):
-        return False
-    return all(
-        entry.is_file() and (entry.name == NAME or _FILE.fullmatch(entry.name) or _is_litter(entry))
+    return bool(manifest_in(folder)) and all(
+        entry.is_file() and (entry.name == NAME or _FILE.fullmatch(entry.name) or is_litter(entry))
         for entry in folder.iterdir()
     )
-
-
-def _is_litter(file: Path) -> bool:
-    """Whether a file manager, or macOS on a foreign drive, left it."""
-    return file.name in (".DS_Store", "Thumbs.db", "desktop.ini") or file.name.startswith("._")
 
 
 def _checksum(fields: dict[str, Any]) -> str:
