@@ -1,6 +1,7 @@
 """Whatever goes wrong, the command line says so in one line."""
 
 import errno
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -86,3 +87,11 @@ def test_logs_threads_and_a_full_standard_output():
         "fastoracle: warning: ZeroDivisionError('division by zero') in the background",
         "fastoracle: error: [Errno 28] No space left on device",
     ]
+
+
+def test_numba_told_not_to_compile():
+    command = sys.executable, "-m", "fastoracle", "demo"
+    done = subprocess.run(command, capture_output=True, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
+    assert done.returncode == 1
+    (line,) = done.stderr.splitlines()
+    assert b"unset NUMBA_DISABLE_JIT" in line
