@@ -1,6 +1,7 @@
 """A file of queries under closures, each of which adds to whatever a row fails by itself."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -14,26 +15,38 @@ from .._files import QueryBatch
 from .._files.names import position
 from .._files.vertices import empty_cells
 from .._graphs.closure import Closure
+from .._querying.closure_gate import closure_of
 from .._querying.links import LINK
-from .._querying.paged import AnySolver
-from .._querying.query_file import with_column
+from .._querying.paged import AnySolver, Pager
+from .._querying.query_file import QueryFile, held_back, with_column
 from .closures import ClosedOracle
 
 _ROWS_AT_ONCE = 1 << 20  # of the result
 
 
 def answered_under(
+    pager: Pager, scenarios: Mapping[Any, tuple[Any, Any, Any]], file: QueryFile, threads: int
+) -> Iterator[pa.Table]:
+    """Yield the rows of a file with their distances.
+
+    `scenarios` gives the edges, vertices and links that each closes, by its name. A lone one may
+    have the name None. Otherwise a column `scenario` chooses among them, and without that column
+    each row is repeated for every one.
+    """
+    # Tables guide the searches only if all of them are in memory.
+    solver = pager.load(threads) if pager.nbytes <= pager.budget else pager
+    closures = [closure_of(solver, *closed) for closed in scenarios.values()]
+    names = None if None in scenarios else pa.array(list(scenarios))
+    return held_back(_answered(solver, closures, names, file.batches(searching=True), threads))
+
+
+def _answered(
     solver: AnySolver,
     closures: Sequence[Closure],
     names: pa.Array | None,
     batches: Iterable[tuple[Array, QueryBatch]],
     threads: int,
 ) -> Iterator[pa.Table]:
-    """Yield the rows with their distances.
-
-    If the closures have `names`, a column `scenario` chooses among them. Without that column,
-    each row is repeated for every one.
-    """
     for queries, batch in batches:
         table = batch.table
         if names is not None and (at := position(table.column_names, "scenario")) is not None:

@@ -20,7 +20,7 @@ class Case:
     oracle: Oracle
     failures: Failures
     is_closure: bool
-    scenario: pa.Array | None = None  # its name, as a column of one row
+    scenario: Any = None  # its name, if it has one
 
     def distance(self, s: Any, t: Any) -> Any:
         return self._asked.distance(s, t, **self._avoided)
@@ -32,7 +32,7 @@ class Case:
         """Put the scenario before every row."""
         if self.scenario is None:
             return table
-        return table.add_column(0, "scenario", pa.repeat(self.scenario[0], len(table)))
+        return table.add_column(0, "scenario", pa.repeat(self.scenario, len(table)))
 
     @cached_property
     def _asked(self) -> Any:
@@ -50,8 +50,8 @@ def cases_of(oracle: Oracle, options: Namespace) -> list[Case]:
         return [Case(oracle, flagged, flagged.are_several)]
     from .._querying.scenarios import UNNAMED, read_scenarios
 
-    graph, encoding, cases = inner_graph(oracle.graph), getattr(options, "encoding", None), []
-    for name, closure in read_scenarios(graph, options.closures, encoding=encoding).items():
+    graph, cases = inner_graph(oracle.graph), []
+    for name, closure in read_scenarios(graph, options.closures, encoding=options.encoding).items():
         u, v, vertices = (
             graph.labels.take(part).tolist() for part in (closure.u, closure.v, closure.vertices)
         )
@@ -60,7 +60,7 @@ def cases_of(oracle: Oracle, options: Namespace) -> list[Case]:
             [*flagged.vertices, *vertices],
             [*flagged.links, *graph.links.labels.take(closure.links).tolist()],
         )
-        cases.append(Case(oracle, closed, True, None if name == UNNAMED else pa.array([name])))
+        cases.append(Case(oracle, closed, True, None if name == UNNAMED else name))
     if not cases:
         raise InputError(f"--closures: {show(options.closures)} has no scenario")
     return cases

@@ -22,7 +22,8 @@ def run(options: Namespace) -> None:
     print(f"A generated town has {graph.n_vertices:,} crossings and {graph.n_edges:,} streets.")
     print("Its oracle knows the distance between any two, whichever street is closed.\n")
 
-    (s, t), (u, v) = random.choice(graph.labels, (2, _TRIPS, 1)), graph.edges()
+    s, t = random.choice(graph.labels, (2, _TRIPS, 1))
+    u, v = graph.edges()
     before = oracle.distance(s, t)
     started = time.perf_counter()
     after = oracle.distance(s, t, avoid_edge=(u, v))  # a row for each trip, a column for a street

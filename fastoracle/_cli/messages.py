@@ -10,11 +10,13 @@ from .._base.errors import printable
 
 _FLAGS = (
     *("weight", "directed", "parallel", "format", "columns", "encoding"),
-    *("link_id", "zones", "layer", "coordinates"),
+    *("link_id", "direction", "reverse_weight", "in_service", "circuits"),
+    *("zones", "layer", "coordinates", "nodes"),
     *("layout", "overwrite", "vertex_failures", "memory", "threads"),
     *("demand", "sources", "nearest", "avoid_edge", "avoid_vertex", "avoid_link"),
 )
-_OPPOSITES = {"weight": "--unweighted", "zones": "--no-zones"}
+_NEGATED = "zones", "link_id", "direction", "reverse_weight", "in_service", "circuits"
+_OPPOSITES = {"weight": "--unweighted"} | {x: "--no-" + x.replace("_", "-") for x in _NEGATED}
 # The library names options as Python does. Quoted text is the user's own, and is passed over.
 _OPTION = re.compile(
     r"""(?<!\w)'[^']*'|"[^"]*"|(?<![\w/.-])"""

@@ -1,7 +1,6 @@
 """`fastoracle path`."""
 
 from argparse import Namespace
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from .._analyses import export
-from .._analyses.matching import links_between
+from .._analyses.matching import links_of_edges
 from .._base.arrow import to_arrow
 from .._base.errors import show
 from .._graphs.graph import inner_graph
@@ -29,7 +28,7 @@ def run(options: Namespace) -> None:
     s, t = inputs.stored_trip(oracle, options)
     routes = [(case, case.path(s, t)) for case in cases_of(oracle, options)]
     for case in (case for case, route in routes if not route):
-        where = "" if case.scenario is None else f" in {show(case.scenario[0].as_py())}"
+        where = "" if case.scenario is None else f" in {show(case.scenario)}"
         tell(f"there is no route{where}: the target is cut off from the source")
     if Path(options.output or "").suffix.lower() in _FOR_MAPS:
         tables, links = zip(*(_by_link(graph, *found) for found in routes), strict=True)
@@ -48,11 +47,9 @@ def _by_vertex(graph: InnerGraph, case: Case, route: list[Any]) -> pa.Table:
 
 
 def _by_link(graph: InnerGraph, case: Case, route: list[Any]) -> tuple[pa.Table, Any]:
-    """A route that takes a closed edge all the same is on a spare, and not on its shortest link."""
-    vertices, edges = numbers_of(graph.labels, route), set(case.failures.edges)
-    edges |= set() if graph.directed else {(v, u) for u, v in edges}
-    at = np.flatnonzero([hop in edges for hop in pairwise(route)])
-    shortest, _ = links_between(graph, vertices[at], vertices[at + 1])
-    closed = np.append(shortest, numbers_of(graph.links.labels, case.failures.links))
-    features = export.route_features(graph, vertices, closed)
+    """The closed links tell which of some twins the route takes."""
+    edges, _, links = case.failures
+    u, v = (numbers_of(graph.labels, [edge[end] for edge in edges]) for end in (0, 1))
+    closed = np.append(links_of_edges(graph, u, v), numbers_of(graph.links.labels, links))
+    features = export.route_features(graph, numbers_of(graph.labels, route), closed)
     return case.named(features.table), features.links

@@ -2,7 +2,6 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,8 +12,7 @@ from .._base.errors import InputError
 from .._base.threads import thread_count
 from .._files import TableWriter
 from .._graphs.graph import inner_graph
-from .._querying.paged import Pager
-from .._querying.query_file import QueryFile, answered, held_back
+from .._querying.query_file import QueryFile, answered
 from . import inputs
 from .cases import Case, cases_of
 from .outputs import label_column, write_table
@@ -64,21 +62,11 @@ def _answer_file(options: Namespace) -> None:
     file = QueryFile(pager, options.queries or "-", options.encoding)
     with TableWriter(options.output, inputs=[options.closures]) as writer:
         if cases[0].is_closure or any(cases[0].failures):
-            tables = held_back(_under_closures(pager, file, cases, threads))
+            from .._analyses.closed_queries import answered_under
+
+            scenarios = {case.scenario: case.failures for case in cases}
+            tables = answered_under(pager, scenarios, file, threads)
         else:
             tables = answered(pager, file.batches(), threads)
         for table in tables:
             writer.write(table)
-
-
-def _under_closures(
-    pager: Pager, file: QueryFile, cases: list[Case], threads: int
-) -> Iterator[pa.Table]:
-    from .._analyses.closed_queries import answered_under
-    from .._querying.closure_gate import closure_of
-
-    # Tables guide the searches only if all of them are in memory.
-    solver = pager.load(threads) if pager.nbytes <= pager.budget else pager
-    closures = [closure_of(solver, *case.failures) for case in cases]
-    names = None if cases[0].scenario is None else pa.concat_arrays([c.scenario for c in cases])
-    return answered_under(solver, closures, names, file.batches(searching=True), threads)

@@ -5,6 +5,7 @@ from argparse import ArgumentParser
 from ..._readers import FORMATS
 from .values import at_least, label, size
 
+_ENCODING = "the code page of text files that are not UTF-8"
 _LINK_COLUMNS = {
     "link-id": "names each link; without one, rows count from 0",
     "direction": "says which rows are one-way",
@@ -41,7 +42,7 @@ def reading(parser: ArgumentParser) -> None:
     add("--format", choices=FORMATS, metavar="NAME", help=f"one of {', '.join(FORMATS)}")
     add("--columns", metavar="U,V", help="the columns of vertices, by name or position from 0")
     add("--layer", metavar="NAME", help="the layer of a GIS file, or the sheet of a workbook")
-    add("--encoding", metavar="NAME", help="the code page of text files that are not UTF-8")
+    add("--encoding", metavar="NAME", help=_ENCODING)
     add("--coordinates", metavar="FILE", help="id,x,y of the vertices, for maps")
 
     add = group.add_mutually_exclusive_group().add_argument
@@ -71,6 +72,10 @@ def one_query(parser: ArgumentParser, *, required: bool) -> None:
     add("--avoid-link", metavar="ID", type=label, action="append", help="a row of the input")
     closures = "a link, a u,v or a vertex in each row; a column 'scenario' tells cases apart"
     add("--closures", metavar="FILE", help=closures)
+
+
+def encoding(parser: ArgumentParser) -> None:
+    parser.add_argument("--encoding", metavar="NAME", help=_ENCODING)
 
 
 def output(parser: ArgumentParser, *, shapes: bool = False) -> None:

@@ -19,3 +19,4 @@ def add_flags(parser: ArgumentParser) -> None:
     groups.store(parser)
     groups.one_query(parser, required=True)
     groups.output(parser, shapes=True)
+    groups.encoding(parser)

@@ -30,4 +30,4 @@ def add_flags(parser: ArgumentParser) -> None:
     groups.one_query(parser, required=False)
     groups.output(parser)
     groups.resources(parser)
-    add("--encoding", metavar="NAME", help="the code page of text files that are not UTF-8")
+    groups.encoding(parser)
