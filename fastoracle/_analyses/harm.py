@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from functools import partial
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -26,7 +26,12 @@ class Harm(NamedTuple):
     n_searches: int = 1
 
 
-Search: TypeAlias = Callable[[int], Harm]  # takes an ordinal, on any thread or machine
+class Searches(Protocol):
+    """Work in parts, each of which can be done on any thread or machine."""
+
+    def __len__(self) -> int: ...
+
+    def __call__(self, part: int, /) -> Harm: ...
 
 
 class Run(NamedTuple):
@@ -36,12 +41,13 @@ class Run(NamedTuple):
     progress: bool | None
     client: Any = None
 
-    def totals(self, search: Search, n_searches: int, n_failures: int) -> tuple[Array, float]:
+    def totals(self, searches: Searches, n_failures: int) -> tuple[Array, float]:
         """Return the totals by failure, and the stranded volume. Threads never change a digit."""
+        n_searches = len(searches)
         if self.client is None:
-            harms = in_order(search, range(n_searches), self.threads)
+            harms = in_order(searches, range(n_searches), self.threads)
         else:
-            work = partial(_sum_of_task, search, n_failures)
+            work = partial(_sum_of_task, searches, n_failures)
             harms = cluster.in_order(self.client, work, self._tasks(n_searches))
         with closing(harms), progress_bar("impact", n_searches, self.progress, "searches") as tell:
             return _add_up(harms, n_failures, tell)
@@ -80,6 +86,6 @@ def _add_up(
     return totals, stranded
 
 
-def _sum_of_task(search: Search, n_failures: int, ordinals: range) -> Harm:
-    totals, stranded = _add_up(map(search, ordinals), n_failures, lambda _: None)
-    return Harm(entries_of(totals), stranded, len(ordinals))
+def _sum_of_task(searches: Searches, n_failures: int, parts: range) -> Harm:
+    totals, stranded = _add_up(map(searches, parts), n_failures, lambda _: None)
+    return Harm(entries_of(totals), stranded, len(parts))

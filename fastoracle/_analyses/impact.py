@@ -1,6 +1,6 @@
 """What the failure of each link, vertex or edge does to many pairs together."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,18 +11,20 @@ from fastoracle_kernels.base.arrays import Array, Index
 from fastoracle_kernels.containers.csr import arc_tails
 
 from .._base import cluster
-from .._base.errors import InputError, InputTypeError, warn
+from .._base.errors import InputError, InputTypeError, MissingFileError, show, warn
 from .._base.options import switch
 from .._base.threads import thread_count
+from .._graphs.closure import Closure
 from .._graphs.graph import Graph, inner_graph
 from .._graphs.inner import InnerGraph
-from .._layouts.solver import Solver
 from .._querying.gate import distinct_vertices
 from .._querying.results import labelled_table
+from .._querying.scenarios import read_scenarios
 from .._readers.demand import Demand
 from .._readers.objects import as_graph
 from .by_link import link_table
-from .harm import Run, Search, columns_of
+from .harm import Run, Searches, columns_of
+from .repairs import Repairs
 from .sweeps import Sweeps
 from .trips import Trips
 
@@ -108,9 +110,9 @@ def impact(
     trips = _trips(inner, given, sources, nearest)
     if client is not None:
         cluster.check(client)
-    if isinstance(of, str) and of == "vertices":
-        return _of_vertices(inner, trips, run)
-    return _of_links(inner, trips, run)
+    if not isinstance(of, str) or of not in ("links", "vertices"):
+        return scenario_impact(inner, _scenarios(inner, of, encoding), trips, run)
+    return (_of_links if of == "links" else _of_vertices)(inner, trips, run)
 
 
 def _trips(graph: InnerGraph, demand: Demand | None, sources: Any, nearest: Any) -> Trips:
@@ -149,8 +151,27 @@ def _of_vertices(graph: InnerGraph, trips: Trips, run: Run) -> pa.Table:
     return labelled_table(graph, {"vertex": np.arange(graph.n_vertices, dtype=Index)}, columns)
 
 
-def _columns(run: Run, search: Search, trips: Trips, n_failures: int) -> dict[str, Array]:
-    totals, stranded = run.totals(search, trips.n_searches, n_failures)
+def _scenarios(graph: InnerGraph, of: Any, encoding: str | None) -> dict[Any, Closure]:
+    try:
+        return read_scenarios(graph, of, encoding=encoding)
+    except MissingFileError:
+        if isinstance(of, str) and of.isalpha():
+            kinds = "'links', 'vertices', or a file or table of closures"
+            raise InputError(f"of is {kinds}, not {show(of)}") from None
+        raise
+
+
+def scenario_impact(
+    graph: InnerGraph, scenarios: Mapping[Any, Closure], trips: Trips, run: Run
+) -> pa.Table:
+    """Return a row for each closure, by its name."""
+    columns = _columns(run, Repairs(graph, list(scenarios.values()), trips), trips, len(scenarios))
+    names = pa.array(list(scenarios), None if scenarios else pa.string())
+    return labelled_table(graph, {}, columns).add_column(0, "scenario", names)
+
+
+def _columns(run: Run, searches: Searches, trips: Trips, n_failures: int) -> dict[str, Array]:
+    totals, stranded = run.totals(searches, n_failures)
     if trips.volumes is not None and stranded:
         share = f"{stranded:,.10g} of a volume of {trips.volumes.sum():,.10g}"
         warn(f"{share} has no route to begin with, and does not count")
@@ -159,35 +180,10 @@ def _columns(run: Run, search: Search, trips: Trips, n_failures: int) -> dict[st
 
 def edge_impact(graph: InnerGraph, sources: Array, threads: int, progress: bool | None) -> pa.Table:
     """Return every edge that matters to some sources, worst first."""
-    u, v, totals = worst_edges(graph, sources, threads, progress)
-    return labelled_table(graph, {"u": u, "v": v}, columns_of(totals, counted=True))
-
-
-def worst_edges(
-    graph: InnerGraph, sources: Array, threads: int, progress: bool | None
-) -> tuple[Array, Array, Array]:
-    """Return the two ends and the totals of every edge that matters, worst first."""
     csr, network = graph.csr, graph.network
     sweeps = Sweeps(network, Failures(False, edge_numbers(network)), Trips(sources))
-    totals, _ = Run(threads, progress).totals(sweeps, len(sources), len(csr.head))
+    totals, _ = Run(threads, progress).totals(sweeps, len(csr.head))
     arcs = np.flatnonzero(totals["detoured"] + totals["disconnected"])
     arcs = arcs[np.lexsort([-totals[name][arcs] for name in ("total_increase", "disconnected")])]
-    return arc_tails(csr)[arcs], csr.head[arcs], totals.take(arcs)
-
-
-class Impact:
-    """The impact of edges, for sources that may come from several solvers."""
-
-    def __init__(self, graph: InnerGraph) -> None:
-        self._graph, self._threads = graph, 1
-        self._sources: list[int] = []
-
-    def add(self, solver: Solver, ordinals: Sequence[int], threads: int) -> None:
-        self._sources += solver.sources[list(ordinals)].tolist()
-        self._threads = threads
-
-    def worst_first(self) -> tuple[Array, Array, Array]:
-        return worst_edges(self._graph, np.array(self._sources), self._threads, False)
-
-    def table(self) -> pa.Table:
-        return edge_impact(self._graph, np.array(self._sources), self._threads, False)
+    ends = {"u": arc_tails(csr)[arcs], "v": csr.head[arcs]}
+    return labelled_table(graph, ends, columns_of(totals.take(arcs), counted=True))

@@ -47,6 +47,9 @@ class Sweeps:
     def __reduce__(self) -> tuple[Any, ...]:
         return Sweeps, (self._network, self._failures, self._trips)
 
+    def __len__(self) -> int:
+        return self._trips.n_searches
+
     def __call__(self, ordinal: int) -> Harm:
         n = len(self._network.csr.first) - 1
         start = n - 1 if self._trips.together else int(self._trips.starts[ordinal])

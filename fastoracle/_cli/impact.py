@@ -1,32 +1,95 @@
 """`fastoracle impact`."""
 
+import os
 from argparse import Namespace
+from pathlib import Path
+from typing import Any
 
-from .._analyses.impact import Impact
-from .._base.threads import progress_bar, thread_count
-from .._store.read import Store
-from .inputs import budget, chosen_ordinals, open_store
-from .outputs import is_for_a_person, write_table
+import numpy as np
 
-_ON_A_TERMINAL = 20
+from .._analyses.impact import impact
+from .._analyses.picture import is_picture
+from .._base.errors import InputError, NotFoundError
+from .._files import read_sources
+from .._graphs.graph import Graph, inner_graph
+from .._oracle import Oracle
+from .._readers.demand.zones import node_files
+from . import inputs, ranking
+from .build import _client
+from .outputs import is_for_a_person, print_table, write_table
+from .ranking import Amounts
+
+_EDGES_LISTED = 20
+_AS_GIVEN = "demand", "nodes", "encoding", "threads"
 
 
 def run(options: Namespace) -> None:
-    table = impact_of(open_store(options), options).table()
-    readable = is_for_a_person(options.output)
-    shown = options.top or (_ON_A_TERMINAL if readable else len(table))
-    write_table(table.slice(0, shown), options.output)
-    if readable and shown < len(table):
-        print(f"{len(table) - shown:,} more edges matter; see --top and --output")
+    given = inputs.graph_or_oracle(options)
+    graph = ranking.graph_of(given, options)
+    if options.closures is not None and ranking.needs_shapes(options.output):
+        raise InputError("scenarios have no geometry; write .csv or .parquet, or a map as .png")
+    files = [options.demand, options.nodes, options.closures, options.sources, options.nearest]
+    ranking.check_output(graph, options, files + node_files(options.demand))
+    sources, nearest = (_vertices(graph, name, options) for name in ("sources", "nearest"))
+    if isinstance(given, Oracle) and options.demand is None and nearest is None:
+        if not (options.of or options.closures or options.nodes):
+            _rank_edges(given, graph, sources, options)
+            return
+        sources = given.sources if sources is None else sources
+    of = (options.of or "links") if options.closures is None else _as_file(options.closures)
+    arguments = {name: getattr(options, name) for name in _AS_GIVEN}
+    with _client(options.scheduler) as client:
+        table = impact(graph, sources=sources, nearest=nearest, of=of, client=client, **arguments)
+    cut, increase = (ranking.column(table, name) for name in ("disconnected", "total_increase"))
+    if is_for_a_person(options.output):
+        _print(ranking.Summary(graph, table, options.top), cut, increase)
+    else:
+        drawn = {"closures": options.closures, "sources": nearest}
+        ranking.write(graph, table, ranking.worst_first(cut, increase), options, **drawn)
 
 
-def impact_of(store: Store, options: Namespace) -> Impact:
-    impact, ordinals = Impact(store.graph), chosen_ordinals(store, options)
-    threads = thread_count(options.threads)
-    # Nothing is gained by holding more than keeps the threads busy.
-    enough = max(4 * threads * store.bytes_needed(ordinals[:1].tolist()), 1 << 26)
-    with progress_bar("impact", len(ordinals), None) as advance:
-        for group in store.groups(ordinals, min(budget(options), enough)):
-            impact.add(store.load(group, threads), range(len(group)), threads)
-            advance(len(group))
-    return impact
+def _as_file(name: str) -> Path | str:
+    """A file that is called "links" is still a file."""
+    return name if name == "-" else Path(name)
+
+
+def _vertices(graph: Graph, name: str, options: Namespace) -> Any:
+    """Read a flag that lists labels, or else names a file of them."""
+    if (text := getattr(options, name)) is None:
+        return None
+    try:
+        return inputs.listed(graph, f"--{name}", text)
+    except NotFoundError:
+        if not os.path.isfile(text):  # noqa: PTH113 - never raises
+            raise
+    labels = inner_graph(graph).labels
+    return labels.take(read_sources(text, labels, encoding=options.encoding))
+
+
+def _rank_edges(oracle: Oracle, graph: Graph, sources: Any, options: Namespace) -> None:
+    if options.scheduler is not None:
+        raise InputError("with an oracle, --scheduler needs --of links")
+    table = oracle.edge_impact(sources, threads=options.threads)
+    if is_for_a_person(options.output):
+        shown = options.top or _EDGES_LISTED
+        print_table(table.slice(0, shown))
+        if shown < len(table):
+            print(f"{len(table) - shown:,} more edges matter; see --top and --output")
+    elif is_picture(options.output) or ranking.needs_shapes(options.output):
+        ranking.write(graph, table, np.arange(len(table)), options, sources=sources)
+    else:
+        write_table(table.slice(0, options.top), options.output)
+
+
+def _print(summary: ranking.Summary, cut: Amounts, increase: Amounts) -> None:
+    """Cuts have a list of their own, or they would crowd out all detours."""
+    cuts, lengthens = cut > 0, increase > 0
+    summary.print_worst("Cut off the most:", ranking.worst_first(cut, increase), cuts)
+    summary.print_worst("Add the most length:", ranking.worst_first(increase, cut), lengthens)
+    summary.print_counts(
+        {
+            "Cut trips off": cuts,
+            "Only make trips longer": lengthens & ~cuts,
+            "Do no harm": ~lengthens & ~cuts,
+        }
+    )

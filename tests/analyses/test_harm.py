@@ -1,9 +1,15 @@
 """Both ways of summing harm equal a plain search, and are as exact as their terms."""
 
+from itertools import repeat
+
+import numpy as np
 import pytest
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 import fastoracle as fo
 from fastoracle_kernels.analysis import harm_by_lists
+from tests.analyses.harm_truth import assert_columns, harm
 from tests.checks import assert_impact
 from tests.shapes import WEIGHTS, random_cases
 
@@ -25,3 +31,25 @@ def test_a_huge_length_does_not_blur_small_totals(method):
     edges = [(0, 1, 1e18), (1, 3, 0.5), (0, 2, 2.5), (2, 3, 0.5), (0, 3, 1.5)]
     rows = fo.build(fo.as_graph(edges, weight=True), 0).edge_impact().to_pylist()
     assert {(row["u"], row["v"]): row["total_increase"] for row in rows}[0, 3] == 3.5
+
+
+def test_rome_in_kilometres_with_some_links_all_but_closed(method, real_graphs):
+    """Totals of a few metres stand beside others of 1e15."""
+    arcs = np.loadtxt(real_graphs / "road" / "rome99.gr", usecols=(1, 2, 3), comments=["c", "p"])
+    _, once = np.unique(arcs[:, :2], axis=0, return_index=True)
+    (u, v), random = arcs[once, :2].T.astype(np.int32) - 1, np.random.default_rng(0)
+    km = np.where(random.random(len(u)) < 0.01, 1e15, arcs[once, 2] / 1000)
+
+    def distances(link):
+        kept = np.arange(len(u)) != link
+        return dijkstra(csr_array((km[kept], (u[kept], v[kept]))), indices=0)
+
+    before = distances(None)
+    near = np.flatnonzero(before < 1e14)  # beyond, a float no longer holds the metres
+    graph = fo.Graph.from_edges(u, v, weights=km, directed=True)
+    table = fo.impact(graph, demand=[(0, t, 1) for t in near.tolist()])
+    increase = table["total_increase"].to_numpy()
+    assert increase.max() > 1e14
+    links = random.choice(np.flatnonzero(increase), 150, replace=False)
+    truth = [harm(zip(repeat(1), before[near], distances(link)[near])) for link in links]
+    assert_columns(table.take(links), truth)

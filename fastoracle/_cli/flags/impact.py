@@ -2,19 +2,51 @@
 
 from argparse import ArgumentParser
 
-from . import groups
-from .values import at_least
+from . import groups, ranking
 
-SUMMARY = "rank edges by the harm of their failure"
+SUMMARY = "rank links by what their failure costs trips"
+NOTES = """\
+A file gets every row of INPUT, in its order and with its own columns, and then:
+  detoured        the trips that must go a longer way without this link
+  disconnected    the trips that have no way left
+  total_increase  the extra length of all detoured trips together
+  max_increase    the most that any one trip gets longer
+With --demand, trips count by their volume; otherwise each pair counts 1.
+The worst cut off the most, and then add the most length.
+
+An oracle gives the edges that matter to its own sources, worst first. With
+--demand, --nearest, --of or --closures it stands for its graph.
+"""
 EXAMPLES = """\
+fastoracle impact roads.csv --weight km --demand trips.csv
+fastoracle impact roads.gpkg --weight --demand trips.csv -o ranked.gpkg
+fastoracle impact roads.gpkg --weight --nearest 3,8 --demand people.csv -o a.png
+fastoracle impact roads.csv --weight km --demand trips.csv --closures floods.csv
 fastoracle impact roads.oracle --top 10
 """
 
 
 def add_flags(parser: ArgumentParser) -> None:
-    groups.store(parser)
-    top = "only the N worst; default: 20 on a terminal, and otherwise all"
-    parser.add_argument("--top", metavar="N", type=at_least(1), help=top)
-    parser.add_argument("--sources", metavar="LIST", help="count only these")
-    groups.output(parser)
+    groups.graph_or_store(parser)
+
+    group = parser.add_argument_group("which trips count (default: from and to every vertex)")
+    demand = (
+        "origin,destination,volume in each row, a square matrix, or TNTP trips; "
+        "with --nearest, vertex,volume"
+    )
+    group.add_argument("--demand", metavar="FILE", help=demand)
+    nodes = "node_id,zone_id for demand by zone; default: the node.csv beside GMNS's demand"
+    group.add_argument("--nodes", metavar="FILE", help=nodes)
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--sources", metavar="LIST", help="from these to every vertex; labels, or a file of them")
+    add("--nearest", metavar="LIST", help="from every vertex to the nearest of these; or a file")
+
+    add = parser.add_argument_group("what fails").add_mutually_exclusive_group().add_argument
+    add("--of", choices=["links", "vertices"], help="one at a time; default: links")
+    closures = "scenario with link, u,v or vertex: the rows of a scenario fail together"
+    add("--closures", metavar="FILE", help=closures)
+
+    ranking.output(parser)
     groups.resources(parser)
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="search on a Dask cluster")
+    groups.reading(parser)
