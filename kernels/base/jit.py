@@ -9,12 +9,11 @@ import re
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
-from typing import Any, NoReturn, TypeVar, cast
+from typing import Any, NoReturn, cast
 
 import numba
-from numba.extending import overload, register_jitable
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+from .inline import Function, register
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _ROOT = Path(__file__).parents[1]
@@ -59,7 +58,7 @@ def _refuse(*_: Any) -> NoReturn:
 
 def step(function: Function) -> Function:
     """Mark a function that kernels call; it is inlined into them."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return register(function, lambda _: function, function)
 
 
 def by_type(choices: dict[type, Callable[..., Any]]) -> Callable[..., Any]:
@@ -71,13 +70,7 @@ def by_type(choices: dict[type, Callable[..., Any]]) -> Callable[..., Any]:
     def chosen(*arguments: Any) -> Any:
         return choices[type(arguments[0])](*arguments)
 
-    def choose(*arguments: Any) -> Callable[..., Any]:
-        choice = choices[arguments[0].instance_class]
-        return lambda *arguments: choice(*arguments)
-
-    chosen.__qualname__ = "_or_".join(choice.__name__ for choice in choices.values())
-    overload(chosen, jit_options={"forceinline": True, **_OPTIONS}, strict=False)(choose)
-    return chosen
+    return register(chosen, lambda types: choices[types[0].instance_class], [*choices.values()][0])
 
 
 def bound(function: Any, *fixed: Any, example: tuple[Any, ...]) -> Callable[..., Any]:
