@@ -46,7 +46,10 @@ def find_exits(tree: Tree, links: Records) -> tuple[Records, Records]:
 
 @kernel
 def _list_arcs(tree: Tree, links: Records, arcs: Records, highest: Array) -> int:
-    """List the arcs that can matter. Those that leave a subtree are chained from their tail."""
+    """List the arcs that can matter. Those that leave a subtree are chained from their tail.
+
+    In this list `left` is the start of the detour that an arc offers, or NONE if it covers nothing.
+    """
     count = 0
     for i in range(len(links)):
         ahead = links[min(i + 16, len(links) - 1)]
@@ -56,11 +59,12 @@ def _list_arcs(tree: Tree, links: Records, arcs: Records, highest: Array) -> int
         if tree.at[x].last == 0 and tree.at[y].last == 0:
             continue
         fork = _fork(tree.at, x, y)
-        tail, head = links[i].tail, links[i].head
+        tail, head, start = links[i].tail, links[i].head, tree.rank[fork]
         for _ in range(1 + tree.symmetric):
             arc = arcs[Index(count)]
             arc.tail, arc.head, arc.bound, arc.slack = x, head, fork, slack
-            if x != fork and tree.rank[fork] > 0:
+            arc.left = choose(start < tree.at[y].last, start, NONE)
+            if x != fork and start > 0:
                 arc.right, tree.at[x].exits = tree.at[x].exits, count
                 highest[x] = min(highest[x], fork)
             count += 1

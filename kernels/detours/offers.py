@@ -1,8 +1,8 @@
 """Offers that wait for their excess: a radix heap (Ahuja, Mehlhorn, Orlin and Tarjan 1990).
 
-Bucket b holds the offers whose excess first differs from the current one in bit b - 1, so bucket
-0 holds those that are due. Floats that are not negative sort as their bits do. A bucket is a
-stack of chunks, which are read and written in sequence.
+An offer's bucket is named by the first digit in which its excess differs from the current one, and
+by its value there. Bucket 0 holds those that are due. Floats that are not negative sort as their
+bits do. A bucket is a stack of chunks, which are read and written in sequence.
 """
 
 from typing import NamedTuple
@@ -11,11 +11,12 @@ import numpy as np
 
 from ..base.arrays import NONE, Array, Index, Records, Scalar, grown, indices, record
 from ..base.jit import step
-from ..base.machine import bits_of, highest_bit, lowest_bit
+from ..base.machine import bits_of, choose, highest_bit, lowest_bit
 from ..base.workspace import empty
 
 CHUNK = Index(128)
-_BUCKETS = 64
+_DIGIT = np.uint64(5)  # bits
+_BASE = np.uint64(1) << _DIGIT
 _ONE = np.uint64(1)
 # An offer to the vertex of a turn, from the one at the position `via`.
 _OFFER = {
@@ -30,20 +31,20 @@ class Offers(NamedTuple):
     under: Array  # by chunk: the next one of its stack, or NONE
     top: Array  # by bucket: the place after its last offer, or 0 if it is empty
     least: Array  # by bucket; that of bucket 0 is the current excess
-    filled: Array  # one word, with a bit for each bucket that has offers
+    filled: Array  # by digit: a bit for each of its buckets that has offers
     chunks: Array  # the stack of free ones, the first never used, and the number in use
 
 
 def no_offers(cost: np.dtype[np.generic], room: int) -> Offers:
-    n_chunks = room // int(CHUNK) + 4 * _BUCKETS
-    least = np.full(_BUCKETS, NONE if cost == Index else np.inf, cost)
-    least[0] = 0
+    n_digits = 8 * cost.itemsize // int(_DIGIT) + 1
+    n_buckets = n_digits * int(_BASE)
+    n_chunks = room // int(CHUNK) + 4 * n_buckets
     return Offers(
         empty(n_chunks * int(CHUNK), _OFFER[cost]),
         indices(n_chunks),
-        np.zeros(_BUCKETS, np.uint64),
-        least,
-        np.zeros(1, np.uint64),
+        np.zeros(n_buckets, np.uint64),
+        np.zeros(n_buckets, cost),
+        np.zeros(n_digits, np.uint64),
         np.array([NONE, 0, 0], Index),
     )
 
@@ -55,17 +56,20 @@ def doubled(offers: Offers) -> Offers:
 
 @step
 def has_room(offers: Offers, count: int) -> Scalar:
-    return offers.chunks[_IN_USE] + count // CHUNK + 2 * _BUCKETS < len(offers.under)
+    return offers.chunks[_IN_USE] + count // CHUNK + 2 * len(offers.top) < len(offers.under)
 
 
 @step
 def push(offers: Offers, excess: Scalar, turn: Scalar, start: Scalar, via: Scalar) -> None:
-    bucket = highest_bit((bits_of(excess) ^ bits_of(offers.least[0])) << _ONE | _ONE)
+    change = bits_of(excess) ^ bits_of(offers.least[0])
+    digit = highest_bit(change | _ONE) // _DIGIT
+    value = choose(change != 0, bits_of(excess) >> digit * _DIGIT & _BASE - _ONE, change)
+    bucket = digit * _BASE + value
     place = offers.top[bucket]
     if place % CHUNK == 0:
         if place == 0:
             offers.least[bucket] = excess
-            offers.filled[0] |= _ONE << bucket
+            offers.filled[digit] |= _ONE << value
         place = _new_chunk(offers, Index(place // CHUNK - _ONE)) * CHUNK
     offer = offers.items[place]
     offer.excess, offer.turn, offer.start, offer.via = excess, turn, start, via
@@ -104,11 +108,17 @@ def drop_chunk(offers: Offers, bucket: Scalar) -> None:
 @step
 def advance(offers: Offers) -> bool:
     """With nothing due, make the least excess current. Return whether there is one."""
-    later = offers.filled[0] & ~_ONE
-    if not later:
-        return False
-    bucket = lowest_bit(later)
-    offers.least[0], offers.filled[0] = offers.least[bucket], later & (later - _ONE)
+    filled, digit = offers.filled, np.uint64(0)
+    filled[0] &= ~_ONE
+    while not filled[digit]:
+        digit += _ONE
+        if digit == len(filled):
+            return False
+    bucket = digit * _BASE + lowest_bit(filled[digit])
+    filled[digit] &= filled[digit] - _ONE
+    offers.least[0] = offers.least[bucket]
+    if digit == 0:  # all of its offers have that excess
+        offers.top[0], offers.top[bucket] = offers.top[bucket], 0
     while offers.top[bucket]:
         for offer in offers.items[top_chunk(offers, bucket)]:
             push(offers, offer.excess, offer.turn, offer.start, offer.via)

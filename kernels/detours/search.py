@@ -74,7 +74,7 @@ def search(network: Network, source: int | Layer) -> tuple[Search, int]:
         if isinstance(source, Layer):
             np.putmask(best, source.outside, 0)  # nothing improves on that
         starts = source.hubs if isinstance(source, Layer) else np.array([source], Index)
-        queue = _Queue(no_offers(np.dtype(cost), len(csr.head) + n), best, indices(CHUNK))
+        queue = _Queue(no_offers(np.dtype(cost), len(csr.head) + n), best, indices(int(CHUNK)))
         reached, n_links = _dijkstra(
             network, network.mirrored, starts, is_layer, queue, turn, found
         )

@@ -90,7 +90,8 @@ def _begin(state: _Sweep, arcs: Records) -> None:
         joins = tree.positive & (distance[turn] == distance[turn - 1])
         horizon = choose(joins, horizon, turn)
     for arc in arcs:
-        push(state.offers, arc.slack, arc.head, tree.rank[arc.bound], arc.tail)
+        if arc.left != NONE:
+            push(state.offers, arc.slack, arc.head, arc.left, arc.tail)
 
 
 @kernel
