@@ -80,7 +80,7 @@ class InnerGraph:
         rounding, weights = 0.0 if integral else ROUNDING, csr.weight
         longest = float(weights.max(initial=0)) * self.n_vertices
         longest = min(longest, float(weights.sum()) / (1 if self.directed else 2))
-        # An offer is at most a route, and an edge or a chain there and back.
+        # An offer is at most a route, and an edge or a strand there and back.
         small = integral and 3 * longest < int(NONE) - 1
         positive = small and bool(weights.all())
         return Network(csr, not self.directed, rounding, frozen(self.zones), small, positive)

@@ -1,4 +1,4 @@
-"""The graph on the junctions, in which a chain is one edge and a zone is two junctions."""
+"""The graph on the junctions, in which a strand is one edge and a zone is two junctions."""
 
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ class Core(NamedTuple):
     vertex: Array  # rising; then each zone again, as the junction by which it is entered
     tails: Array
     heads: Array
-    lengths: Array  # infinite where a chain does not lead that way
+    lengths: Array  # infinite where a strand does not lead that way
     footholds: Records
     forest: Forest
 

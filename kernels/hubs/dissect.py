@@ -58,7 +58,9 @@ def _task(graph: Csr, order: Array, place: Array, region: tuple[int, int, int]) 
     scratch = _Scratch(
         Csr(indices(n + 1), indices(arcs + 1), np.empty(0)),
         indices(_MOST_LANDMARKS * n).reshape(-1, n),
-        *(indices(n) for _ in range(3)),
+        indices(n),
+        indices(n),
+        indices(n),
         indices(2 * n + 2),
         np.empty(n, bool),
         no_flow(n),
@@ -107,7 +109,7 @@ def _copy_region(graph: Csr, vertices: Array, place: Array, start: int, region: 
     for x in range(len(vertices)):
         for arc in range(graph.first[vertices[x]], graph.first[Index(vertices[x] + 1)]):
             y = region.head[Index(count)] = Index(place[graph.head[arc]] - start)
-            count += y < len(vertices)
+            count += int(y < len(vertices))
         region.first[x + 1] = count
 
 

@@ -1,7 +1,7 @@
-"""Fold hanging trees and chains away, so that only junctions need cells.
+"""Fold hanging trees and strands away, so that only junctions need cells.
 
 What is folded forms a forest whose roots are junctions. A *branch* is the subtree of a root's
-child: a hanging tree, or a chain with its trees. A chain hangs from its near junction, and ends in
+child: a hanging tree, or a strand with its trees. A strand hangs from its near junction, and ends in
 a *tip*, an extra leaf that stands for its far one. Between the two it is one edge of the *core*.
 
     near ── a ── b ── c ── (tip) = far
@@ -44,7 +44,7 @@ class _Nodes(NamedTuple):
     state: Array  # by vertex, like the next two
     degree: Array
     above: Array
-    chains: Array  # their vertices from near to far, each followed by n + its far junction
+    strands: Array  # their vertices from near to far, each followed by n + its far junction
     peeled: Array  # the vertices of hanging trees, leaves first
 
 
@@ -57,12 +57,12 @@ def fold(graph: Csr, skeleton: Csr, pinned: Array) -> tuple[Records, Forest]:
     nodes = _Nodes(
         pinned.astype(np.uint8), np.diff(skeleton.first), indices(n), indices(2 * n), indices(n)
     )
-    n_chains, n_peeled = _grow(skeleton, nodes, indices(n, NONE))
-    chains, junctions = nodes.chains[:n_chains], np.flatnonzero(nodes.state == _JUNCTION)
-    vertex = np.concatenate([[0], junctions, chains, nodes.peeled[:n_peeled][::-1]]).astype(Index)
+    n_strands, n_peeled = _grow(skeleton, nodes, indices(n, NONE))
+    strands, junctions = nodes.strands[:n_strands], np.flatnonzero(nodes.state == _JUNCTION)
+    vertex = np.concatenate([[0], junctions, strands, nodes.peeled[:n_peeled][::-1]]).astype(Index)
     is_vertex, node = vertex < n, indices(n)
     node[vertex[1:][is_vertex[1:]]] = np.flatnonzero(is_vertex)[1:]
-    parent = np.arange(len(vertex), dtype=Index) - Index(1)  # a tip follows its chain
+    parent = np.arange(len(vertex), dtype=Index) - Index(1)  # a tip follows its strand
     parent[node] = node[np.where(nodes.state == _JUNCTION, 0, nodes.above)]
     parent[: len(junctions) + 1] = 0
     paths, position = decompose(parent)
@@ -76,17 +76,17 @@ def fold(graph: Csr, skeleton: Csr, pinned: Array) -> tuple[Records, Forest]:
 
 @kernel
 def _grow(skeleton: Csr, nodes: _Nodes, joined: Array) -> tuple[int, int]:
-    state, degree, above, chains, peeled = nodes
-    n, n_chains, n_peeled = len(state), 0, 0
+    state, degree, above, strands, peeled = nodes
+    n, n_strands, n_peeled = len(state), 0, 0
     for leaf in range(n):
-        x = Index(leaf)
+        x: Scalar = Index(leaf)
         while state[x] == _FREE and degree[x] == 1:
             state[x], above[x], peeled[n_peeled] = _FOLDED, _onward(skeleton, state, x, NONE), x
             n_peeled, x = n_peeled + 1, above[x]
             degree[x] -= 1
-    for x in range(n):
-        if state[x] == _FREE and degree[x] != 2:
-            state[x] = _JUNCTION
+    for left in range(n):
+        if state[left] == _FREE and degree[left] != 2:
+            state[left] = _JUNCTION
     for turn in range(2 * n):  # what is still free the second time round is a bare cycle
         near = Index(turn % n)
         if state[near] != (_JUNCTION if turn < n else _FREE):
@@ -97,22 +97,22 @@ def _grow(skeleton: Csr, nodes: _Nodes, joined: Array) -> tuple[int, int]:
         for arc in range(skeleton.first[near], skeleton.first[near + 1]):
             before, x = near, skeleton.head[arc]
             while state[x] == _FREE:
-                state[x], above[x], chains[n_chains] = _FOLDED, before, x
-                n_chains, before, x = n_chains + 1, x, _onward(skeleton, state, x, before)
+                state[x], above[x], strands[n_strands] = _FOLDED, before, x
+                n_strands, before, x = n_strands + 1, x, _onward(skeleton, state, x, before)
             if before == near:
                 continue
             if joined[x] == near:  # one more junction keeps the core's edges from being parallel
-                n_chains, state[before], x = n_chains - 1, _JUNCTION, before
+                n_strands, state[before], x = n_strands - 1, _JUNCTION, before
                 if above[before] == near:
                     continue
             joined[x] = near if x != near else NONE  # loops are no edges, and may be many
-            chains[n_chains], n_chains = n + x, n_chains + 1
-    return n_chains, n_peeled
+            strands[n_strands], n_strands = n + x, n_strands + 1
+    return n_strands, n_peeled
 
 
 @step
 def _onward(skeleton: Csr, state: Array, x: Scalar, before: Scalar) -> Scalar:
-    arc = skeleton.first[x]
+    arc: Scalar = skeleton.first[x]
     while skeleton.head[arc] == before or state[skeleton.head[arc]] == _FOLDED:
         arc = Index(arc + 1)
     return skeleton.head[arc]

@@ -30,7 +30,7 @@ class Leg(NamedTuple):
 class Breach(NamedTuple):
     """What fails in the core."""
 
-    failure: int
+    failure: Scalar
     u: Scalar
     v: Scalar
     both_ways: bool
@@ -70,7 +70,7 @@ def plan(tables: HubTables, s: Scalar, t: Scalar, failure: int, u: Scalar, v: Sc
         np.inf if _is_blocked(block, NONE, NONE, b.position) else b.from_near,
         np.inf if _is_blocked(block, b.tip, b.stem, b.position) else b.from_far,
     )
-    # The two ends of a chain are adjacent, so the deeper one has all the ancestors of the other.
+    # The two ends of a strand are adjacent, so the deeper one has all the ancestors of the other.
     deepest = min(near_s.junction, far_s.junction), min(near_t.junction, far_t.junction)
     stop, direct = min(np.int64(common_ancestors(hierarchy, *deepest)), tables.stop_layer), np.inf
     if a.branch == b.branch:
@@ -97,10 +97,10 @@ def _locate(
         y = other.near if v == s or other.far == NONE else other.far
         return nothing, Breach(failure, x, y, symmetric)
     whole = failure == VERTEX
-    ends_chain = not whole and other.parent != u and one.parent != v
-    downward = one.parent != NONE if ends_chain else other.parent == u
-    lower = footholds[u if whole or downward == ends_chain else v]
-    position, size = (lower.tip, Index(1)) if ends_chain else (lower.position, lower.size)
+    ends_strand = not whole and other.parent != u and one.parent != v
+    downward = one.parent != NONE if ends_strand else other.parent == u
+    lower = footholds[u if whole or downward == ends_strand else v]
+    position, size = (lower.tip, Index(1)) if ends_strand else (lower.position, lower.size)
     both = whole or symmetric
     kind = np.int64(EDGE if Index(lower.tip - position) < size else NOTHING)
     x, y = (lower.near, lower.far) if downward else (lower.far, lower.near)

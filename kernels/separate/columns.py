@@ -63,6 +63,6 @@ def _last_stage(size: Array, critical: Array, ending: Array) -> int:
     for u in range(len(size)):
         rise = 2 - critical[u]
         stage += rise - np.int64(ending[u])
-        ending[min(u + np.int64(size[u]), len(size))] += rise
+        ending[min(u + int(size[u]), len(size))] += rise
         last = max(last, stage)
     return last

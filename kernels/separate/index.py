@@ -119,7 +119,7 @@ def _fill(
         while chain[depth].end <= u:
             depth -= 1
         above, depth = chain[depth], depth + (u > 0)
-        here, level, length = chain[depth], columns.level[u], np.int64(columns.row_length[u])
+        here, level, length = chain[depth], columns.level[u], int(columns.row_length[u])
         if u:
             if size == 0 or u + size > above.end:
                 return Rule.NESTING, u
@@ -212,7 +212,7 @@ def _export(
         depth += 1
         chain[depth] = u
         if entries[u].profile == cell:
-            count, beyond = np.int64(profiles[cell].first_rank), profiles[cell + 1].first_rank
+            count, beyond = int(profiles[cell].first_rank), profiles[cell + 1].first_rank
             for interval in profiles[cell + HEADER :][:count]:
                 columns.first_rank[used], columns.excess[used] = (
                     interval.first_rank,

@@ -42,7 +42,7 @@ def width_for(greatest_rank: int, *costs: Array) -> int:
 
 
 def infinity(cost: DTypeLike) -> Scalar:
-    kind = np.dtype(cost)
+    kind: np.dtype[Scalar] = np.dtype(cost)
     return np.inf if kind.kind == "f" else kind.type(np.iinfo(kind).max)
 
 
