@@ -18,6 +18,7 @@ from .._layouts import Builder, Hubs, Outgrown
 from .._layouts.room import Forecast
 from .._readers.objects import as_graph
 from .._store import manifest, parquet
+from .._store.graph import graph_files
 from .._store.staging import Staging, staged, write_file
 from .._store.write import Draft, Receipt
 from .job import Job, LayoutName
@@ -85,8 +86,10 @@ def _fingerprint(job: Job) -> str:
     graph = job.graph
     options = job.layout, job.vertex_failures, job.seed, graph.directed
     digest = hashlib.sha256(repr((manifest.VERSION, SOURCE_KEY, options)).encode())
-    digest.update(parquet.encode({"label": graph.labels.to_arrow()}))
-    for array in (*graph.csr, graph.zones, job.sources):
+    for stem, columns in graph_files(graph).items():
+        if stem != "edges":  # which the arrays below stand for, and sooner
+            digest.update(parquet.encode(columns))
+    for array in (*graph.csr, job.sources):
         digest.update(repr(array.shape).encode())
         digest.update(array.data)
     return digest.hexdigest()[:24]

@@ -26,6 +26,12 @@ def test_workers_write_the_same_store(client, tmp_path, road, layout, small_part
     assert contents(remote) == contents(local)
 
 
+def test_workers_write_the_same_hubs(client, tmp_path, road, monkeypatch):
+    monkeypatch.setattr("fastoracle._store.write._VERTICES_PER_PART", 1)
+    remote = fo.build_to(tmp_path / "remote", road, client=client)
+    assert contents(remote) == contents(fo.build_to(tmp_path / "local", road))
+
+
 def test_the_command_line_finds_the_scheduler(client, tmp_path):
     (tmp_path / "g.txt").write_text("1 2\n2 3\n3 1\n")
     flags = ["--all-sources", "-o", str(tmp_path / "o"), "--scheduler", client.scheduler.address]

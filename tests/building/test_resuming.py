@@ -121,9 +121,19 @@ def test_parts_of_another_build_are_never_used(tmp_path, road, written, monkeypa
     assert contents(tmp_path / "oracle") == contents(whole)
 
 
+def test_the_hub_layout_resumes(tmp_path, road, written, monkeypatch):
+    monkeypatch.setattr("fastoracle._store.write._VERTICES_PER_PART", 1)
+    stop(tmp_path / "oracle", road, None, monkeypatch)
+    written.clear()
+    fo.build_to(tmp_path / "oracle", road, threads=1)
+    assert written == list(range(2, len(list(tmp_path.glob("oracle/tree-*")))))
+    assert written
+    assert contents(tmp_path / "oracle") == contents(fo.build_to(tmp_path / "whole", road))
+
+
 def test_ctrl_c_stops_a_build_that_keeps_others_out_meanwhile(tmp_path, road):
     np.savetxt(tmp_path / "grid.txt", grid(40_000), fmt="%d")
-    command = [sys.executable, "-m", "fastoracle", "build", "grid.txt", "--all-sources", "-o", "o"]
+    command = [sys.executable, "-m", "fastoracle", "build", "grid.txt", "-o", "o"]
     listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # background jobs ignore it
     options = {"cwd": tmp_path, "stderr": subprocess.PIPE, "text": True, "preexec_fn": listen}
     with subprocess.Popen(command, **options) as build:

@@ -1,5 +1,7 @@
 """Sampled on-path failures on public graphs, after saving and loading, against scipy."""
 
+import os
+
 import numpy as np
 import pytest
 from scipy.sparse.csgraph import dijkstra
@@ -10,13 +12,18 @@ from fastoracle._cli import main
 pytestmark = pytest.mark.filterwarnings("ignore::fastoracle.FastOracleWarning")
 
 
-def assert_sampled_failures(oracle, count):
+def assert_sampled_failures(oracle, count, zones=()):
     graph, rng = oracle.graph, np.random.default_rng(0)
-    matrix, labels, mattered = graph.to_scipy(), graph.labels, 0
+    whole, labels, mattered = graph.to_scipy(), graph.labels, 0
+    tails = np.repeat(labels, np.diff(whole.indptr))
+    sources = rng.permutation(oracle.sources)
     for turn in range(count):
-        s = oracle.sources[turn % len(oracle.sources)]
-        source = np.searchsorted(labels, s)
+        s = sources[turn % len(sources)]
+        source, matrix = np.searchsorted(labels, s), whole.copy()
+        matrix.data[np.isin(tails, zones) & (tails != s)] = np.inf
         before, parent = dijkstra(matrix, indices=source, return_predecessors=True)
+        if parent.max() < 0:
+            continue
         path = [rng.choice(np.flatnonzero(parent >= 0))]
         while path[-1] != source:
             path.append(parent[path[-1]])
@@ -40,6 +47,23 @@ def test_large_road_networks(real_graphs, tmp_path, name, layout):
     assert main(["build", graph, "--random-sources", count, "--layout", layout, "-o", store]) == 0
     assert main(["verify", store, "--samples", "4"]) == 0
     assert_sampled_failures(fo.load(store), 6 if name == "NE" else 16)
+
+
+@pytest.mark.parametrize(
+    ("name", "count"),
+    [("luxembourg", 30), ("as-caida", 60), ("facebook_combined", 90), ("NY", 16), ("FLA", 12)],
+)
+def test_any_pair(real_graphs, tmp_path, name, count):
+    if name == "FLA" and not os.environ.get("FASTORACLE_SLOW"):
+        pytest.skip("this takes minutes and 4 GB: set FASTORACLE_SLOW=1")
+    graph = fo.read_graph(min(real_graphs.glob(f"*/{name}*")), weight=False)
+    assert_sampled_failures(fo.load(fo.build_to(tmp_path / "oracle", graph)), count)
+
+
+def test_any_pair_with_lengths_directions_and_zones(real_networks, tmp_path):
+    graph = fo.read_graph(real_networks / "berlin-center_net.tntp.xz", weight=True, directed=True)
+    fo.build(graph, vertex_failures=True).save(tmp_path / "oracle")
+    assert_sampled_failures(fo.load(tmp_path / "oracle"), 150, zones=range(1, 866))
 
 
 @pytest.mark.parametrize("directed", [False, True])

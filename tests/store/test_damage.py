@@ -3,7 +3,9 @@
 import hashlib
 import json
 import random
+import shutil
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -12,6 +14,17 @@ import pytest
 
 import fastoracle as fo
 from fastoracle._cli import main
+
+
+@pytest.fixture(params=["separate", "shared", "hubs"])
+def layout(request):
+    return request.param
+
+
+@pytest.fixture
+def store(tmp_path, road, layout, small_parts):
+    sources = None if layout == "hubs" else [9, 0, 50, 120, 7]
+    return fo.build_to(tmp_path / "oracle", road, sources, layout=layout)
 
 
 def flipped(data, rng):
@@ -36,8 +49,8 @@ def rewrite(path, name, change):
     pq.write_table(table.set_column(table.column_names.index(name), name, column), path)
 
 
-def test_every_file_flipped_cut_swapped_or_missing(store):
-    rng, files = random.Random(0), sorted(store.iterdir())
+def assert_all_damage_is_refused(store):
+    rng, files, sources = random.Random(0), sorted(store.iterdir()), fo.load(store).sources
     for file, other in zip(files, files[1:] + files[:1], strict=True):
         data = file.read_bytes()
         flips = [flipped(data, rng) for _ in range(300 if file.suffix == ".json" else 3)]
@@ -49,7 +62,17 @@ def test_every_file_flipped_cut_swapped_or_missing(store):
         with pytest.raises(fo.FastOracleError, match=file.name):
             fo.load(store)
         file.write_bytes(data)
-    assert len(fo.load(store).sources) == 5
+    assert np.array_equal(fo.load(store).sources, sources)
+
+
+def test_every_file_flipped_cut_swapped_or_missing(store):
+    assert_all_damage_is_refused(store)
+
+
+@pytest.mark.parametrize("name", ["separate", "shared", "weighted"])
+def test_the_same_in_format_version_1(tmp_path, name):
+    original = Path(__file__).parent / "version_1" / name
+    assert_all_damage_is_refused(shutil.copytree(original, tmp_path / "oracle"))
 
 
 @pytest.mark.parametrize(
@@ -99,18 +122,37 @@ def test_wrong_numbers_under_right_checksums_do_not_crash(store, road):
         with suppress(fo.FastOracleError):
             oracle = fo.load(store)
             refused -= 1
-            oracle.distance(
-                oracle.sources[:, None, None], road.labels[:, None], avoid_edge=road.edges()
-            )
-            oracle.edge_impact()
+            some = oracle.sources[:: len(oracle.sources) // 5]
+            oracle.distance(some[:, None, None], road.labels[:, None], avoid_edge=road.edges())
+            oracle.edge_impact(some)
             oracle.path(9, 100, avoid_edge=(9, 14))
         file.write_bytes(data)
     assert refused > 25
 
 
+@pytest.mark.parametrize("layout", ["separate", "hubs"])
+@pytest.mark.parametrize(
+    ("column", "value", "rule"),
+    [
+        ("size", 0, "a subtree is not empty"),
+        ("vertex", 10**6, "a tree holds vertices of the graph"),
+        ("rank", 200, "a rank is that of the parent plus"),
+    ],
+)
+def test_the_loader_names_the_rule_that_is_broken(store, column, value, rule):
+    def spoil(cells):
+        cells[3] = value
+        return cells
+
+    rewrite(store / "tree-00000.parquet", column, spoil)
+    sign(store)
+    with pytest.raises(fo.FastOracleError, match=f"position 3 breaks the rule that {rule}"):
+        fo.load(store)
+
+
 def test_verify_finds_wrong_answers(store, layout, capsys):
     assert main(["verify", str(store)]) == 0
-    stem, name = ("intervals", "excess") if layout == "separate" else ("near", "near")
+    stem, name = ("near", "near") if layout == "shared" else ("intervals", "excess")
     for file in store.glob(f"{stem}-*"):
         rewrite(file, name, lambda excess: np.where(excess < 1000, excess + 1, excess))
     sign(store)

@@ -39,6 +39,23 @@ def test_every_answer_survives_and_both_writers_agree(tmp_path, options, build_o
     assert sorted(tmp_path.iterdir()) == [saved, streamed]
 
 
+@pytest.mark.parametrize(
+    ("options", "vertex_failures"),
+    [
+        ({"parallel": True}, False),
+        ({"directed": True}, True),
+        ({"weights": "floats", "directed": True}, True),
+    ],
+)
+def test_every_pair_survives_and_both_writers_agree(tmp_path, options, vertex_failures):
+    saved, streamed = tmp_path / "saved", tmp_path / "streamed"
+    for case, _ in random_cases(25, size=20, **options):
+        fo.build(case.graph(), vertex_failures=vertex_failures).save(saved, overwrite=True)
+        fo.build_to(streamed, case.graph(), vertex_failures=vertex_failures, overwrite=True)
+        assert contents(saved) == contents(streamed)
+        assert_every_answer(fo.load(saved), case, range(case.n))
+
+
 def test_loading_some_sources_reads_only_their_parts(store, tmp_path):
     whole = fo.load(store)
     for file in store.glob("*-00001.parquet"):
