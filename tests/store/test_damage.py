@@ -113,8 +113,9 @@ def test_wrong_numbers_under_right_checksums_do_not_crash(store, road):
         column[at] = np.array(rng.choice([*values, rng.choice(column)])).astype(column.dtype)
         return column
 
+    files = [file for file in sorted(store.glob("*.parquet")) if pq.read_metadata(file).num_rows]
     for _ in range(150):
-        file = rng.choice(sorted(store.glob("*.parquet")))
+        file = rng.choice(files)
         data = file.read_bytes()
         rewrite(file, rng.choice(pq.read_schema(file).names), spoil)
         sign(store)
