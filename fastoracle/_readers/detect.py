@@ -55,10 +55,12 @@ def _is_metis(file: TextFile) -> bool:
         return False
     named = file.suffix in _METIS_SUFFIXES
     sample = islice(file.sample(BLANKS), _METIS_SAMPLE)
-    lines = [line.cells for line in sample if line.kind == PLAIN]
-    if not lines or not all(map(is_count, lines[0])):
+    lines = (line.cells for line in sample if line.kind == PLAIN)
+    header = next(lines, None)
+    if not header or not all(map(is_count, header)):
         return False
-    header, *body = lines
+    # One line more than there are vertices is enough to rule it out.
+    body = list(islice(lines, None if named else min(int(header[0]) + 1, _METIS_SAMPLE)))
     widths = {len(cells) for cells in body}
     shape = line_shape(header)
     if shape is None:

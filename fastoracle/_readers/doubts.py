@@ -89,12 +89,13 @@ def question_labels(dialect: Dialect, labels: Labels) -> None:
     """Warn of a label that may stand for none, or of two that look the same on a screen."""
     if not isinstance(labels, TextLabels):
         return
-    texts = labels.to_arrow()
+    every = labels.to_arrow()
+    texts = every.filter(to_arrow(matches(every, r"^[-?.]+$|[^\x00-\x7f]")))
     # Among numbers, it has been pointed out as the reason that they are text.
-    if (dashes := matches(texts, f"^({DASHES})$")).any() and not matches(texts, r"^\d+$").any():
+    if (dashes := matches(texts, f"^({DASHES})$")).any() and not matches(every, r"^\d+$").any():
         dash = show(texts[int(dashes.argmax())].as_py())
         dialect.file.warn_once("shape", None, f"{dash} is read as a vertex, and not as a gap")
-    for text in texts.filter(to_arrow(matches(texts, r"[^\x00-\x7f]"))).to_pylist():
+    for text in texts.to_pylist():
         twin = unicodedata.normalize("NFC", text).strip("\xa0\u200b\ufeff")
         if twin != text and labels.find_one(twin) is not None:
             pair = f"{text[:80]!a} and {twin[:80]!a}"

@@ -54,11 +54,11 @@ def _typed(texts: pa.Array, place: Place) -> Column:
     if (empty := is_blank(texts)).any():
         raise InputError(f"{place(int(empty.argmax()))}: a vertex is missing")
     integer = matches(texts, _INTEGER)
-    if integer.all() or (integer | matches(texts, _FLOAT)).all():
-        return _integers(texts, integer, place)
     strays = np.flatnonzero(~integer)
+    if _all_match(texts, strays, _FLOAT):
+        return _integers(texts, integer, place)
     are_few = len(strays) <= max(len(texts) // 10, len(texts) > 4)
-    if are_few or (integer.any() and _only_gaps(texts.take(to_arrow(strays)))):
+    if are_few or (integer.any() and _all_match(texts, strays, _GAP)):
         stray = show(texts[int(strays[0])].as_py())
         warn(f"{place(int(strays[0]))}: {stray} is not an integer, so all vertices are text")
     bare = unguard(texts)
@@ -68,8 +68,9 @@ def _typed(texts: pa.Array, place: Place) -> Column:
     return bare
 
 
-def _only_gaps(texts: pa.Array) -> bool:
-    return bool(matches(texts[:1], _GAP).all() and matches(texts, _GAP).all())
+def _all_match(texts: pa.Array, rows: Array, pattern: str) -> bool:
+    """The first row settles it for most columns."""
+    return all(matches(texts.take(to_arrow(some)), pattern).all() for some in (rows[:1], rows))
 
 
 def _integers(texts: pa.Array, integer: Array, place: Place) -> Column:

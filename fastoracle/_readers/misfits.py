@@ -5,6 +5,7 @@ from itertools import groupby, islice
 
 import numpy as np
 
+from fastoracle_kernels.base.arrays import Array
 from fastoracle_kernels.text.tokens import COMMENT, MARKED, PLAIN
 
 from .._base.numbers import is_count, is_number
@@ -23,6 +24,7 @@ _HEADING = re.compile(
 _SYNTAX = re.compile(r"[=:{}()\[\]<>|*/\\;]+|[-=<]+>|<[-=]+|--+|\w+:|\w+=\S*|</?\w+>|\w+\(\w*")
 _TAG = re.compile(r"(?i)[a-z]|nodes?|vertex|edges?|links?|arcs?|lines?|bus|branch")
 _GROUP_LINES = 2000
+_EARLY_ROWS = 1 << 14  # in which most lists of edges repeat a vertex
 
 
 def later_heading(dialect: Dialect) -> tuple[int, str] | None:
@@ -67,10 +69,7 @@ def lgl_evidence(dialect: Dialect) -> int:
 def starts_with_vertices(dialect: Dialect, edges: EdgeList) -> bool:
     """Tell whether the first rows describe each vertex once, and the others join those."""
     tails, heads = edges.tails, edges.heads
-    early = tails[: len(edges.labels) + 1]
-    seen_at = np.empty(len(edges.labels), np.int64)
-    seen_at[early[::-1]] = np.arange(len(early))[::-1]
-    n = int((seen_at[early] != np.arange(len(early))).argmax())  # rows before the first repeat
+    n = _first_repeat(tails[:_EARLY_ROWS]) or _first_repeat(tails[: len(edges.labels) + 1])
     if n < 3:
         return False
     listed, joined = np.zeros((2, len(edges.labels)), bool)
@@ -84,6 +83,13 @@ def starts_with_vertices(dialect: Dialect, edges: EdgeList) -> bool:
     changes_there = len(list(next(shapes)[1])) == n < len(dialect.sample)
     strangers = np.unique(heads[:n][~listed[heads[:n]]])
     return changes_there or 2 * len(strangers) > n
+
+
+def _first_repeat(vertices: Array) -> int:
+    """Return the position of the first vertex that has come before, or 0 if none has."""
+    places, seen_at = np.arange(len(vertices)), np.empty(int(vertices.max()) + 1, np.int64)
+    seen_at[vertices[::-1]] = places[::-1]
+    return int((seen_at[vertices] != places).argmax())
 
 
 def starts_with_tags(rows: list[list[str]]) -> bool:

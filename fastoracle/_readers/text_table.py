@@ -31,9 +31,7 @@ class TextTable(Table):
         """With `is_loose`, rows may have any length. `attribute` is the key of a dict's weight."""
         self.lines = lines = LineNumbers()
         file = dialect.file
-        super().__init__(
-            dialect.names, self._absent, dialect.where, lambda row: file.place(lines[row])
-        )
+        super().__init__(dialect.names, _absent, dialect.where, lambda row: file.place(lines[row]))
         self.dialect, self._attribute = dialect, attribute
         self.has_dicts = not dialect.names and has_attributes(dialect.sample)
         self.usable = [0, 1, 2] if self.has_dicts else _usable_columns(dialect)
@@ -80,9 +78,6 @@ class TextTable(Table):
                 return where(blank, pa.nulls(len(column), numbers.type), numbers)
         return column
 
-    def _absent(self, at: int) -> Any:
-        raise LookupError(f"column {at} was not fetched")
-
     def _is_split(self, at: int) -> bool:
         """Tell whether a column holds WKT that lacks double quotes, and so falls apart."""
         dialect = self.dialect
@@ -102,6 +97,10 @@ class TextTable(Table):
         if at > self._split:
             return rows.column(at + surplus, decode=decode)
         return _rejoined(rows, at, surplus, self.dialect.delimiter)
+
+
+def _absent(at: int) -> Any:
+    raise LookupError(f"column {at} was not fetched")
 
 
 def _usable_columns(dialect: Dialect) -> list[int]:
