@@ -22,6 +22,11 @@ _RECODE = {
     "in_service": "write true for in service and false for out of service",
     "circuits": "write a count from 1 up",
 }
+# Values that two trades use in different senses: how they are read, and how to say the other.
+_GUESSES = {
+    frozenset("tf"): ("F is read as forward and T as backward", "else write true and false"),
+    frozenset(["n", BLANK]): ("N is read as no", "if it closes a row, write B for each blank"),
+}
 _TOPICS = {"direction": "directions", "in_service": "service", "circuits": "a count of circuits"}
 
 
@@ -88,30 +93,41 @@ def _decoded(roles: Roles, option: str, at: int, is_grid: bool, doubts: list[str
     table, is_named = roles.table, option in roles.named
     words, codes = table.words(at)
     name = table.name_of(at)
-    if not any(words):
+    # A column without a value is unused, unless it would mark the exceptions.
+    if not words or not (any(words) or "oneway" in fold(name)):
         return None
     conventions = _conventions(option, is_grid, name, strangers=is_named)
     convention, meanings = _best(conventions, words, codes)
     strange = (meanings == _STRANGE)[codes]
-    if option == "direction" and set(words) == {"t", "f"} and not is_named:
-        advice = f"direction={show(name)} means that; write true and false if those are meant"
-        warn(f"{table.where}: in {show(name)}, F is read as forward and T as backward ({advice})")
-    if not strange.any():
-        return np.asarray(meanings[codes])
-    problem = _problem(table, option, at, strange)
-    if is_named:
+    guess = _GUESSES.get(frozenset(words))
+    if option == "direction" and not is_named and guess and not strange.any():
+        advice = f"direction={show(name)} means that; {guess[1]}"
+        warn(f"{table.where}: in {show(name)}, {guess[0]} ({advice})")
+    problem = _problem(table, option, at, strange) if strange.any() else ""
+    if problem and is_named:
         raise InputError(f"{problem}; {_RECODE[option]}")
     if strange.mean() <= _FEW_STRAYS:
-        count = f"{np.count_nonzero(strange):,} such row(s) count as blank"
-        warn(f"{problem}, so {count} ({_advice(option, name)})")
-        return np.asarray(
-            np.where(meanings == _STRANGE, _meanings(convention, [BLANK]), meanings)[codes]
-        )
+        if problem:
+            count = f"{np.count_nonzero(strange):,} such row(s) count as blank"
+            warn(f"{problem}, so {count} ({_advice(option, name)})")
+        is_blank = strange | np.array([text == BLANK for text in words])[codes]
+        return np.where(is_blank, _blank_ways(roles, convention), meanings[codes])
     if not convention.is_vague:
         doubts.append(f"{problem}, so the column is ignored ({_advice(option, name)})")
     elif option == "in_service":
         doubts += _doubt(table, option, at, is_grid, vague=True)
     return None
+
+
+def _blank_ways(roles: Roles, convention: Convention) -> Array:
+    """Return what a blank means: for all rows, or for each if other columns have a say."""
+    ways = _meanings(convention, [BLANK])
+    for name, value in convention.implied_by:
+        if (at := roles.at(name)) is not None and at in roles.all():
+            words, codes = roles.table.words(at)
+            implied = np.array([text == value for text in words])[codes]
+            ways = np.where(implied, np.uint8(Way.FORWARD), ways)
+    return ways
 
 
 def _conventions(option: str, is_grid: bool, name: object, *, strangers: bool) -> list[Convention]:

@@ -18,6 +18,8 @@ class Convention(NamedTuple):
     # In a grid, whose ends are buses, a closed line conducts. None holds for any network.
     in_grids: bool | None = None
     is_vague: bool = False  # the name has other uses, so strange values alone are no cause to warn
+    # Other columns, and their values that make a row one-way if its own cell is blank.
+    implied_by: tuple[tuple[str, str], ...] = ()
 
 
 _YES, _NO = ("true", "yes", "y", "1"), ("false", "no", "n", "0")
@@ -50,6 +52,7 @@ CODES = (
             Way.BACKWARD: ("-1", "reverse", "reversed"),
             Way.BOTH: (*_NO, "reversible", "alternating", "unknown", BLANK),
         },
+        implied_by=(("junction", "roundabout"), ("junction", "circular"), ("highway", "motorway")),
     ),
     Convention(
         "direction",

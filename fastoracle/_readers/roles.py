@@ -28,6 +28,7 @@ _USUAL_NAMES = {
     option: tuple(name for code in CODES if code.option == option for name in code.names)
     for option in ("direction", "in_service")
 }
+_BESIDE_DIRECTIONS = "from", "to", *(name for code in CODES for name, _ in code.implied_by)
 _TWO_LENGTHS = [
     (re.compile(there.replace("_", "").format("(.+)")), back.replace("_", ""))
     for there, back in TWO_LENGTHS
@@ -78,7 +79,7 @@ class Roles:
     def all(self) -> set[int]:
         """Return every column that may be looked at, but for ends and weights."""
         alike = {at for role in LOOKALIKES for at in self.lookalikes(role)}
-        others = (self.at("from"), self.at("to"), weight_position(self.table.names))
+        others = (*map(self.at, _BESIDE_DIRECTIONS), weight_position(self.table.names))
         consulted = {at for at in others if at is not None} if self.usual("direction") else set()
         return self.guessed() | alike | consulted | {*self.named.values(), *(self.costs() or ())}
 

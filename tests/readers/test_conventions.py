@@ -3,6 +3,7 @@
 import io
 import re
 from math import inf
+from pathlib import Path
 
 import pandas as pd
 import polars as pl
@@ -10,6 +11,8 @@ import pyarrow as pa
 import pytest
 
 import fastoracle as fo
+from fastoracle._graphs.edges import Way
+from fastoracle._readers import conventions
 from tests.readers.meaning import arcs_of, distance, heard, lines
 from tests.readers.samples import graphml
 
@@ -25,6 +28,8 @@ TRIANGLES = [
     "source,target,length,cost,reverse_cost,one_way / 1,2,1,7,7,2 / 2,3,1,7,-7,1 / 1,3,5,-7,7,-1",
     "u,v,oneway,length / 1,2,False,1 / 2,3,True,1 / 3,1,True,5",
     "u,v,oneway,length / 1,2,,1 / 2,3,yes,1 / 1,3,-1,5",
+    "u,v,oneway,junction,length / 1,2,no,roundabout,1 / 2,3,,roundabout,1 / 1,3,-1,circular,5",
+    "u,v,oneway,highway,length / 1,2,,path,1 / 2,3,,motorway,1 / 3,1,,motorway,5",
     "u,v,oneway,length / 1,2,f,1 / 2,3,t,1 / 3,1,t,5",
     "u,v,One Way,length / 1,2,N,1 / 2,3,Y,1 / 3,1,Y,5",
     "u;v;oneway;length / 1;2;FALSCH;1 / 2;3;WAHR;1 / 3;1;WAHR;5",
@@ -270,6 +275,26 @@ def test_other_uses_of_a_name_pass_in_silence(read, column):
     assert read(f"u,v,{column}\n{rows}", directed=True).n_edges == 9
 
 
+@pytest.mark.parametrize(
+    ("values", "guess", "written", "other"),
+    [
+        ("F T", {(1, 2), (3, 2)}, "false true", {(1, 2), (2, 1), (2, 3)}),
+        ("N ", {(1, 2), (2, 1), (2, 3), (3, 2)}, "N B", {(2, 3), (3, 2)}),
+    ],
+)
+def test_codes_that_two_trades_share(table, values, guess, written, other):
+    text = "u,v,oneway / 1,2,{} / 2,3,{}".format
+    graph, said = heard(table, text(*values.split(" ")), directed=True)
+    confirmed = table(text(*values.split(" ")), directed=True, **advice_in(said))
+    assert arcs_of(graph).keys() == arcs_of(confirmed).keys() == guess
+    assert arcs_of(table(text(*written.split()), directed=True)).keys() == other
+
+
+def test_a_column_without_values(table):
+    for name, n_edges in ("oneway", 4), ("direction", 2), ("directed", 2):
+        assert table(f"u,v,{name} / 1,2, / 2,3,", directed=True).n_edges == n_edges
+
+
 def test_a_few_strange_values_do_not_void_a_column(read):
     rows = "".join(f"{at},{at + 1},yes\n" for at in range(30))
     graph, said = heard(read, f"u,v,oneway\n{rows}40,41,yes;no\n", directed=True)
@@ -344,3 +369,27 @@ def test_the_home_folder(save, tmp_path, monkeypatch):
     for name in "HOME", "USERPROFILE":
         monkeypatch.setenv(name, str(tmp_path))
     assert fo.read_graph("~/g.txt").n_edges == 1
+
+
+def listed(values):
+    return ", ".join(f"`{value}`" if value else "blank" for value in values)
+
+
+def test_the_docs_show_the_conventions():
+    page = (Path(__file__).parents[2] / "docs" / "input.md").read_text("utf-8")
+    columns = {"direction": [Way.FORWARD, Way.BACKWARD, Way.BOTH, Way.CLOSED]}
+    columns["in_service"] = [Way.BOTH, Way.CLOSED]
+    for code in conventions.CODES:
+        values = [listed(code.meanings.get(way, ())) for way in columns[code.option]]
+        assert f"| {' | '.join([code.origin, listed(code.names), *values])} |\n" in page
+    prose = " ".join(page.split())
+    for names in (
+        (*conventions.LINK_IDS, *conventions.NAMES, *conventions.ROW_IDS),
+        conventions.CIRCUITS,
+        ("=".join(pair) for code in conventions.CODES for pair in code.implied_by),
+        conventions.END_NOUNS,
+        map(",".join, conventions.ENDS),
+        map(",".join, conventions.END_MARKS),
+        (",".join(pair).format("X", "X") for pair in conventions.TWO_LENGTHS),
+    ):
+        assert listed(names) in prose
