@@ -1,12 +1,23 @@
-"""What routes, impact and the backbone cost."""
+"""What routes, impact, detours and the backbone cost."""
 
+import os
 from functools import partial
+from itertools import repeat
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
-import fastoracle as fo
+import numpy as np
 
-from .common import QUICK, OnGraphs, ratio, seconds, some, sources_of, unit
-from .shapes import LONG_SHAPES, cycle, many_combs
+import fastoracle as fo
+from fastoracle._graphs.graph import inner_graph
+from fastoracle._readers.demand import Demand
+
+from .common import GRAPHS, QUICK, OnGraphs, graph_named, ratio, seconds, some, sources_of, unit
+from .shapes import LONG_SHAPES, Edges, cycle, grid, many_combs, strip
+
+_GROWING = {"strip": strip, **LONG_SHAPES}
+_ROADS = [name for name in GRAPHS if name.startswith(("NY.", "NE."))] or ["road"]
 
 
 def _bound(graph: fo.Graph, n_sources: int) -> float:
@@ -21,14 +32,110 @@ class Impact(OnGraphs):
 
 
 class ImpactGrowth:
-    params = (some(LONG_SHAPES),)
-    param_names = ("shape",)
+    """Random weights leave no ties, so every edge of the tree has detours of its own."""
+
+    params = (some(_GROWING), ["none", "integers", "fractions"])
+    param_names = ("shape", "weights")
 
     @unit("times the time, for ten times the vertices")
-    def track_time(self, shape: str) -> float:
-        sizes = (1_000, 10_000) if QUICK else (3_000, 30_000)
-        small, large = (fo.build(LONG_SHAPES[shape](n), 0) for n in sizes)
-        return ratio(large.edge_impact, small.edge_impact, rounds=3)
+    def track_time(self, shape: str, weights: str) -> float:
+        sizes = (100, 1_000) if QUICK else (10_000, 100_000)
+        small, large = (fo.build(_weighed(_GROWING[shape](n), weights), 0) for n in sizes)
+        return ratio(partial(large.edge_impact, threads=1), partial(small.edge_impact, threads=1))
+
+
+def _weighed(edges: Edges, kind: str) -> fo.Graph:
+    draws = np.random.default_rng(0).random(len(edges))
+    weights = {"none": None, "integers": np.ceil(100 * draws), "fractions": draws}[kind]
+    return fo.Graph.from_edges(*edges.T, weights=weights)
+
+
+class Trips:
+    """Every link of Berlin-Center, ranked by its trips. A quick run takes a small grid."""
+
+    def setup(self) -> None:
+        self._folder = TemporaryDirectory()
+        self.files = _small_city(Path(self._folder.name)) if QUICK else _berlin()
+        self.graph = self._read()
+        numbers = Demand(self.files[1]).between_pairs(inner_graph(self.graph))
+        self.trips = np.column_stack(numbers)[numbers[2] > 0]
+        self.origins = np.unique(self.trips[:, 0]).astype(np.int32)
+        fo.impact(self.graph, sources=self.graph.labels[0])  # compiles, or loads the kernels
+
+    def teardown(self) -> None:
+        self._folder.cleanup()
+
+    def _read(self) -> fo.Graph:
+        return fo.read_graph(self.files[0], weight=True, directed=True, parallel="keep")
+
+    @unit("Dijkstra runs an origin")
+    def track_impact_with_reading(self) -> float:
+        from scipy.sparse.csgraph import dijkstra
+
+        searches = partial(dijkstra, self.graph.to_scipy(), indices=self.origins)
+        return ratio(lambda: fo.impact(self._read(), demand=self.files[1], threads=1), searches, 3)
+
+    @unit("Dijkstra runs an origin")
+    def track_searching_again_for_every_link(self) -> float:
+        return 1.0 + len(self.graph.links)
+
+    @unit("Dijkstra runs an origin")
+    def track_searching_again_where_it_hurts(self) -> float:
+        """Count only the links whose failure hurts the origin's trips, as if that were known."""
+        counts, labels = [], self.graph.labels
+        for origin in np.random.default_rng(0).permutation(self.origins)[:100]:
+            _, ends, volumes = self.trips[self.trips[:, 0] == origin].T
+            trips = zip(repeat(labels[origin]), labels[ends.astype(int)], volumes)
+            harm = fo.impact(self.graph, demand=list(trips))
+            counts.append(np.count_nonzero(np.add(harm["detoured"], harm["disconnected"])))
+        return 1.0 + float(np.mean(counts))
+
+
+def _berlin() -> list[Path]:
+    folder = Path(os.environ.get("FASTORACLE_GRAPHS", "")).parent / "networks"
+    files = [folder / f"berlin-center_{part}.tntp.xz" for part in ("net", "trips")]
+    if not all(map(Path.exists, files)):
+        raise NotImplementedError  # which is how asv is told to skip
+    return files
+
+
+def _small_city(folder: Path) -> list[Path]:
+    edges, files = grid(100), [folder / "links.csv", folder / "trips.csv"]
+    links = [(u, v, 1 + u % 7) for u, v in np.vstack([edges, edges[:, ::-1]])]
+    tables = {"from,to,weight": links, "origin,destination,volume": [(0, 99, 2), (9, 90, 3)]}
+    for file, (header, rows) in zip(files, tables.items(), strict=True):
+        np.savetxt(file, rows, "%d", ",", header=header, comments="")
+    return files
+
+
+class WithoutAnOracle:
+    params = (_ROADS,)
+    param_names = ("graph",)
+
+    def setup(self, name: str) -> None:
+        from scipy.sparse.csgraph import breadth_first_order
+
+        self.graph = graph_named(name)
+        self.facilities = sources_of(self.graph, 100)
+        start = np.flatnonzero(self.graph.labels == self.facilities[0])[0]
+        self.search = partial(breadth_first_order, self.graph.to_scipy(), start)
+
+    @unit("BFS runs")
+    def track_nearest(self, _: str) -> float:
+        nearest = partial(fo.impact, self.graph, nearest=self.facilities, threads=1)
+        return ratio(nearest, self.search)
+
+    @unit("BFS runs")
+    def track_detours(self, _: str) -> float:
+        return ratio(partial(fo.detours, self.graph, threads=1), self.search)
+
+    @unit("BFS runs")
+    def track_a_hundred_scenarios(self, _: str) -> float:
+        """Each closes ten links anywhere. Searching again would take 101 runs."""
+        links = np.random.default_rng(0).choice(self.graph.links["link"], 1_000)
+        closures = {"scenario": np.arange(1_000) // 10, "link": links}
+        rank = partial(fo.impact, self.graph, sources=self.facilities[0], of=closures, threads=1)
+        return ratio(rank, self.search)
 
 
 class Route:

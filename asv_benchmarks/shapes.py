@@ -52,6 +52,10 @@ def ladder(n: int) -> Edges:
     return _lattice(n // 2, 2)
 
 
+def strip(n: int) -> Edges:
+    return _lattice(n // 10, 10)
+
+
 def closed_ladder(n: int) -> Edges:
     """The source is joined to both ends of one rail."""
     return np.vstack([ladder(n) + 1, [[0, 1], [0, n // 2 * 2 - 1]]])

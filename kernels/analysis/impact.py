@@ -32,12 +32,12 @@ def source_impact(network: Network, failures: Failures, source: int, volume: Arr
 
     `volume` is by vertex. What is left in it afterwards has no route to begin with.
     """
-    tree, links = dominator_tree(network, source, failures.of_vertices)
+    tree, chords = dominator_tree(network, source, failures.of_vertices)
     n, ranks = len(tree.rank), int(tree.rank.max()) + 2
     targets = Targets(empty(n, np.float64), empty(n, bool), empty(n, HARM))
     if not _place(tree, volume, targets):
         return np.empty(0, ENTRY)
-    detours = sweep(tree, links)
+    detours = sweep(tree, chords)
     if not sum_by_lists(tree, detours, targets, ranks):
         sum_by_trees(tree, detours, targets, ranks)
     entries = np.empty(np.count_nonzero(targets.wanted), ENTRY)
