@@ -32,9 +32,9 @@ class Question(NamedTuple):
 
 
 class Closures:
-    """Draws the four kinds of closure for trips, by scipy's searches alone."""
+    """Draws each kind of closure for trips, by scipy's searches alone."""
 
-    KINDS = "two_in_turn", "five_on_path", "area_on_path", "hundred_anywhere"
+    KINDS = "two_in_turn", "two_on_detour", "five_on_path", "area_on_path", "hundred_anywhere"
 
     def __init__(self, graph: fo.Graph) -> None:
         self._matrix, self._random = graph.to_scipy(), np.random.default_rng(2)
@@ -51,11 +51,15 @@ class Closures:
             questions.append(question)
         return questions
 
-    def two_in_turn(self, route: list[int]) -> Question | None:
-        """An edge on the path, and one on the part of its replacement that is new."""
+    def two_in_turn(self, route: list[int], spared: Any = ()) -> Question | None:
+        """An edge on the path, and one on the path that replaces it."""
         first, s, t = self._among(list(pairwise(route)), 1), route[0], route[-1]
-        new = sorted(set(pairwise(_route(self._tree(s, first), t))) - set(pairwise(route)))
-        return Question(s, t, first + self._among(new, 1), []) if new else None
+        rest = sorted(set(pairwise(_route(self._tree(s, first), t))) - set(spared))
+        return Question(s, t, first + self._among(rest, 1), []) if rest else None
+
+    def two_on_detour(self, route: list[int]) -> Question | None:
+        """The harder case, where the second edge is not on the first path."""
+        return self.two_in_turn(route, pairwise(route))
 
     def five_on_path(self, route: list[int]) -> Question:
         return Question(route[0], route[-1], self._among(list(pairwise(route)), 5), [])

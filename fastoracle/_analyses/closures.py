@@ -13,7 +13,7 @@ from .._base.threads import thread_count
 from .._graphs.closure import Closure
 from .._layouts.solver import Failure
 from .._querying.broadcast import common_shape, new_result, spread
-from .._querying.closed import ClosureSolver
+from .._querying.closed import closure_solver
 from .._querying.closure_gate import closure_of
 from .._querying.distance import answer_any
 from .._querying.gate import Operand, one_ordinal, one_target
@@ -50,7 +50,7 @@ class ClosedOracle:
 
     def __init__(self, solver: AnySolver, closure: Closure) -> None:
         self._solver, self._closure = solver, closure
-        self._searches = ClosureSolver.of(solver)
+        self._searches = closure_solver(solver)
 
     @classmethod
     def of(cls, solver: AnySolver, edges: Any, vertices: Any, links: Any) -> "ClosedOracle":

@@ -13,9 +13,9 @@ from fastoracle_kernels.closures.front import new_scratch
 from fastoracle_kernels.closures.plain import search_all
 from fastoracle_kernels.closures.repair import Changes, Searched
 
+from .._base.reuse import Pool
 from .._graphs.closure import Closure
 from .._graphs.inner import InnerGraph
-from .._querying.searches import Pool
 from .harm import Harm, entries_of
 from .trips import Trips
 

@@ -1,7 +1,6 @@
 """Distances and routes under a closure, in vertex numbers: one at a time, or over threads."""
 
 from itertools import pairwise
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,19 +9,22 @@ from fastoracle_kernels.base.jit import bound
 from fastoracle_kernels.closures.barriers import BARRIER
 from fastoracle_kernels.closures.bounds import WITNESS, Evidence, Guide
 from fastoracle_kernels.closures.front import Scratch, new_scratch
-from fastoracle_kernels.closures.repair import Changes, Tabled
+from fastoracle_kernels.closures.handle import NO_TABLES, handle_of
+from fastoracle_kernels.closures.plain import search_all
+from fastoracle_kernels.closures.repair import Changes, Tabled, find_changes
 from fastoracle_kernels.closures.trips import Trips, answer, last_route
 
+from .._base.reuse import Pool, per_object
 from .._base.threads import for_each
 from .._graphs.closure import Closure
 from .._layouts.hubs import Hubs
 from .broadcast import Stretches
 from .paged import AnySolver, Pager
-from .searches import Pool, Searches
 
-_WITNESSES = 4
+_NO_BARRIERS = np.empty(0, BARRIER)
+_WITNESSES = 8
 # The work of a look-up, in arcs of a breadth-first search.
-_PRICE, _HUB_PRICE = 4, 40
+_PRICE, _HUB_PRICE = 2, 16
 _STRETCH = 1 << 22  # trips that are sorted together
 _TASK_ARCS = 1 << 26  # bounds the time for which a thread is deaf to Ctrl-C
 _TASK_TRIPS = 1 << 10
@@ -32,13 +34,13 @@ _GROUP_SEARCHES = 8  # what the trips with one end in common count for at most, 
 class _Searcher:
     """One thread's memory, and the kernel that is bound to it."""
 
-    def __init__(self, guide: Guide | None, scratch: Scratch, sources: Array) -> None:
-        self._scratch = scratch
+    def __init__(self, guide: Guide, scratch: Scratch, sources: Array) -> None:
+        self._guide, self._scratch, self._sources = guide, scratch, sources
         self._via, self._witnesses = np.empty(0), np.empty(_WITNESSES + 1, WITNESS)
         # A single trip is a batch whose arrays are filled in again.
         self._ends, self._out = np.zeros(2, Index), np.empty(1)
         self._one = Trips(frozen(self._ends[:1]), sources, frozen(self._ends[1:]), False, False)
-        example = self._evidence(np.empty(0, BARRIER)), self._one, self._out
+        example = self._evidence(_NO_BARRIERS), self._one, self._out
         self._answer = bound(answer, guide, scratch, example=example)
 
     def distance(self, barriers: Records, ordinal: int, target: int, whole: bool = False) -> float:
@@ -53,6 +55,23 @@ class _Searcher:
     def answer(self, barriers: Records, trips: Trips, out: Array) -> None:
         self._answer(self._evidence(barriers), trips, out)
 
+    def changes(self, barriers: Records, ordinal: int) -> Changes:
+        ahead, behind, _, before, marks, vertices, after = self._scratch
+        start = self._sources[ordinal : ordinal + 1]
+        if self._guide.tables is not NO_TABLES:
+            origin, room = (
+                Tabled(start, self._guide, Index(ordinal)),
+                Changes(vertices, before, after),
+            )
+            if (count := find_changes(origin, ahead, behind, marks, barriers, room)) >= 0:
+                order = vertices[:count].argsort()
+                return Changes(vertices[order], before[order], after[order])
+        search_all(ahead, marks, _NO_BARRIERS, start)
+        np.copyto(before, ahead.cost)
+        search_all(ahead, marks, barriers, start)
+        hurt = np.flatnonzero(ahead.cost > before * (1 + 4 * ahead.network.rounding))
+        return Changes(hurt.astype(Index), before[hurt], ahead.cost[hurt])
+
     def _evidence(self, barriers: Records) -> Evidence:
         if len(self._via) < len(barriers):
             self._via = np.empty(2 * len(barriers))
@@ -60,18 +79,16 @@ class _Searcher:
 
 
 class ClosureSolver:
-    """What all closures of one oracle share. An ordinal is a place in its sources."""
+    """What all closures of one oracle share. An ordinal is a place in its sources.
+
+    It points into the solver's tables, so its user must keep the solver too.
+    """
 
     def __init__(self, solver: AnySolver) -> None:
         self._graph, self._sources = solver.graph, solver.sources
-        guide = self._guide = _guide_of(solver)
+        guide = _guide_of(solver)
         networks, sources = (self._graph.network, self._graph.reversed_network), self._sources
         self._pool = Pool(lambda: _Searcher(guide, new_scratch(*networks), sources))
-
-    @classmethod
-    def of(cls, solver: AnySolver) -> "ClosureSolver":
-        known = _solvers.get(solver)
-        return _solvers.setdefault(solver, cls(solver)) if known is None else known
 
     def distance(self, closure: Closure, ordinal: int, target: int) -> float:
         return self._pool.run(_Searcher.distance, closure.barriers, ordinal, target)
@@ -81,12 +98,8 @@ class ClosureSolver:
         return self._pool.run(_Searcher.route, closure.barriers, ordinal, target)
 
     def changes(self, closure: Closure, ordinal: int) -> Changes:
-        searches, start = Searches(self._graph), self._sources[ordinal : ordinal + 1]
-        if self._guide is not None:
-            few = searches.few_changes(Tabled(start, self._guide, Index(ordinal)), closure)
-            if few is not None:
-                return few
-        return searches.compare(searches.distances(start), searches.distances(start, closure))
+        """Return the vertices that the closure takes farther away, in order."""
+        return self._pool.run(_Searcher.changes, closure.barriers, ordinal)
 
     def answer(
         self,
@@ -136,12 +149,12 @@ class ClosureSolver:
         return [slice(*cut) for cut in pairwise([*bounds[firsts].tolist(), len(shared)])]
 
 
-_solvers: WeakKeyDictionary[AnySolver, ClosureSolver] = WeakKeyDictionary()
+closure_solver = per_object(ClosureSolver)
 
 
-def _guide_of(solver: AnySolver) -> Guide | None:
+def _guide_of(solver: AnySolver) -> Guide:
     if isinstance(solver, Pager):  # to read a source's tables takes longer than to search
-        return None
+        return Guide(NO_TABLES, False, False, 0)
     any_pair = isinstance(solver.layout, Hubs)
     price = _HUB_PRICE if any_pair else _PRICE
-    return Guide(solver.tables, bool(solver.layout.vertex_failures), any_pair, price)
+    return Guide(handle_of(solver.tables), bool(solver.layout.vertex_failures), any_pair, price)

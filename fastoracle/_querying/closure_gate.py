@@ -1,13 +1,17 @@
 """The gate for closures: labels in any container go in, and a checked `Closure` comes out."""
 
+from collections.abc import Callable
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from fastoracle_kernels.base.arrays import Array, Index, frozen
+from fastoracle_kernels.base.arrays import NONE, Array, Index, frozen
+from fastoracle_kernels.base.jit import bound
 from fastoracle_kernels.tables.queries import first_non_edge
 
 from .._base.errors import InputError, InputTypeError
+from .._base.reuse import per_object
 from .._graphs.closure import Closure
 from .._graphs.inner import InnerGraph
 from .._labels import Labels, Place
@@ -16,6 +20,7 @@ from .gate import LinkOperand, Operand, failure_operands, not_an_edge, place_in
 from .paged import AnySolver
 
 _PLAIN = {int, str}
+_FEW = 64  # labels that are faster found one by one
 _NOTHING = np.empty(0, Index)
 
 
@@ -26,20 +31,38 @@ def closure_of(solver: AnySolver, edges: Any, vertices: Any, links: Any) -> Clos
         vertices = _numbers(graph, Operand, graph.labels, "vertices", vertices)
     if links is not None:
         links = _numbers(graph, LinkOperand, graph.links.labels, "links", links)
-    return Closure.of(graph, u, v, *(_NOTHING if x is None else x for x in (vertices, links)))
+    return Closure.of(
+        graph,
+        u,
+        v,
+        _NOTHING if vertices is None else vertices,
+        _NOTHING if links is None else links,
+    )
 
 
 def require_edges(graph: InnerGraph, u: Array, v: Array, place: Place) -> None:
-    if (bad := first_non_edge(graph.csr, frozen(u), frozen(v))) >= 0:
+    if (bad := _edge_test(graph)(np.array(u, Index), np.array(v, Index))) >= 0:
         raise not_an_edge(graph, place(bad), u[bad], v[bad])
+
+
+@per_object
+def _edge_test(graph: InnerGraph) -> Callable[[Array, Array], int]:
+    return bound(first_non_edge, graph.csr, example=(frozen(_NOTHING),) * 2)
 
 
 def _plain(labels: Labels, items: Any) -> Array | None:
     """Take a short way for a list of known, built-in labels."""
-    if type(items) is not list or len(items) > 1000 or not set(map(type, items)) <= _PLAIN:
+    kinds = set(map(type, items)) if type(items) is list else None
+    if kinds is None or not kinds <= _PLAIN:
         return None
-    found = list(map(labels.find_one, items))
-    return None if None in found else np.array(found, Index)
+    if len(items) <= _FEW:
+        found = list(map(labels.find_one, items))
+        return None if None in found else np.array(found, Index)
+    try:
+        numbers = labels.find(np.array(items, np.int64)) if kinds == {int} else None
+    except OverflowError:
+        return None
+    return None if numbers is None or numbers.max() == NONE else numbers
 
 
 def _numbers(
@@ -56,10 +79,10 @@ def _edges(solver: AnySolver, edges: Any) -> tuple[Array, Array]:
     graph, found = solver.graph, None
     if isinstance(edges, tuple) and not _is_two_columns(graph.labels, edges):
         edges = list(edges)
-    if type(edges) is list and all(type(pair) is tuple and len(pair) == 2 for pair in edges):
-        found = _plain(graph.labels, [end for pair in edges for end in pair])
+    if type(edges) is list and set(map(type, edges)) == {tuple} and set(map(len, edges)) == {2}:
+        found = _plain(graph.labels, list(chain.from_iterable(edges)))
     if found is not None:
-        u, v, place = found[::2].copy(), found[1::2].copy(), place_in("edges", (len(edges),))
+        u, v, place = found[::2], found[1::2], place_in("edges", (len(edges),))
     else:
         u, v, place = _any_edges(solver, edges)
     require_edges(graph, u, v, place)

@@ -9,17 +9,27 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import Array, Index, Records, Scalar, record
-from ..base.jit import kernel, step
+from ..base.jit import step
 from ..detours.search import Network
-from ..queries.single import Tables, distance
 from ..tables.queries import EDGE, NOTHING, VERTEX
+from .handle import Handle, ask
 
-# A failure that gives bounds. It adds at most `gap`, where a twin remains.
-WITNESS = record(kind=np.int64, u=Index, v=Index, gap=np.float64, bound=np.float64)
+WITNESS = record(  # a failure that gives bounds
+    kind=np.int64,
+    u=Index,
+    v=Index,
+    cap=np.float64,  # the most that it may add to a distance
+    excess=np.float64,  # what it adds to the trip
+    place=np.float64,  # it hurts nothing that is nearer to the goal than this
+)
+HARM_PRICE = 4  # the work of a look-up with a failure, in those without one
+_MARGIN = 2**16  # in rounding errors
+
+Failure = tuple[Scalar, Scalar, Scalar, Scalar]  # the first four fields of a witness
 
 
 class Guide(NamedTuple):
-    tables: Tables
+    tables: Handle
     vertex_failures: bool
     any_pair: bool  # whether every vertex is a source, and its own ordinal
     price: int  # the work of a look-up without a failure
@@ -50,12 +60,17 @@ def at_most(network: Network, one: Scalar, other: Scalar) -> Scalar:
 @step
 def may_be_at_most(network: Network, one: Scalar, other: Scalar) -> Scalar:
     """The same with a wide margin, for where a wrong yes costs only time."""
-    return one <= other * (1 + 2**16 * network.rounding)
+    return one <= other * (1 + _MARGIN * network.rounding)
 
 
-@kernel
+@step
+def has_tables(guide: Guide) -> bool:
+    return guide.tables.function != 0
+
+
+@step
 def unharmed(guide: Guide, ordinal: Scalar, x: Scalar) -> Scalar:
-    return distance(guide.tables, ordinal, x, NOTHING, x, x)
+    return ask(guide.tables, ordinal, x, NOTHING, x, x)
 
 
 @step
@@ -65,55 +80,70 @@ def _usual(guide: Guide, goal: Goal, x: Scalar) -> Scalar:
     return unharmed(guide, ordinal, target)
 
 
-@kernel
-def lower_bound(guide: Guide, witnesses: Records, goal: Goal, x: Scalar) -> Scalar:
+@step
+def _harmed(guide: Guide, goal: Goal, x: Scalar, usual: Scalar, failure: Failure) -> Scalar:
     ordinal, target = (x, goal.vertex) if goal.is_target else (goal.ordinal, x)
-    bound = 0.0
-    for witness in witnesses:
-        harmed = distance(guide.tables, ordinal, target, witness.kind, witness.u, witness.v)
-        if witness.gap < harmed:
-            harmed = min(harmed, _usual(guide, goal, x) + witness.gap)
-        bound = max(bound, harmed)
-    return bound
+    kind, u, v, cap = failure
+    return min(ask(guide.tables, ordinal, target, kind, u, v), usual + cap)
 
 
 @step
-def _harmed(
-    guide: Guide, evidence: Evidence, goal: Goal, x: Scalar, failure: tuple[Scalar, ...]
-) -> Scalar:
-    """Return the bound of one failure. It is left in the spare last place among the witnesses."""
-    trial = evidence.witnesses[-1]
-    trial.kind, trial.u, trial.v, trial.gap = failure
-    trial.bound = lower_bound(guide, evidence.witnesses[-1:], goal, x)
-    return trial.bound
+def lower_bound(guide: Guide, witnesses: Records, goal: Goal, x: Scalar) -> tuple[Scalar, int]:
+    """Return a bound on the distance between the goal and x, and the work that this took."""
+    usual = bound = _usual(guide, goal, x)
+    work = guide.price
+    for w in witnesses:
+        if usual >= w.place and usual + w.cap > bound:
+            bound = max(bound, _harmed(guide, goal, x, usual, (w.kind, w.u, w.v, w.cap)))
+            work += HARM_PRICE * guide.price
+    return bound, work
 
 
 @step
 def survey(
     guide: Guide, network: Network, evidence: Evidence, goal: Goal, target: Scalar
 ) -> tuple[int, Scalar]:
-    """Fill in the evidence, from the source. Count the witnesses, of which there is at least one.
+    """Fill in the evidence, from the source, and count the witnesses.
 
-    Also tell whether those lie nearer to the source than to the target.
+    Also tell whether the barriers on the way lie nearer to the source than to the target.
     """
-    csr, witnesses, count = network.csr, evidence.witnesses, 0
+    csr, count = network.csr, 0
     usual, first, last = _usual(guide, goal, target), np.inf, 0.0
-    _harmed(guide, evidence, goal, target, (np.int64(NOTHING), target, target, np.inf))
-    witnesses[0] = witnesses[-1]  # until there is a better one
     for i in range(len(evidence.barriers) if usual < np.inf else 0):
         barrier = evidence.barriers[i]
         evidence.via[i] = _through(guide, network, barrier, goal, target, usual)
         if not may_be_at_most(network, evidence.via[i], usual):
             continue
-        kind, u, v, gap = _failure_of(barrier)
+        kind, u, v, cap = _failure_of(barrier)
         place = _usual(guide, goal, u)
         first, last = min(first, place), max(last, place)
         by_edges = kind == VERTEX and not guide.vertex_failures  # each gives a bound too
         for arc in range(csr.first[u], csr.first[u + 1] if by_edges else csr.first[u] + 1):
-            failure = (np.int64(EDGE), u, csr.head[arc], gap) if by_edges else (kind, u, v, gap)
-            if not at_most(network, _harmed(guide, evidence, goal, target, failure), usual):
-                count = _admit(witnesses, count)
-    return max(count, 1), first + last < usual
+            failure = (np.int64(EDGE), u, csr.head[arc], cap) if by_edges else (kind, u, v, cap)
+            harmed = _harmed(guide, goal, target, usual, failure)
+            if not at_most(network, harmed, usual):
+                count = _admit(evidence.witnesses, count, failure, harmed - usual)
+    return count, first + last < usual
+
+
+@step
+def select(guide: Guide, network: Network, witnesses: Records, goal: Goal) -> int:
+    """Keep and count the witnesses that a search has yet to pass after all the stronger ones.
+
+    Until then they need seldom be asked, since none may add more than it does to the whole trip.
+    The lesser of two consistent bounds is consistent.
+    """
+    count, nearest = 0, np.inf
+    for i in range(len(witnesses)):
+        witness = witnesses[i]
+        place = min(_usual(guide, goal, witness.u), _usual(guide, goal, witness.v))
+        if place < nearest:
+            witness.place, nearest = place * (1 - _MARGIN * network.rounding), place
+            if count:
+                witness.cap = witness.excess
+            witnesses[count] = witness
+            count += 1
+    return count
 
 
 @step
@@ -142,16 +172,17 @@ def is_exact(
                 one, other = i, one
     for i in one, other:
         if i >= 0:
-            failure, work = _failure_of(barriers[i]), work + 3 * guide.price
+            failure, work = _failure_of(barriers[i]), work + HARM_PRICE * guide.price
             if not barriers[i].single or (failure[0] == VERTEX and not guide.vertex_failures):
                 return False, work
-            if not at_most(network, _harmed(guide, evidence, goal, x, failure), bound):
+            if not at_most(network, _harmed(guide, goal, x, usual, failure), bound):
                 return False, work
     return True, work
 
 
 @step
-def _failure_of(barrier: Scalar) -> tuple[Scalar, ...]:
+def _failure_of(barrier: Scalar) -> Failure:
+    """Where a twin remains, a barrier adds no more than the difference between the two."""
     kind = np.int64(VERTEX if barrier.u == barrier.v else EDGE)
     return kind, barrier.u, barrier.v, barrier.after - barrier.before
 
@@ -179,12 +210,13 @@ def _onward(guide: Guide, goal: Goal, end: Scalar, x: Scalar, difference: Scalar
 
 
 @step
-def _admit(witnesses: Records, count: int) -> int:
-    """Move the witness on trial to its place; the weakest drops out of a full list."""
-    room, place = len(witnesses) - 1, count
-    while place and witnesses[place - 1].bound < witnesses[room].bound:
-        if place < room:
-            witnesses[place] = witnesses[place - 1]
-        place -= 1
-    witnesses[place] = witnesses[room]
-    return min(count + 1, room)
+def _admit(witnesses: Records, count: int, failure: Failure, excess: Scalar) -> int:
+    """Put a witness in its place. The weakest drops out of a full list, into the spare last one."""
+    at = count
+    while at and witnesses[at - 1].excess < excess:
+        witnesses[at] = witnesses[at - 1]
+        at -= 1
+    witness = witnesses[at]
+    witness.kind, witness.u, witness.v, witness.cap = failure
+    witness.excess = excess
+    return min(count + 1, len(witnesses) - 1)

@@ -2,7 +2,7 @@
 
 Trips that share a source are first tried by one search below the barriers. Otherwise they are
 searched one by one, until their pace shows that one plain search for the rest costs less.
-Without a guide, all searches are plain.
+Without tables, all searches are plain.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ import numpy as np
 from ..base.arrays import NONE, Array, Scalar
 from ..base.jit import kernel, step
 from .barriers import Closed, is_closed, put_up, take_down
-from .bounds import Evidence, Guide, at_most, unharmed
+from .bounds import Evidence, Guide, at_most, has_tables, unharmed
 from .front import Scratch, clear, whole_work
 from .guided import Trip, search
 from .plain import flood, meet, set_out, trace
@@ -32,13 +32,11 @@ class Trips(NamedTuple):
 
 
 @kernel
-def answer(
-    guide: Guide | None, scratch: Scratch, evidence: Evidence, trips: Trips, out: Array
-) -> None:
+def answer(guide: Guide, scratch: Scratch, evidence: Evidence, trips: Trips, out: Array) -> None:
     """Fill `out`. This is the only way in, since each would compile the searches again."""
     closed, ahead, behind = put_up(evidence.barriers, scratch.marks), scratch.ahead, scratch.behind
     shared, whole = trips.target if trips.by_target else trips.ordinal, whole_work(ahead)
-    if guide is None:
+    if not has_tables(guide):
         guess = _UNGUIDED_SHARE * whole
     else:  # the work of one trip: a route across a plane, and the survey
         guess = 4 * guide.price * (np.sqrt(len(ahead.cost)) + len(closed.barriers))
@@ -47,7 +45,7 @@ def answer(
         start, spent = stop, guess
         while stop < len(out) and shared[np.uint64(stop)] == shared[start]:
             stop += 1
-        if guide is not None and stop - start > 1 and not trips.by_target:
+        if has_tables(guide) and stop - start > 1 and not trips.by_target:
             ordinal, limit = trips.ordinal[start], min(guess * (stop - start), whole) * REPAIR_SHARE
             origin = Tabled(trips.sources[ordinal:][:1], guide, ordinal)
             is_cheap = not guide.any_pair or guide.price * (stop - start) < whole
@@ -64,7 +62,7 @@ def answer(
             set_out(scratch, trip.source, trip.target)
             if is_closed(closed, trip.source) or is_closed(closed, trip.target):
                 out[i] = np.inf
-            elif guide is None:
+            elif not has_tables(guide):
                 out[i] = meet(ahead, behind, closed, np.inf)
             else:
                 out[i] = search(guide, scratch, closed, evidence, trip)
@@ -102,7 +100,7 @@ def _read_repaired(origin: Tabled, scratch: Scratch, targets: Array, out: Array)
         out[np.uint64(i)] = distance
 
 
-@kernel
+@step
 def _answer_by_flood(
     scratch: Scratch, closed: Closed, trips: Trips, start: int, out: Array
 ) -> None:

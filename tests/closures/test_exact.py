@@ -9,10 +9,8 @@ import numpy as np
 import pytest
 
 import fastoracle as fo
-from fastoracle._graphs.closure import Closure
-from fastoracle._graphs.graph import inner_graph
+from asv_benchmarks.shapes import thin_road
 from fastoracle._querying import closed as closed_module
-from fastoracle._querying.searches import Searches
 from tests.brute import Case
 from tests.link_cases import LinkCase, Row, random_links
 from tests.shapes import WEIGHTS, random_case
@@ -21,11 +19,10 @@ LAYOUTS = ["separate", "hubs"]
 
 
 @pytest.fixture(autouse=True)
-def unaided(request, monkeypatch):
+def unaided(monkeypatch):
     """On tiny graphs the plain search would win every race, unless look-ups cost nothing."""
-    if request.node.get_closest_marker("parametrize"):
-        monkeypatch.setattr(closed_module, "_PRICE", 0)
-        monkeypatch.setattr(closed_module, "_HUB_PRICE", 0)
+    monkeypatch.setattr(closed_module, "_PRICE", 0)
+    monkeypatch.setattr(closed_module, "_HUB_PRICE", 0)
 
 
 def build(graph, sources, layout, **options):
@@ -100,10 +97,9 @@ def test_edges_and_vertices(layout, directed, weights):
         check_random_closures(case, sources, layout, seed)
 
 
-@pytest.mark.parametrize("layout", ["shared"])
-def test_shared_layout(layout):
+def test_shared_layout():
     for seed in range(150):
-        check_random_closures(*random_case(seed), layout, seed)
+        check_random_closures(*random_case(seed), "shared", seed)
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -160,33 +156,39 @@ def test_a_closed_source_reaches_nothing(layout):
     assert closed.affected(0)["target"].to_pylist() == [0, 1, 2]
 
 
-def test_the_race_with_the_plain_search():
+def test_the_race_with_the_plain_search(monkeypatch):
+    monkeypatch.undo()
     for seed, layout in itertools.product(range(60), LAYOUTS):
         weights = list(WEIGHTS)[seed % len(WEIGHTS)]
         case, sources = random_case(seed, size=60, weights=weights, directed=seed % 4 == 0)
         check_random_closures(case, sources[:1], layout, seed)
 
 
-@pytest.mark.parametrize("backward", [False, True])
+@pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize("weights", WEIGHTS)
-def test_changes_need_no_oracle(backward, weights):
-    for seed in range(80):
-        rng = random.Random(seed)
-        case = random_links(
-            seed, size=40, weights=weights, directed=seed % 4 > 0, zones=seed % 3 == 0
-        )
-        graph = inner_graph(case.graph())
-        if backward:
-            case.rows = [Row(v, u, *ways) for u, v, *ways in case.rows]
-        starts = rng.sample(range(case.n), rng.randint(1, 2))
-        links = rng.choices(range(len(case.rows)), k=3)
-        vertices = rng.choices(range(case.n), k=seed % 2)
-        before = np.min([case.distances(s) for s in starts], axis=0)
-        after = np.min([case.distances(s, links, vertices) for s in starts], axis=0)
-        searches = Searches(graph, backward=backward)
-        closure = Closure.of(graph, vertices=np.array(vertices), links=np.array(links))
-        assert_equal(searches.distances(starts, closure), after, case)
-        changes = searches.changes(starts, searches.distances(starts), closure)
-        hurt = np.flatnonzero(~np.isclose(before, after, rtol=1e-14, atol=0))
-        assert changes.vertex.tolist() == hurt.tolist()
-        assert_equal([changes.before, changes.after], [before[hurt], after[hurt]], case)
+def test_many_failures_along_one_route(layout, weights):
+    """Each closed edge lies on the route that the earlier ones leave, so all give bounds."""
+    for seed in range(4):
+        rng, directed = random.Random(seed), seed % 2 == 1
+        pairs = [(int(u), int(v)) for u, v in thin_road(300)]
+        pairs += [(v, u) for u, v in pairs if directed]
+        edges = [(u, v, rng.choice(WEIGHTS[weights] or [1])) for u, v in pairs]
+        case = Case(1 + max(map(max, pairs)), edges, directed, weights != "unit")
+        source = rng.randrange(case.n)
+        oracle = build(case.graph(), [source], layout, threads=1)
+        for target in rng.sample(range(case.n), 6):
+            closed, left, view = [], case, oracle.without()
+            while len(closed) < 12 and len(route := view.path(source, target) or []) > 1:
+                closed.append(rng.choice(list(itertools.pairwise(route))))
+                left = dataclasses.replace(left, edges=left.without(case.pair(*closed[-1])))
+                view, truth = oracle.without(edges=closed), as_links(left).distances(source)
+                assert_equal(view.distance(source, target), truth[target], (seed, closed))
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_tables_that_are_not_in_memory(layout, tmp_path):
+    for seed, weights in enumerate(2 * list(WEIGHTS)):
+        case = random_links(seed, weights=weights, directed=seed % 3 > 0, zones=seed % 2 == 0)
+        build(case.graph(), [0, 1], layout).save(tmp_path / str(seed))
+        closed = fo.load(tmp_path / str(seed), memory=1).without(links=[0, 1])
+        check(closed, dataclasses.replace(case, rows=case.rows[2:]), case, [0, 1])

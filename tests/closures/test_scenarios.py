@@ -22,9 +22,11 @@ def closed_by(graph, data):
     """Return each scenario's edges, vertices and links, as labels."""
     inner, found = inner_graph(graph), {}
     for name, closure in read_scenarios(inner, data).items():
-        (u, v), vertices, links = closure.labelled(inner).values()
-        edges = list(zip(u.tolist(), v.tolist(), strict=True))
-        found[name] = edges, vertices.tolist(), [] if links is None else links.tolist()
+        u, v, vertices = (
+            inner.labels.take(x).tolist() for x in (closure.u, closure.v, closure.vertices)
+        )
+        links = inner.links.labels.take(closure.links).tolist()
+        found[name] = list(zip(u, v, strict=True)), vertices, links
     return found
 
 
