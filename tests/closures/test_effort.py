@@ -22,7 +22,7 @@ def grid(request):
     u = np.append(number[:-1], number[:, :-1])
     v = np.append(number[1:], number[:, 1:])
     lengths = np.random.default_rng(0).integers(100, 1000, len(u))
-    graph = fo.Graph.from_edges(u, v, weight=lengths)
+    graph = fo.Graph.from_edges(u, v, weights=lengths)
     return fo.build(graph) if request.param == "hubs" else fo.build(graph, [0])
 
 
