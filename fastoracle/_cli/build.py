@@ -2,20 +2,18 @@
 
 import time
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from .._base.errors import FileError, InputError, NotFoundError, printable, require, show
+from .._base.errors import InputError, NotFoundError, printable
 from .._base.memory import size_text
 from .._base.options import folder_path
 from .._building.to_disk import build_to
 from .._files import read_sources
 from .._graphs.graph import Graph, inner_graph
 from .._store.staging import Staging
-from .inputs import listed, read_graph
+from .inputs import dask_client, listed, read_graph
 
 
 def run(options: Namespace) -> None:
@@ -25,7 +23,7 @@ def run(options: Namespace) -> None:
         staging.check_target()
     graph = read_graph(options.graph, options)
     sources = _sources(graph, options)
-    with _client(options.scheduler) as client:
+    with dask_client(options.scheduler) as client:
         folder = build_to(
             options.output,
             graph,
@@ -64,17 +62,3 @@ def _sources(graph: Graph, options: Namespace) -> Any:
             raise
         advice = "see also --sources-file, and without sources any pair is answered"
         raise NotFoundError(f"{error}; {advice}") from None
-
-
-@contextmanager
-def _client(address: str | None) -> Iterator[Any]:
-    if address is None:
-        yield None
-        return
-    distributed = require("distributed", "--scheduler")
-    try:
-        client = distributed.Client(address, timeout=10)
-    except (OSError, ValueError) as error:
-        raise FileError(f"cannot reach a Dask scheduler at {show(address)}: {error}") from error
-    with client:
-        yield client

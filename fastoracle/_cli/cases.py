@@ -10,7 +10,7 @@ import pyarrow as pa
 from .._base.errors import InputError, show
 from .._graphs.graph import inner_graph
 from .._oracle import Oracle
-from .inputs import Failures, failures
+from .inputs import Closed, failures
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Case:
     """Asks the tables if one thing fails at most, and otherwise `Oracle.without`."""
 
     oracle: Oracle
-    failures: Failures
+    failures: Closed
     is_closure: bool
     scenario: Any = None  # its name, if it has one
 
@@ -55,7 +55,7 @@ def cases_of(oracle: Oracle, options: Namespace) -> list[Case]:
         u, v, vertices = (
             graph.labels.take(part).tolist() for part in (closure.u, closure.v, closure.vertices)
         )
-        closed = Failures(
+        closed = Closed(
             [*flagged.edges, *zip(u, v, strict=True)],
             [*flagged.vertices, *vertices],
             [*flagged.links, *graph.links.labels.take(closure.links).tolist()],

@@ -22,7 +22,7 @@ def run(options: Namespace) -> None:
     print(f"A generated town has {graph.n_vertices:,} crossings and {graph.n_edges:,} streets.")
     print("Its oracle knows the distance between any two, whichever street is closed.\n")
 
-    s, t = random.choice(graph.labels, (2, _TRIPS, 1))
+    s, t = (random.choice(graph.labels, (_TRIPS, 1)) for _ in range(2))
     u, v = graph.edges()
     before = oracle.distance(s, t)
     started = time.perf_counter()

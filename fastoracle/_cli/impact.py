@@ -15,7 +15,6 @@ from .._graphs.graph import Graph, inner_graph
 from .._oracle import Oracle
 from .._readers.demand.zones import node_files
 from . import inputs, ranking
-from .build import _client
 from .outputs import is_for_a_person, print_table, write_table
 from .ranking import Amounts
 
@@ -38,7 +37,7 @@ def run(options: Namespace) -> None:
         sources = given.sources if sources is None else sources
     of = (options.of or "links") if options.closures is None else _as_file(options.closures)
     arguments = {name: getattr(options, name) for name in _AS_GIVEN}
-    with _client(options.scheduler) as client:
+    with inputs.dask_client(options.scheduler) as client:
         table = impact(graph, sources=sources, nearest=nearest, of=of, client=client, **arguments)
     cut, increase = (ranking.column(table, name) for name in ("disconnected", "total_increase"))
     if is_for_a_person(options.output):

@@ -2,27 +2,23 @@
 
 import os
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from fastoracle_kernels.base.arrays import Array
-from fastoracle_kernels.tables.queries import EDGE, VERTEX
+from numpy.typing import NDArray
 
 from .. import _readers
 from .._base import memory
-from .._base.errors import InputError
+from .._base.errors import FileError, InputError, require, show
 from .._base.options import folder_path
 from .._files import parse_labels, split_list
 from .._graphs.graph import Graph, inner_graph
 from .._graphs.inner import InnerGraph
-from .._layouts.solver import Failure, Solver
 from .._oracle import Oracle, inner_solver, open_unread
-from .._querying.gate import existing, require_edge, require_vertex_failures
+from .._querying.gate import require_edge
 from .._querying.paged import Pager
 from .._store import manifest
-from .._store.read import Store
 from .._store.staging import partial_folder
 
 # The flags of `groups.reading`, each named as the option of `read_graph` that it sets.
@@ -34,7 +30,7 @@ _READING = (
 _FOR_OTHER_FILES = "encoding", "coordinates"  # these have a use beside a store too
 
 
-class Failures(NamedTuple):
+class Closed(NamedTuple):
     """What the flags close, in labels. The fields are the arguments of `Oracle.without`."""
 
     edges: list[tuple[Any, Any]]
@@ -65,7 +61,11 @@ def read_graph(path: str, options: Namespace) -> Graph:
 
 def open_oracle(options: Namespace) -> Oracle:
     """Open the store without reading its tables, as one query or an analysis needs few or none."""
-    return open_unread(options.store, budget(options) * 3 // 4)  # the rest is for queries
+    if os.path.isfile(options.store):  # noqa: PTH113 - never raises
+        advice = "fastoracle build makes one from a graph"
+        raise InputError(f"{options.store} is not an oracle, which is a folder; {advice}")
+    budget = getattr(options, "memory", None) or memory.available() // 2
+    return open_unread(options.store, budget * 3 // 4)  # the rest is for queries
 
 
 def pager_of(oracle: Oracle) -> Pager:
@@ -88,7 +88,7 @@ def graph_or_oracle(options: Namespace) -> Graph | Oracle:
 def labels(graph: Graph, flag: str, texts: Sequence[str]) -> list[Any]:
     """Return the labels of the vertices that somebody typed."""
     inner = inner_graph(graph)
-    return list(inner.labels.take(vertices(inner, flag, texts)).tolist())
+    return list(inner.labels.take(_vertices(inner, flag, texts)).tolist())
 
 
 def listed(graph: Graph, flag: str, text: str) -> list[Any]:
@@ -110,16 +110,16 @@ def trip(graph: Graph, options: Namespace) -> tuple[Any, Any]:
 def stored_trip(oracle: Oracle, options: Namespace) -> tuple[Any, Any]:
     """Do as `trip` does, and check that the store has the source."""
     ends, pager = trip(oracle.graph, options), pager_of(oracle)
-    source = vertices(pager.graph, "--source", [options.source])
+    source = _vertices(pager.graph, "--source", [options.source])
     pager.store.ordinals_of(source, lambda _: "--source")
     return ends
 
 
-def failures(graph: Graph, options: Namespace) -> Failures:
+def failures(graph: Graph, options: Namespace) -> Closed:
     """Return what the `--avoid-` flags close. Repeats count once."""
     inner, edges, closed, links = inner_graph(graph), [], [], []
     for ends in options.avoid_edge or []:
-        require_edge(inner, "--avoid-edge", *vertices(inner, "--avoid-edge", ends).tolist())
+        require_edge(inner, "--avoid-edge", *_vertices(inner, "--avoid-edge", ends).tolist())
         edges.append(labels(graph, "--avoid-edge", ends))
     if options.avoid_vertex:
         closed = labels(graph, "--avoid-vertex", options.avoid_vertex)
@@ -127,7 +127,22 @@ def failures(graph: Graph, options: Namespace) -> Failures:
         ids = inner.links.labels
         numbers = parse_labels(options.avoid_link, ids, lambda _: "--avoid-link", noun="link")
         links = ids.take(numbers).tolist()
-    return Failures(*(list(dict.fromkeys(part)) for part in (map(tuple, edges), closed, links)))
+    return Closed(*(list(dict.fromkeys(part)) for part in (map(tuple, edges), closed, links)))
+
+
+@contextmanager
+def dask_client(address: str | None) -> Iterator[Any]:
+    """Connect to the scheduler, if one is named."""
+    if address is None:
+        yield None
+        return
+    distributed = require("distributed", "--scheduler")
+    try:
+        connected = distributed.Client(address, timeout=10)
+    except (OSError, ValueError) as error:
+        raise FileError(f"cannot reach a Dask scheduler at {show(address)}: {error}") from error
+    with connected:
+        yield connected
 
 
 def _reading_options(options: Namespace) -> dict[str, Any]:
@@ -138,50 +153,5 @@ def _column(name: Any) -> Any:
     return int(name) if isinstance(name, str) and name.isascii() and name.isdigit() else name
 
 
-def open_store(options: Namespace) -> Store:
-    return Store(folder_path(options.store))
-
-
-def budget(options: Namespace) -> int:
-    return int(getattr(options, "memory", None) or memory.available() // 2)
-
-
-def vertices(graph: InnerGraph, flag: str, texts: Sequence[str]) -> Array:
+def _vertices(graph: InnerGraph, flag: str, texts: Sequence[str]) -> NDArray[Any]:
     return parse_labels(texts, graph.labels, lambda _: flag)
-
-
-def listed_sources(graph: InnerGraph, text: str) -> Array:
-    if not (labels := split_list(text)):
-        raise InputError("--sources: expected at least one vertex")
-    return vertices(graph, "--sources", labels)
-
-
-def chosen_ordinals(store: Store, options: Namespace) -> Array:
-    if options.sources is None:
-        return np.arange(len(store.sources))
-    listed = listed_sources(store.graph, options.sources)
-    return np.unique(store.ordinals_of(listed, lambda _: "--sources"))
-
-
-def has_trip(options: Namespace) -> bool:
-    flags = "source", "target", "avoid_edge", "avoid_vertex", "avoid_link", "closures"
-    return any(getattr(options, flag) is not None for flag in flags)
-
-
-def load_trip(store: Store, options: Namespace) -> tuple[Solver, int, Failure]:
-    """Return a solver for the source alone, the target, and the failure."""
-    if options.source is None or options.target is None:
-        raise InputError("one query needs both --source and --target")
-    graph, failure = store.graph, Failure()
-    ordinals = store.ordinals_of(
-        vertices(graph, "--source", [options.source]), lambda _: "--source"
-    )
-    [target] = vertices(graph, "--target", [options.target]).tolist()
-    if options.avoid_edge is not None:
-        failure = Failure(EDGE, *vertices(graph, "--avoid-edge", options.avoid_edge[-1]).tolist())
-    if options.avoid_vertex is not None:
-        require_vertex_failures(store.layout.vertex_failures)
-        [x] = vertices(graph, "--avoid-vertex", options.avoid_vertex[-1:]).tolist()
-        failure = Failure(VERTEX, x, x)
-    solver = store.load(ordinals)
-    return solver, target, existing(solver, failure, "--avoid-edge")

@@ -2,22 +2,30 @@
 
 import sys
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from .._base.errors import printable
+from .._base.errors import printable, show, warn
 from .._files import TableWriter
 from .._labels import Labels
 from .messages import number
 
 _LABELS = "u", "v", "vertex", "link", "source", "target", "scenario"
+_NOT_TEXT = ".gpkg", ".geojson", ".geoparquet", ".shp", ".xlsx", ".feather", ".png", ".svg", ".pdf"
 
 
 def is_for_a_person(output: str | None) -> bool:
     return output is None and sys.stdout.isatty()
+
+
+def question_name(output: str | None) -> None:
+    """Any name is taken for a plain table, but some promise another format."""
+    if Path(output or "").suffix.lower() in _NOT_TEXT:
+        warn(f"{show(output)} gets CSV; see --help for the formats that this command writes")
 
 
 def write_table(table: pa.Table, output: str | None, *, inputs: Iterable[object] = ()) -> None:

@@ -16,7 +16,7 @@ from .._graphs.inner import InnerGraph
 from . import inputs
 from .cases import Case, cases_of
 from .messages import tell
-from .outputs import is_for_a_person, label_column, numbers_of, write_table
+from .outputs import is_for_a_person, label_column, numbers_of, question_name, write_table
 
 _FOR_MAPS = ".gpkg", ".geojson", ".geoparquet"
 
@@ -24,20 +24,23 @@ _FOR_MAPS = ".gpkg", ".geojson", ".geoparquet"
 def run(options: Namespace) -> None:
     oracle = inputs.open_oracle(options)
     graph = inner_graph(oracle.graph)
-    export.check_export(graph, options.output, [options.closures])
+    if is_for_a_map := Path(options.output or "").suffix.lower() in _FOR_MAPS:
+        export.check_export(graph, options.output, [options.closures])
+    else:
+        question_name(options.output)
     s, t = inputs.stored_trip(oracle, options)
     routes = [(case, case.path(s, t)) for case in cases_of(oracle, options)]
     for case in (case for case, route in routes if not route):
         where = "" if case.scenario is None else f" in {show(case.scenario)}"
         tell(f"there is no route{where}: the target is cut off from the source")
-    if Path(options.output or "").suffix.lower() in _FOR_MAPS:
+    if is_for_a_map:
         tables, links = zip(*(_by_link(graph, *found) for found in routes), strict=True)
         features = export.Features(graph, pa.concat_tables(tables), np.concatenate(links))
         export.write(features, options.output)
         return
     table = pa.concat_tables(_by_vertex(graph, *found) for found in routes)
     if len(table) or not is_for_a_person(options.output):
-        write_table(table, options.output)
+        write_table(table, options.output, inputs=[options.closures])
 
 
 def _by_vertex(graph: InnerGraph, case: Case, route: list[Any]) -> pa.Table:

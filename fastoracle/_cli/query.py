@@ -15,10 +15,11 @@ from .._graphs.graph import inner_graph
 from .._querying.query_file import QueryFile, answered
 from . import inputs
 from .cases import Case, cases_of
-from .outputs import label_column, write_table
+from .outputs import label_column, question_name, write_table
 
 
 def run(options: Namespace) -> None:
+    question_name(options.output)
     if options.source is not None or options.target is not None:
         _answer_flags(options)
     elif options.queries is None and sys.stdin.isatty():

@@ -18,6 +18,8 @@ from .broadcast import Shape, without_repeats
 from .links import LINK
 from .paged import AnySolver
 
+ONLY_EDGES = "this oracle knows only edge failures; build with vertex_failures=True"
+
 
 class Operand:
     """One argument of a query, looked up a stretch at a time so that the work stays in cache."""
@@ -119,7 +121,8 @@ def failure_operands(
     if avoid_link is not None:
         return LINK, [LinkOperand.of(graph, "avoid_link", avoid_link)]
     if avoid_vertex is not None:
-        require_vertex_failures(solver.layout.vertex_failures)
+        if not solver.layout.vertex_failures:
+            raise InputError(ONLY_EDGES)
         return VERTEX, [Operand.of(graph, "avoid_vertex", avoid_vertex)]
     if avoid_edge is None:
         return NOTHING, []
@@ -128,11 +131,6 @@ def failure_operands(
     if len(avoid_edge) != 2:
         raise InputError(f"avoid_edge is a tuple (u, v), not one of {len(avoid_edge)} item(s)")
     return EDGE, [Operand.of(graph, "avoid_edge", end) for end in avoid_edge]
-
-
-def require_vertex_failures(built_with_them: bool) -> None:
-    if not built_with_them:
-        raise InputError("this oracle knows only edge failures; build with vertex_failures=True")
 
 
 def one_ordinal(solver: AnySolver, s: Any) -> int:
@@ -150,14 +148,9 @@ def one_failure(
     if not operands:
         return Failure()
     ends = [int(operand.single().vertices()[0]) for operand in operands]
-    return existing(solver, Failure(kind, ends[0], ends[-1]), "avoid_edge")
-
-
-def existing(solver: AnySolver, failure: Failure, place: str) -> Failure:
-    """Return one failure, unless it names a pair that is not an edge."""
-    if failure.kind == EDGE:
-        require_edge(solver.graph, place, failure.u, failure.v)
-    return failure
+    if kind == EDGE:
+        require_edge(solver.graph, "avoid_edge", *ends)
+    return Failure(kind, ends[0], ends[-1])
 
 
 def require_edge(graph: InnerGraph, place: str, u: int, v: int) -> None:

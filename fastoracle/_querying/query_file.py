@@ -26,7 +26,7 @@ from .._files.unpack import FilePath
 from .._graphs.inner import InnerGraph
 from .._labels import RangeLabels
 from .._layouts.solver import Failure, Solver
-from .gate import not_an_edge
+from .gate import ONLY_EDGES, not_an_edge
 from .links import LINK
 from .paged import Pager, lower
 from .twins import Twins
@@ -71,10 +71,8 @@ class QueryFile:
             _fail(queries, LINK, batch.link)
         if batch.vertex is not None and (fails := batch.vertex != NONE).any():
             if not (searching or self._pager.layout.vertex_failures):
-                raise InputError(
-                    f"{batch.place(int(fails.argmax()))}: a vertex fails, but this oracle knows "
-                    "only edge failures; build with vertex_failures=True"
-                )
+                place = batch.place(int(fails.argmax()))
+                raise InputError(f"{place}: a vertex fails, but {ONLY_EDGES}")
             _fail(queries, VERTEX, batch.vertex)
         return queries
 

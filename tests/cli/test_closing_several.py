@@ -84,6 +84,21 @@ def test_errors_leave_no_answer(run, flags, message):
     assert (said.out, message in said.err) == ("", True)
 
 
+def test_closures_in_a_code_page(shell):
+    shell("build g.csv --weight -o o", g=WAYS)
+    Path("c.csv").write_text("scenario,link\ncrue d'été,p\n", "latin-1")
+    said = shell("path o -s a -t z --closures c.csv --encoding latin-1")
+    assert (said.column("scenario"), said.column()) == (["crue d'été"] * 3, ["0", "2", "4"])
+
+
+@pytest.mark.parametrize("names", [("1", "2"), ("01", "1"), ("1.5", "2"), ("1", "x"), ("=a", "b")])
+def test_scenarios_that_look_like_numbers(shell, names):
+    shell("build g.csv --weight -o o", g=WAYS)
+    files = {"c": "scenario,link,vertex / {},p, / {},,z", "q": "s,t,scenario / a,z,{1} / a,z,{0}"}
+    files = {stem: text.format(*names) for stem, text in files.items()}
+    assert shell("query o q.csv --closures c.csv", **files).column() == ["inf", "4"]
+
+
 @pytest.mark.parametrize("memory", ["1", "1G"])
 def test_random_scenarios_and_rows_against_a_plain_search(shell, memory):
     for seed in range(8):

@@ -75,3 +75,14 @@ def test_columns_of_a_link_table(shell, flags, query, distance):
     table = f"link_id,from,to,length,oneway,mine,back,used,code,count / {rows}"
     shell(f"build g.csv --weight --directed {flags} -o o", g=table)
     assert shell(f"query o -s 2 -t 1 {query}").out.strip() == distance
+
+
+@pytest.mark.parametrize("command", ["query -o a.geojson", "path -o a.png", "path -o a.xlsx"])
+def test_a_name_that_promises_another_format(shell, command):
+    shell("build g.csv --weight km -o o", g=ROADS)
+    assert "gets CSV" in shell(f"{command} o -s 1 -t 9").err
+    assert Path(command.split()[-1]).read_text().endswith("9,3\n")
+
+
+def test_a_graph_in_the_place_of_an_oracle(shell):
+    assert "fastoracle build makes one" in shell("query g.csv -s 1 -t 9", 1, g=ROADS).err

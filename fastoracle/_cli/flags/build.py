@@ -7,15 +7,17 @@ from .values import at_least
 
 SUMMARY = "preprocess a graph; the same command resumes a stopped build"
 NOTES = """\
-The layout is the form of the tables. It changes their size and speed, and never an answer.
-  hubs      any source and any target; for roads, grids and others that split easily
+The layout is the form of the tables. It changes their size and speed, and
+never an answer.
+  hubs      any pair; for roads, grids and other graphs that split easily
   separate  tables for each named source; the quickest answers, on any graph
-  shared    smaller where many sources have long detours; undirected and unweighted only
-  auto      hubs without sources; else separate, or shared if those grow too large
+  shared    smaller where many sources have long detours; only for undirected
+            and unweighted graphs
+  auto      hubs without sources; else separate, or shared if that is too large
 """
 EXAMPLES = """\
 fastoracle build roads.csv --weight km -o roads.oracle
-fastoracle build roads.csv --weight km --sources 1,5 --vertex-failures -o depots.oracle
+fastoracle build roads.csv --weight km --sources 1,5 -o depots.oracle
 """
 
 

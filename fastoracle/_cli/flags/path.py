@@ -6,8 +6,9 @@ from . import groups
 
 SUMMARY = "list the route that avoids a failure"
 NOTES = """\
-A table has a row for each vertex, with its distance from the source. A .gpkg or .geojson has
-a line for each link, with the input's own columns.
+A table has a row for each vertex, with its distance from the source.
+A .gpkg or .geojson has a line for each link, with the input's own columns.
+For a picture of the route, see the command plot.
 """
 EXAMPLES = """\
 fastoracle path roads.oracle -s 1 -t 9 --avoid-edge 4 5

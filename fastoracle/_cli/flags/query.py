@@ -6,15 +6,17 @@ from . import groups
 
 SUMMARY = "answer one query from flags, or a file of them"
 NOTES = """\
-A file of queries has the columns source and target. Each row may name one failure:
+A file of queries has the columns source and target. A row may name a failure:
   u,v       an edge; the graph's own names for the two ends serve too
   u,v,key   one of several links with the same ends
   link      a link, by its id; so does the graph's own name for that column
   vertex    a vertex
-The rows come back in their order, with a column 'distance'. It is inf where there is no route.
+The rows come back in their order, with a column 'distance'. It is inf where
+there is no route.
 
-What the flags close is closed for every row. With several scenarios, a column 'scenario' of the
-queries chooses one for each row; without it, each row is answered under every scenario.
+What the flags close is closed for every row. With several scenarios, a column
+'scenario' of the queries chooses one for each row; without it, each row is
+answered under every scenario.
 """
 EXAMPLES = """\
 fastoracle query roads.oracle -s 1 -t 9 --avoid-edge 4 5
