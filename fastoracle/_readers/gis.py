@@ -11,9 +11,11 @@ import os
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -28,6 +30,7 @@ from .._files.text import TextFile
 from .._files.unpack import FilePath, Input, open_input
 from .._graphs.edges import EdgeList
 from . import edge_list
+from .columns import named_ends
 from .frame import from_arrow
 from .options import Options
 
@@ -37,6 +40,7 @@ _MAGIC = {"gpkg": b"SQLite format 3\0", "shp": b"\0\0\x27\x0a", "feather": b"ARR
 _ZIP = b"PK\3\4"
 _WORKBOOKS = {"xl/workbook.xml": ".xlsx", "content.xml": ".ods"}
 _LAYERS = "links", "edges", "link", "edge", "lines", "line", "branches", "branch", "roads", "pipes"
+_TITLE_ROWS = 20  # that may stand above a header
 _PLAIN_FIDS = "", "fid", "ogcfid", "objectid"
 
 
@@ -77,11 +81,28 @@ def read_geojson(file: TextFile, options: Options, layer: str | int | None) -> E
     text, name = b"".join(file.chunks()), file.name
     if _links_to_its_crs(text):
         raise InputError(f"{name} links to its coordinate system; name it by its EPSG code")
+    n_listed = _count_features(text, name)
     with TemporaryDirectory() as folder, _gdal(name) as pyogrio:
         copy = Path(folder, "links.geojson")
         copy.write_bytes(text)
         table = _read_layer(pyogrio, f"GeoJSON:{copy}", name, options, layer, None)
+    if len(table) < n_listed:  # GDAL skips them in silence
+        raise InputError(f"{name}: {n_listed - len(table):,} feature(s) lack the type 'Feature'")
     return from_arrow(table, options, name, lambda row: f"{name}, feature {row + 1}")
+
+
+def _count_features(data: bytes, name: str) -> int:
+    """Return 0 for what is not strictly JSON, some of which GDAL reads."""
+
+    def count(members: dict[str, Any]) -> int:  # in place of each object, to save memory
+        return len(found) if isinstance(found := members.get("features"), list) else 0
+
+    try:
+        return int(json.loads(data.decode(), object_hook=count))
+    except UnicodeError as error:
+        raise InputError(f"{name} is not UTF-8; encoding= names its code page") from error
+    except (ValueError, RecursionError):
+        return 0
 
 
 def _links_to_its_crs(data: bytes) -> bool:
@@ -216,15 +237,28 @@ def _read_sheet(
     titles = [title for title, _ in pyogrio.list_layers(source).tolist()]
     if not titles:
         raise InputError(f"{name} has no sheets")
-    chosen = _chosen(titles, titles, layer, name)
+    rows_of = partial(_rows_of_sheet, pyogrio, source)
+    choices = titles if layer is None and len(titles) > 1 else []
+    likely = [
+        title for title in choices if any(map(named_ends, islice(rows_of(title), _TITLE_ROWS)))
+    ]
+    chosen = _chosen(titles, likely, layer, name)
     if chosen is None:
-        chosen = titles[0]
-        warn(f"{name}: the first sheet, {show(chosen)}, is read (layer= chooses another)")
-    raw = {"HEADERS": "DISABLE", "FIELD_TYPES": "STRING"}
-    _, table = pyogrio.read_arrow(source, layer=chosen, **raw)
+        chosen = (likely or titles)[0]
+        warn(f"{name}: the sheet {show(chosen)} is read (layer= chooses another)")
     text = io.StringIO()
-    csv.writer(text).writerows(zip(*(column.to_pylist() for column in table.columns), strict=True))
+    csv.writer(text).writerows(rows_of(chosen))
     sheet = f"{name}, sheet {show(chosen)}"
     file = TextFile(Input(sheet, io.BytesIO(f"sep=,\n{text.getvalue()}".encode()), ExitStack()))
     file.place = lambda line: f"{sheet}, row {line - 1}"  # type: ignore[method-assign]
     return edge_list.read(file, replace(options, format="csv"))
+
+
+def _rows_of_sheet(pyogrio: Any, source: str, title: str) -> Iterator[Sequence[Any]]:
+    _, table = pyogrio.read_arrow(source, layer=title, HEADERS="DISABLE", FIELD_TYPES="STRING")
+    # GDAL may take the first row for a header all the same.
+    header = [re.sub(r"^Field\d+$", "", name) for name in table.column_names]
+    if any(header):
+        yield header
+    for batch in table.to_batches(1000):
+        yield from zip(*(column.to_pylist() for column in batch.columns), strict=True)

@@ -1,5 +1,6 @@
 """What a table calls its rows: an id for each, or a key that tells twins apart."""
 
+import re
 from contextlib import suppress
 
 import numpy as np
@@ -18,6 +19,7 @@ from .roles import Roles
 from .table import Table
 
 _MEANT_AS_IDS = "linkid", "edgeid"
+_TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt|totale|totaal):?")
 
 
 def read_ids(roles: Roles) -> tuple[int, Labels] | None:
@@ -36,7 +38,16 @@ def read_ids(roles: Roles) -> tuple[int, Labels] | None:
         known_by = "number from 0" if found is None else show(table.name_of(found[0]))
         advice = "link_id= names another column, and False takes the numbers"
         warn(f"{doubt}, so links are known by {known_by} ({advice})")
+    if found and "link_id" not in roles.named:
+        _question_total(table, *found)
     return found
+
+
+def _question_total(table: Table, at: int, ids: Labels) -> None:
+    """A spreadsheet's last row may add up all columns, those of the ends included."""
+    if len(ids) and _TOTAL.fullmatch(last := str(ids.label(len(ids) - 1))):
+        advice = f"remove it if it is a sum; link_id={show(table.name_of(at))} says it is not"
+        warn(f"{table.place(len(ids) - 1)}: the row {show(last)} is read as a link ({advice})")
 
 
 def whole_numbers(table: Table, at: int) -> Array | None:

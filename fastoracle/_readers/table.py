@@ -127,7 +127,8 @@ class Table:
 
 def word(value: Any) -> str:
     """Spell a code in one way: 1.0 is "1", "Two-Way" is "twoway", and any gap is ""."""
-    text = re.sub(r"[\s_]|(?<=\w)-", "", str(value).casefold().replace("\N{MINUS SIGN}", "-"))
+    text = re.sub(r"[\s_]|(?<=\w)-(?=\w)", "", str(value).casefold().replace("\N{MINUS SIGN}", "-"))
+    text = re.sub(r"^([\d.,]+)-$|^\(([\d.,]+)\)$", r"-\1\2", text)  # as accountants write it
     text = re.sub(r"^\+?(-?\d+)([.,]0*)?$", r"\1", text)
     return _SPELLINGS.get(text, text)
 

@@ -11,16 +11,19 @@ import pyarrow as pa
 from fastoracle_kernels.base.arrays import Array
 
 from .._base.arrow import is_blank, is_text, matches, substitute, to_arrow, where
-from .._base.errors import InputError
+from .._base.errors import InputError, show
 from .._base.limits import check_size
 from .._base.numbers import as_text, concatenate, is_count, is_number, parse_numbers
 from .._files.dialect import Dialect, has_attributes
+from .._files.names import fold
 from .._files.text import BLANKS, Rows
 from .._labels import Column
+from .conventions import LINK_IDS, NAMES
 from .line_numbers import LineNumbers
 from .table import Table
 
 _WKT_START = re.compile(r"(?i)'?(SRID=\d+;?\s*)?((MULTI)?LINESTRING|$)")
+_ID_NAMES = {fold(name) for name in (*LINK_IDS, *NAMES)}
 _INT32 = np.iinfo(np.int32)
 
 
@@ -91,12 +94,19 @@ class TextTable(Table):
     def _read(self, rows: Rows, at: int, decode: bool) -> Column:
         if self.has_dicts and at == 2:
             return _attribute(rows, self._attribute)
-        if self._split is None or at < self._split:
-            return rows.column(at, decode=decode)
-        surplus = np.maximum(rows.width - len(self.names), 0)
-        if at > self._split:
-            return rows.column(at + surplus, decode=decode)
-        return _rejoined(rows, at, surplus, self.dialect.delimiter)
+        position: int | Array = at
+        if self._split is not None and at >= self._split:
+            surplus = np.maximum(rows.width - len(self.names), 0)
+            if at == self._split:
+                return _rejoined(rows, at, surplus, self.dialect.delimiter)
+            position = at + surplus
+        if not decode and fold(self.name_of(at)) in _ID_NAMES:
+            try:
+                return rows.column(position)
+            except InputError:  # the edges are sound without it
+                doubt = f"{show(self.name_of(at))} is not UTF-8 (encoding= names its code page)"
+                rows.file.warn_once("encoding", None, doubt)
+        return rows.column(position, decode=decode)
 
 
 def _absent(at: int) -> Any:

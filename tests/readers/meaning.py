@@ -1,7 +1,9 @@
 """What a graph means, by a plain search on its edges, and what reading it warns of."""
 
 import math
+import re
 import warnings
+from ast import literal_eval
 
 import networkx as nx
 
@@ -18,6 +20,12 @@ def heard(function, *arguments, **options):
         warnings.simplefilter("always", fo.FastOracleWarning)
         result = function(*arguments, **options)
     return result, " | ".join(str(warning.message) for warning in caught)
+
+
+def advice_in(said):
+    """Return the first value that warnings give for each option."""
+    found = re.findall(r"(\w+)=(True|False|'[^']*'|\([^)]*\))", said)
+    return {name: literal_eval(value) for name, value in reversed(found)}
 
 
 def arcs_of(graph):

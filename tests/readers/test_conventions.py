@@ -1,7 +1,6 @@
 """Link tables mean what the tools that write them mean."""
 
 import io
-import re
 from math import inf
 from pathlib import Path
 
@@ -13,7 +12,7 @@ import pytest
 import fastoracle as fo
 from fastoracle._graphs.edges import Way
 from fastoracle._readers import conventions
-from tests.readers.meaning import arcs_of, distance, heard, lines
+from tests.readers.meaning import advice_in, arcs_of, distance, heard, lines
 from tests.readers.samples import graphml
 
 # 1 and 2 are joined both ways, 2 leads to 3, and 3 leads to 1.
@@ -30,6 +29,7 @@ TRIANGLES = [
     "u,v,oneway,length / 1,2,,1 / 2,3,yes,1 / 1,3,-1,5",
     "u,v,oneway,junction,length / 1,2,no,roundabout,1 / 2,3,,roundabout,1 / 1,3,-1,circular,5",
     "u,v,oneway,highway,length / 1,2,,path,1 / 2,3,,motorway,1 / 3,1,,motorway,5",
+    "u,v,dir,length / 1,2,0,1 / 3,2,(1),1 / 1,3,1-,5",
     "u,v,oneway,length / 1,2,f,1 / 2,3,t,1 / 3,1,t,5",
     "u,v,One Way,length / 1,2,N,1 / 2,3,Y,1 / 3,1,Y,5",
     "u;v;oneway;length / 1;2;FALSCH;1 / 2;3;WAHR;1 / 3;1;WAHR;5",
@@ -218,12 +218,6 @@ def test_options_take_positions(read):
 def test_refusals(read, text, options, message):
     with pytest.raises(fo.FastOracleError, match=message):
         read(lines(text), **options)
-
-
-def advice_in(said):
-    """Return the first value that warnings give for each option."""
-    found = re.findall(r"(\w+)=(True|False|'[^']*')", said)
-    return {name: eval(value) for name, value in reversed(found)}
 
 
 @pytest.mark.parametrize(

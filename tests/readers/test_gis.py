@@ -129,6 +129,30 @@ def test_a_workbook(tmp_path):
         fo.read_graph(path, weight=True)
 
 
+def test_the_sheet_with_the_links(tmp_path):
+    book, path = openpyxl.Workbook(), tmp_path / "book.xlsx"
+    book.active.append(["Read me"])
+    for title, row in ("Winter", [7, 1, 2]), ("Summer", [7, 3, 4]):
+        sheet = book.create_sheet(title)
+        sheet.append(["lanes", "from", "to"])
+        sheet.append(row)
+        book.save(path)
+        graph, said = heard(fo.read_graph, path)
+        assert (graph.labels.tolist(), "layer=" in said) == ([1, 2], title == "Summer")
+    assert fo.read_graph(path, layer="Summer").labels.tolist() == [3, 4]
+
+
+def test_geojson_that_would_be_misread(read):
+    text = roads(name=["x", "y", "ü"]).to_json(ensure_ascii=False, drop_id=True)
+    with pytest.raises(fo.FastOracleError, match=r"1 feature.* lack the type"):
+        read(text.replace('"Feature"', '"feature"', 1))
+    with pytest.raises(fo.FastOracleError, match="encoding="):
+        read(text.encode("cp1252"))
+    assert (
+        read(text.encode("cp1252"), encoding="cp1252", weight=True).links["link"][2].as_py() == "ü"
+    )
+
+
 @pytest.mark.parametrize("suffix", [".gpkg", ".shp", ".geojson", ".feather"])
 def test_a_file_that_is_cut_short(tmp_path, suffix):
     path, frame = tmp_path / f"roads{suffix}", roads()
