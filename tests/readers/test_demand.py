@@ -292,3 +292,13 @@ def test_real_files(real_networks, network, demand, n_pairs, total):
     graph = fo.read_graph(real_networks / network, weight=True, directed=True, parallel="keep")
     found = trips(real_networks / demand, graph)
     assert (len(found), found.total()) == (n_pairs, pytest.approx(total))
+
+
+@pytest.mark.parametrize("delimiter", ";\t")
+@pytest.mark.parametrize("text", ["from;to;trips\n1;2;7\n2;1;1.400\n", ";1;2\n1;0;7\n2;1.400;0\n"])
+def test_a_point_that_may_mark_thousands(save, text, delimiter):
+    graph, expected = fo.as_graph([(1, 2)]), {(1, 2): 7, (2, 1): 1.4}
+    with pytest.warns(fo.FastOracleWarning, match=r"line 3: the volume '1\.400' is read as 1\.4;"):
+        assert trips(save(text.replace(";", delimiter)), graph) == expected
+    for clear in text.replace(";", ","), text.replace(";", delimiter).replace("7", "7.0"):
+        assert trips(save(clear), graph) == expected

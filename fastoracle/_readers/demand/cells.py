@@ -13,8 +13,8 @@ import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import Array
 
-from ..._base.arrow import is_text, plain, to_arrow, to_numpy
-from ..._base.errors import InputError, InputTypeError, show
+from ..._base.arrow import is_text, matches, plain, to_arrow, to_numpy
+from ..._base.errors import InputError, InputTypeError, show, warn
 from ..._base.numbers import Complaint, concatenate, parse_numbers
 from ..._files.dialect import Recogniser, find_dialect
 from ..._files.parquet import ParquetSheet
@@ -24,6 +24,8 @@ from ..._files.unpack import FilePath, open_input
 from ..._labels import Column, Place, row_of
 from ..._labels.columns import to_objects
 
+_THOUSANDS_POINT = r"^\s*[1-9][0-9]{0,2}\.[0-9]{3}\s*$"
+
 
 @dataclass(frozen=True)
 class Cells:
@@ -32,6 +34,7 @@ class Cells:
     place: Place
     where: str  # the place of the header
     form: Literal["text", "frame", "array", "tuples"] = "frame"
+    delimiter: str = ""
 
     @property
     def n_rows(self) -> int:
@@ -43,6 +46,19 @@ class Cells:
         return replace(
             self, names=names, columns=columns, place=lambda row: place(row + 1), where=place(0)
         )
+
+    def doubt_points(self, volumes: Column) -> None:
+        """Warn of 1.400 for 1400, as spreadsheets write it where the comma marks decimals."""
+        if self.delimiter not in (";", "\t") or not is_text(volumes):
+            return
+        grouped = matches(volumes, _THOUSANDS_POINT)
+        if grouped.any() and (grouped | matches(volumes, r"^\s*[0-9]{0,3}\s*$")).all():
+            at = int(grouped.argmax())
+            text = volumes[at].as_py().strip()
+            warn(
+                f"{self.place(at % self.n_rows)}: the volume {show(text)} is read as "
+                f"{float(text):g}; if the point marks thousands, save the file without it"
+            )
 
 
 def is_path(given: Any) -> bool:
@@ -68,7 +84,8 @@ def from_file(
         text = TextFile(source, encoding)
         if cells := special(text):
             return cells
-        sheet = TextBatches(find_dialect(text, recognise))
+        dialect = find_dialect(text, recognise)
+        sheet = TextBatches(dialect)
         batches = list(sheet.batches(BLOCK_BYTES))
     pieces = list(zip(*(batch.columns for batch in batches), strict=True))
     starts = np.cumsum([0, *map(len, pieces[0] if pieces else [])])
@@ -78,7 +95,8 @@ def from_file(
         batch = int(starts.searchsorted(row, "right")) - 1
         return places[batch](row - starts[batch])
 
-    return Cells(sheet.names, [*map(concatenate, pieces)], place, sheet.where, "text")
+    columns = [*map(concatenate, pieces)]
+    return Cells(sheet.names, columns, place, sheet.where, "text", dialect.delimiter)
 
 
 def from_object(given: Any, name: str) -> Cells:

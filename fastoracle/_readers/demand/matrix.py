@@ -119,6 +119,7 @@ def _entries(
 
     if cells.form == "text":  # all cells together tell what a comma means
         columns = [concatenate(columns)]
+        cells.doubt_points(columns[0])
     volumes = np.concatenate([numbers(at, column) for at, column in enumerate(columns)])
     volumes[np.isnan(volumes) & np.equal.outer(destinations, origins).ravel()] = 0
     filled = np.flatnonzero(volumes_in(volumes, complain))

@@ -112,6 +112,7 @@ def _volumes(cells: Cells, at: int) -> Array:
     def complain(row: int, problem: str) -> InputError:
         return InputError(f"{cells.place(row)}: the volume {problem}")
 
+    cells.doubt_points(cells.columns[at])
     return volumes_in(numbers_in(cells.columns[at], complain), complain)
 
 
