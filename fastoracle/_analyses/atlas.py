@@ -12,6 +12,7 @@ from .._graphs.geometry import Geometry, find_geometry
 from .._graphs.inner import InnerGraph
 from .._graphs.links import Links
 
+_ROUNDS = 3
 _ASTRAY = 0.05  # of the map's size: coordinates farther from the lines are in another system
 
 
@@ -105,11 +106,15 @@ def _meeting_points(graph: InnerGraph, lines: Array) -> Array:
     wins &= np.bincount(vertex[wins], minlength=graph.n_vertices)[vertex] == 1
     points[vertex[wins]] = np.column_stack([spots.real, spots.imag])[spot[wins]]
 
-    # A dead end has no majority. It takes the tip that the line's other vertex leaves over.
-    as_drawn, turned = (np.nansum(abs(t - points[ends]), axis=(0, 2)) for t in (tips, tips[::-1]))
-    tips = np.where((turned < as_drawn)[:, None], tips[::-1], tips)
+    # Without a majority, as at a dead end or where lines only nearly meet, a vertex takes the mean
+    # of the tips that its lines' other vertices leave over. Each round turns more lines right.
     unplaced = np.isnan(points[ends, 0])
-    points[ends[unplaced]] = tips[unplaced]
+    loose, at, counts = np.unique(ends[unplaced], return_inverse=True, return_counts=True)
+    for _ in range(_ROUNDS):
+        as_drawn, turned = (np.nansum((t - points[ends]) ** 2, (0, 2)) for t in (tips, tips[::-1]))
+        tips = np.where((turned < as_drawn)[:, None], tips[::-1], tips)
+        for axis in 0, 1:
+            points[loose, axis] = np.bincount(at, tips[unplaced, axis], len(loose)) / counts
     return points
 
 

@@ -50,9 +50,8 @@ def links_of_rows(graph: InnerGraph, result: pa.Table) -> Array | None:
     if "link" in result.column_names:
         return link_numbers(graph, result["link"], "link")
     if {"u", "v"} <= set(result.column_names):
-        return links_between(graph, *(numbers_of(graph.labels, result[end], end) for end in "uv"))[
-            0
-        ]
+        u, v = (numbers_of(graph.labels, result[end], end) for end in "uv")
+        return links_between(graph, u, v)[0]
     return None
 
 

@@ -3,7 +3,8 @@
 import io
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -37,17 +38,30 @@ def write_picture(
 ) -> None:
     """Write what `plot` draws, all at once, and without opening a window."""
     check_picture(path)
-    from matplotlib.figure import Figure
+    from .maps.page import Page
 
-    from .maps.page import fit_figure
-
-    figure, content = Figure(layout="none", dpi=_DOTS_AN_INCH), io.BytesIO()
-    ax = plot(network, result, ax=figure.add_subplot(), **options)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.filterwarnings("always", _NO_GLYPH)
-        fit_figure(ax)
+    figure, content = Page(layout="none", dpi=_DOTS_AN_INCH), io.BytesIO()
+    with _one_warning_of_glyphs():
+        plot(network, result, ax=figure.add_subplot(), **options)
         figure.savefig(content, format=Path(path).suffix[1:].lower(), dpi=_DOTS_AN_INCH)
-    if any(re.match(_NO_GLYPH, str(warning.message)) for warning in caught):
-        warn("the font lacks some letters of the names; set font.family in a file matplotlibrc")
     with replacing(path) as temporary:
         temporary.write_bytes(content.getbuffer())
+
+
+@contextmanager
+def _one_warning_of_glyphs() -> Iterator[None]:
+    """Stand in for matplotlib's warning of each letter that its font lacks."""
+    lacking, show_other = [], warnings.showwarning
+
+    def show_one(message: Warning | str, *where: Any) -> None:
+        if re.match(_NO_GLYPH, str(message)):
+            lacking.append(message)
+        else:
+            show_other(message, *where)
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("always", _NO_GLYPH)
+        warnings.showwarning = show_one  # type: ignore[assignment]
+        yield
+    if lacking:
+        warn("the font lacks some letters of the names; set font.family in a file matplotlibrc")

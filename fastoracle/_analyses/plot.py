@@ -38,6 +38,7 @@ def plot(
     sources: Any = None,
     coordinates: str | os.PathLike[str] | Mapping[Any, Any] | ArrayLike | None = None,
     top: int = 10,
+    unit: str | None = None,
     ax: "Axes | None" = None,
     threads: int | None = None,
     progress: bool | None = None,
@@ -64,6 +65,8 @@ def plot(
         `graph.labels`. By default the graph's own geometry, or else a computed layout.
     top : int, default 10
         How many of the worst are numbered and listed.
+    unit : str, optional
+        What the legend calls a distance, such as "km" or "minutes".
     ax : matplotlib.axes.Axes, optional
         By default, those of a new figure that fits the map. The legend stands to their right.
     threads : int, optional
@@ -89,7 +92,8 @@ def plot(
     from .maps import questions
     from .maps.canvas import Canvas
     from .maps.ground import Ground
-    from .maps.page import fit_figure
+    from .maps.page import Page
+    from .maps.words import short
 
     top, threads = whole_number("top", top, least=0), thread_count(threads)
     progress = None if progress is None else switch("progress", progress)
@@ -107,12 +111,9 @@ def plot(
     else:
         run = Run(threads, progress)
         draw = questions.of_network(graph, solver, result, closed, sources, top, run)
-    is_new = ax is None
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.figure(layout="none").add_subplot()
-    draw(Canvas(graph, ground, ax))
-    if is_new:
-        fit_figure(ax)
+        ax = pyplot.figure(FigureClass=Page, layout="none").add_subplot()
+    draw(Canvas(graph, ground, ax, short(unit or "")))
     return ax

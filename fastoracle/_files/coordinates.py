@@ -51,6 +51,7 @@ def _batches(source: Input, encoding: str | None) -> Iterator[Batch]:
         return _from_dimacs(file)
     if file.suffix == ".tntp" or re.match(rb"[^;\r\n]*[ \t];[ \t]*[\r\n]", file.head):
         file.blank_out(b";")
+        file.blank_out(b"\t")  # TNTP pads its cells with any mix of tabs and spaces
     return _from_sheet(
         TextBatches(find_dialect(file, lambda row: Match(bool(axis_positions(row)))))
     )

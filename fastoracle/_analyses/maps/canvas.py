@@ -14,11 +14,11 @@ from ..._base.errors import warn
 from ..._graphs.inner import InnerGraph
 from ..matching import NO_LINKS
 from .ground import SMALL, Ground
+from .page import Page
 from .panel import BADGE, FAINT, FONT, INK, Panel, badge_styles
 from .words import PLAIN, counted, vertex_name
 
 GREY = "#c4c8ce"
-SIDE = 480  # about the longer side of a map, in points
 _MOST_VECTORS = 50_000  # more lines than this are embedded as an image, even in SVG and PDF
 _AT_ONCE = 20_000  # lines in a path; the renderer gives up on very long ones
 _MOST_SOURCES = 100  # more would hide the map
@@ -29,27 +29,28 @@ _AROUND = np.exp(2j * np.pi * (np.arange(16) + 2) / 16)
 
 
 class Canvas:
-    def __init__(self, graph: InnerGraph, ground: Ground, ax: Axes) -> None:
+    def __init__(self, graph: InnerGraph, ground: Ground, ax: Axes, unit: str) -> None:
         self.graph, self.atlas, self.panel = graph, ground.atlas, Panel()
+        self.unit = unit
         self.is_small = graph.n_vertices <= SMALL
         self.width = float(np.clip(45 / graph.n_vertices**0.5, 0.15, 1.6))  # of a plain line
         self._ground, self._ax = ground, ax
         self._badges: list[tuple[Array, str, str]] = []
         self._marked = [np.empty((0, 2))]  # points that no badge or name should hide
-        self._named = set(range(graph.n_vertices)) if self.is_small else set()
+        self._named = list(range(graph.n_vertices * self.is_small))
         self._box = _box_of(self.atlas.points)
         self._unplaced = int(np.isnan(self.atlas.points[:, 0]).sum())
         if self._unplaced:
             warn(f"{self._unplaced:,} vertices have no coordinates, and are not drawn")
 
-    def network(self, focus: Array | None = None) -> None:
+    def network(self, focus: Array | None = None, label: str = "link") -> None:
         """Draw every link. The map may close in on the points `focus`."""
         links = np.arange(len(self.graph.links))
         if self.is_small or self.atlas.drawn is not None:  # lines may swing out past the vertices
             self._box = _box_of(np.vstack([self._box, self.atlas.trace(links)]))
         if focus is not None:
             self._zoom(focus)
-        self.panel.key("link", **self.lines(links, GREY, self.width, 1))
+        self.panel.key(label, **self.lines(links, GREY, self.width, 1))
         if self.is_small:
             self.dots(np.arange(self.graph.n_vertices), "white", 6, 4, mec=INK, mew=1)
             self.keep_clear(links)
@@ -97,7 +98,8 @@ class Canvas:
             self._badges.append((point, tag, colour))
 
     def name(self, *vertices: int) -> None:
-        self._named.update(vertices)
+        """Name these, before any others."""
+        self._named[:0] = vertices
 
     def finish(self, title: str) -> None:
         ax, middle = self._ax, self._box.mean(axis=0)
@@ -110,18 +112,23 @@ class Canvas:
         ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xticks=[], yticks=[], frame_on=False)
         ax.set_aspect(aspect, anchor="N")
         ax.set_title(title, color=INK, size=12, weight="bold", pad=10, **PLAIN)
-        to_page = np.array([1, 1j * aspect]) * SIDE / size.max()
+        self.panel.draw(ax)
+        if isinstance(ax.figure, Page):
+            ax.figure.fit(ax)
+        ax.apply_aspect()
+        to_page = np.array([1, 1j * aspect]) * ax.bbox.width * 72 / ax.figure.dpi / size[0]
         marked = np.vstack(self._marked) @ to_page
         marked = np.unique(np.round(marked[~np.isnan(marked)] / 2)) * 2
-        self._place_badges(to_page, self._place_names(to_page, marked))
+        names, left_out = self._place_names(to_page, marked)
+        self._place_badges(to_page, marked, names)
         if metres:
             self._scale_bar(metres * size[0])
         note = counted(self.graph.n_vertices, "vertex", "vertices")
         note += f" ({self._unplaced:,} not drawn)" * bool(self._unplaced)
         note += f", {counted(len(self.graph.links), 'link')}"
+        note += f". No room for {counted(left_out, 'name')}" * bool(left_out)
         note += ". Computed layout: positions are not geographic." * self._ground.is_computed
         ax.set_xlabel(note, color=FAINT, size=FONT, loc="left")
-        self.panel.draw(ax)
 
     def _zoom(self, points: Array) -> None:
         """Show the surroundings of these points, if they are a small part of the map."""
@@ -153,17 +160,27 @@ class Canvas:
         if len(one_way):
             self.panel.key("one way", marker=">", color=INK, markersize=5, linestyle="none")
 
-    def _place_names(self, to_page: Array, marked: Array) -> Array:
-        """Put each name on the emptiest side of its vertex, and add the names to what is marked."""
-        for vertex in sorted(self._named):
+    def _place_names(self, to_page: Array, marked: Array) -> tuple[Array, int]:
+        """Put each name on the emptiest side of its vertex, but never on another name.
+
+        Return the points that the names cover, and how many names found no room.
+        """
+        across, up = (np.rint(part * 1.4).astype(int) for part in (_AROUND.real, _AROUND.imag))
+        names, left_out = np.empty(0, complex), 0
+        dots = self.atlas.points[self._named] @ to_page
+        for vertex in dict.fromkeys(self._named):
             point, name = self.atlas.points[vertex], vertex_name(self.graph, vertex)
             if np.isnan(point).any():
                 continue
-            across, up = (np.rint(part * 1.4).astype(int) for part in (_AROUND.real, _AROUND.imag))
-            letters = (np.linspace(-0.5, 0.5, 5) + across[:, None] / 2) * _LETTER * len(name)
+            letters = _LETTER * (np.arange(len(name)) + (len(name) * (across[:, None] - 1) + 1) / 2)
             spots = point @ to_page + (8 * _AROUND + 4j * up)[:, None] + letters
-            side = _clearance(spots, marked).min(axis=1).argmax()
-            marked = np.append(marked, spots[side])
+            is_free = ~(abs(spots[..., None] - names) < FONT + 1).any(axis=(1, 2))
+            if not is_free.any():
+                left_out += 1
+                continue
+            room = _clearance(spots, marked) + _clearance(spots, dots[~np.isnan(dots)])
+            side = np.where(is_free, room.min(axis=1), -1).argmax()
+            names = np.append(names, spots[side])
             self._ax.annotate(
                 name,
                 tuple(point),
@@ -177,22 +194,23 @@ class Canvas:
                 zorder=6,
                 **PLAIN,
             )
-        return marked
+        return names, left_out
 
-    def _place_badges(self, to_page: Array, marked: Array) -> None:
+    def _place_badges(self, to_page: Array, marked: Array, names: Array) -> None:
         """Put each badge near its point, where it hides least, with a line that leads there."""
         if not self._badges:
             return
-        offsets = np.outer([1.3, 2, 2.8, 3.6, 4.5], BADGE * _AROUND).ravel()
+        offsets = np.outer([1.3, 2, 2.8, 3.6, 4.5, 6], BADGE * _AROUND).ravel()
         anchors = np.array([point for point, _, _ in self._badges]) @ to_page
         marked, placed = np.append(marked, anchors), np.empty(0, complex)
         for (point, tag, colour), anchor in zip(self._badges, anchors, strict=True):
             spots = anchor + offsets[:, None]
-            leaders = anchor + offsets[:, None, None] * np.linspace(0.3, 0.9, 4)[:, None]
+            leaders = anchor + offsets[:, None, None] * np.linspace(0.2, 0.9, 8)[:, None]
             cost = (
                 abs(offsets) / BADGE
                 + 50 * (abs(spots - placed) < 1.15 * BADGE).sum(axis=1)
-                + 4 * (abs(leaders - placed) < 0.6 * BADGE).any(axis=(1, 2))
+                + 20 * (abs(spots - names) < 0.9 * BADGE).any(axis=1)
+                + 4 * (abs(leaders - np.append(placed, names)) < 0.5 * BADGE).any(axis=(1, 2))
                 + 7.5 * np.clip(1.1 - _clearance(spots[:, 0], marked) / BADGE, 0, 1)
             )
             offset = offsets[cost.argmin()]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count, pairwise
+from itertools import count
 from string import ascii_uppercase
 from typing import Any
 
@@ -21,6 +21,7 @@ from .words import amount
 
 _WARM = "#f6d58a", "#f7ab4d", "#ef6f2e", "#cf2424", "#7a0a26"
 _BLUES = "#9cc7e8", "#4b97d1", "#1c5fae", "#0b2a6b"
+_TOP_CLASS = 15  # about how many rows the worst class holds on a small map
 _RIM = withStroke(linewidth=5, foreground=_BLUES[2])
 _RIMMED: tuple[dict[str, Any], ...] = (  # a line and a dot
     {"color": _WARM[1], "linewidth": 2, "path_effects": [_RIM]},
@@ -36,7 +37,7 @@ class Harm:
     subjects: Subjects
     increase: Array
     cut: Array
-    increase_name: str
+    increase_name: str  # the unit of distance follows it
     cut_name: str = ""  # empty if all cuts count alike
 
     @classmethod
@@ -50,14 +51,14 @@ class Harm:
                 subjects,
                 _amounts(table, "total_increase"),
                 _amounts(table, "disconnected"),
-                "Total increase in distance",
+                "Total increase in",
                 "Pairs cut off" if are_pairs else "Demand cut off",
             )
         if isinstance(subjects, OfLinks) and names >= {"length", "detour"}:
             length, detour = _amounts(table, "length"), _amounts(table, "detour")
             cut = np.isinf(detour) & np.isfinite(length)
             extra = np.subtract(detour, length, np.zeros(len(cut)), where=np.isfinite(detour))
-            return cls("The way round each link", subjects, extra, cut * 1.0, "Extra distance")
+            return cls("The way round each link", subjects, extra, cut * 1.0, "Extra")
         raise InputError(
             "a map shows a table from impact or from detours; "
             f"this one has the columns {show(table.column_names)}"
@@ -65,11 +66,11 @@ class Harm:
 
 
 def draw_harm(canvas: Canvas, harm: Harm, sources: Array, top: int, title: str) -> None:
-    canvas.network()
+    canvas.network(label="link" if isinstance(harm.subjects, OfVertices) else "other link")
     canvas.sources(sources)
     warm = np.full(len(harm.cut), np.nan)  # the grade of each row's detour
     for values, name, colours in (
-        (harm.increase, harm.increase_name, _WARM),
+        (harm.increase, f"{harm.increase_name} {canvas.unit or 'distance'}", _WARM),
         (harm.cut, harm.cut_name, _BLUES),
     ):
         classes = _classes(values, len(colours))
@@ -159,28 +160,38 @@ def _worst(rows: Array, values: Array, most: int) -> Array:
 
 
 def _classes(values: Array, most: int) -> list[tuple[Array, str]]:
-    """Return the rows and the label of each class of positive values, the greatest first.
+    """Return the rows and the label of each class of positive values, the greatest first."""
+    positive = values[values > 0]
+    if len(distinct := np.unique(positive)) <= most:
+        return [(np.flatnonzero(values == value), amount(value, 4)) for value in distinct[::-1]]
+    classes, above = [], np.inf
+    for below in [*_bounds(positive[np.isfinite(positive)], most)[::-1], 0.0]:
+        if len(rows := np.flatnonzero((values > below) & (values <= above))):
+            span = f"{amount(below)} to {amount(above)}" if below else f"up to {amount(above)}"
+            if not classes:
+                span = f"over {amount(below)}" if below else f"up to {amount(distinct[-1])}"
+            classes.append((rows, span))
+            above = below
+    return classes
 
-    Bounds are round numbers, and fall by equal factors so that the few worst stand out.
+
+def _bounds(values: Array, most: int) -> list[float]:
+    """Return round bounds between classes, such that the few worst stand out.
+
+    They fall by equal factors, and are raised where the upper classes would hold too many.
     """
-    distinct = np.unique(values[values > 0])
-    if len(distinct) <= most:
-        return [(np.flatnonzero(values == value), amount(value)) for value in distinct[::-1]]
-    high = distinct[np.isfinite(distinct)][-1]
-    # One outlier must not put all the rest in one class.
-    low = max(distinct[0], min(high / 300, np.median(values[values > 0])))
-    digits = 1 if high > 10 * low else 2
-    steps = np.exp(np.linspace(np.log(low), np.log(high), most + 1)[1:-1])
-    inner = {float(f"{step:.{digits}g}") for step in steps}
-    bounds = [0.0, *sorted(bound for bound in inner if distinct[0] <= bound < high), distinct[-1]]
-    classes = [
-        (
-            np.flatnonzero((values > below) & (values <= above)),
-            f"{amount(below)} to {amount(above)}" if below else f"up to {amount(above)}",
-        )
-        for below, above in pairwise(bounds)
-    ]
-    return [(rows, label) for rows, label in reversed(classes) if len(rows)]
+    high, steps = values.max(), np.array([1, most - 1]) / most
+    low = max(values.min(), min(high / 300, np.median(values)))  # an outlier must not flatten all
+    top_share = np.clip(_TOP_CLASS / len(values), 0.03, 0.25)
+    by_share = np.quantile(values, 1 - top_share ** (steps / steps[-1]), method="lower")
+    lowest, highest = np.maximum(low ** (1 - steps) * high**steps, by_share)
+    bounds = np.geomspace(lowest, highest, most - 1)
+    for digits in 1, 2, 3:
+        rounded = {float(f"{bound:.{digits}g}") for bound in bounds}
+        inner = sorted(bound for bound in rounded if values.min() <= bound < high)
+        if len(inner) == most - 1:
+            break
+    return inner
 
 
 def _amounts(table: pa.Table, name: str) -> Array:

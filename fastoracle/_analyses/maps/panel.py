@@ -17,8 +17,9 @@ from .words import PLAIN
 INK, FAINT = "#22262b", "#6b7280"
 FONT = 8.5
 BADGE = 12.5  # points across
+GAP = 0.03  # between the map and the panel, of the map's width
 _HANDLE, _PAD = 2.4, 0.8  # in the legend, in units of the font's size
-_ROW = 14.0
+_ROW, _LEVEL = 14.0, 7.8  # points: a row of a list, and the middle of its digits
 
 
 @dataclass
@@ -27,7 +28,7 @@ class Panel:
     _lists: list[Artist] = field(default_factory=list)
 
     def heading(self, text: str) -> None:
-        self._keys.append((None, text))
+        self._keys += [(None, ""), (None, text)]
 
     def key(self, text: str, **style: Any) -> None:
         self._keys.append((Line2D([], [], **style), text))
@@ -55,7 +56,7 @@ class Panel:
             [handle or blank for handle, _ in self._keys],
             [text for _, text in self._keys],
             loc="upper left",
-            bbox_to_anchor=(1.03, 1),
+            bbox_to_anchor=(1 + GAP, 1),
             frameon=False,
             fontsize=FONT,
             labelcolor=INK,
@@ -67,7 +68,9 @@ class Panel:
         to_margin = ScaledTranslation(-(_HANDLE + _PAD) * FONT / 72, 0, ax.figure.dpi_scale_trans)
         for (handle, _), text in zip(self._keys, legend.get_texts(), strict=True):
             text.set(**PLAIN)
-            if handle is None:
+            if not text.get_text():  # the space above a heading
+                text.set_fontsize(1)
+            elif handle is None:
                 text.set(weight="bold", transform=text.get_transform() + to_margin)
         if self._lists:
             lists = AnnotationBbox(
@@ -98,8 +101,8 @@ def badge_styles(colour: str) -> tuple[dict[str, Any], dict[str, Any]]:
 
 def _badge(tag: str, colour: str) -> DrawingArea:
     area, (disc, text) = DrawingArea(BADGE, _ROW), badge_styles(colour)
-    area.add_artist(Line2D([BADGE / 2], [_ROW / 2], **disc))
-    area.add_artist(Text(BADGE / 2, _ROW / 2, tag, **text))
+    area.add_artist(Line2D([BADGE / 2], [_LEVEL], **disc))
+    area.add_artist(Text(BADGE / 2, _LEVEL, tag, **text))
     return area
 
 

@@ -15,6 +15,7 @@ from .words import amount, link_words, short, vertex_name
 
 _BEFORE, _AFTER, _CLOSED = "#8fbbe3", "#f08c00", "#d6001c"
 _OF_SCENARIOS = "#d6001c", "#e07b00", "#7b3fb3", "#12805c", "#b8337f", "#7a5a1e"
+_STEP = 1.7  # points by which a route is wider than the one on top of it
 _MOST_CROSSES = 12  # more would hide what they mark
 
 
@@ -25,7 +26,7 @@ class Route:
     closed: Scenario
 
     def label(self) -> str:
-        return amount(self.length, 6) if self.length < np.inf else "no route"
+        return amount(self.length, 5) if self.length < np.inf else "no route"
 
 
 def draw_closed(canvas: Canvas, closed: Scenario, sources: Array, top: int, title: str) -> None:
@@ -52,8 +53,8 @@ def draw_trip(
         panel.key(noun, **canvas.dots(np.array([vertex]), INK, 8, 5, marker=marker))
     canvas.name(s, t)
 
-    panel.heading("Distance")
-    style = canvas.lines(before.links, _BEFORE, 4.5 + 0.7 * len(afters), 2)
+    panel.heading("Route, in " + canvas.unit if canvas.unit else "Distance")
+    style = canvas.lines(before.links, _BEFORE, 3.5 + _STEP * max(_count_open(afters), 1), 2)
     panel.key(f"{'before' if afters else 'shortest route'}: {before.label()}", **style)
     if count == 1:
         [after] = afters
@@ -70,7 +71,7 @@ def _compare(canvas: Canvas, before: Route, afters: Sequence[Route], count: int)
     """Each route is thinner than the worse one below it, so that all show where they agree."""
     rows = []
     for rank, (route, colour) in enumerate(zip(afters, _OF_SCENARIOS, strict=False)):
-        name, width = short(route.closed.name), 1.0 + 0.9 * (len(afters) - 1 - rank)
+        name, width = short(route.closed.name), _STEP * _count_open(afters[rank:])
         style = canvas.lines(route.links, colour, width, 2.1 + rank / 10)
         canvas.panel.key(f"{name}: {route.label()}", **style)
         _cross_out(canvas, route.closed, colour)
@@ -79,6 +80,10 @@ def _compare(canvas: Canvas, before: Route, afters: Sequence[Route], count: int)
     canvas.panel.key("closed", color=INK, marker="X", mec="white", markersize=9, linestyle="none")
     title = "Scenarios" if count == len(rows) else f"The worst {len(rows)} of {count:,} scenarios"
     canvas.panel.ranking(title, _OF_SCENARIOS, ["scenario", "closes", "increase"], rows)
+
+
+def _count_open(routes: Sequence[Route]) -> int:
+    return sum(route.length < np.inf for route in routes)
 
 
 def _increase(before: Route, after: Route) -> str:
