@@ -2,6 +2,8 @@
 
 import io
 import math
+import re
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -13,8 +15,11 @@ from matplotlib.offsetbox import AnnotationBbox
 from matplotlib.text import Text
 
 import fastoracle as fo
+from fastoracle._analyses.atlas import Atlas
 from fastoracle._analyses.maps import trip
 from fastoracle._analyses.maps.harm import _BLUES, _WARM, _classes
+from fastoracle._analyses.picture import write_picture
+from fastoracle._graphs.graph import inner_graph
 from fastoracle._graphs.town import town
 from tests.analyses.test_export import graph_of, streets
 from tests.link_cases import random_links
@@ -33,7 +38,7 @@ def draw(*arguments, **options):
 
 
 def legend(ax):
-    return [text.get_text() for text in ax.get_legend().get_texts()]
+    return [text.get_text() for text in ax.get_legend().get_texts() if text.get_text()]
 
 
 def listed(ax):
@@ -77,7 +82,7 @@ def test_cuts_are_drawn_by_how_much_they_cut_off():
     graph = fo.as_graph([("a", "b"), ("b", "c"), ("c", "e")])
     ax = draw(graph, fo.impact(graph, sources=["a"]), coordinates=[[0, 0], [0, 1], [1, 1], [2, 1]])
     assert (roads(ax, _BLUES[-1]), roads(ax, _BLUES[0])) == (["ab"], ["ce"])
-    assert legend(ax) == ["link", "Pairs cut off", "3", "2", "1"]
+    assert legend(ax) == ["other link", "Pairs cut off", "3", "2", "1"]
 
 
 def test_detours_and_vertices_and_frames(oracle):
@@ -98,6 +103,55 @@ def test_every_harmed_row_is_in_one_class(seed):
     greatest = [values[rows].max() for rows, _ in classes]
     assert greatest == sorted(greatest, reverse=True)
     assert len({label for _, label in classes}) == len(classes) <= 5
+
+
+@pytest.mark.parametrize(
+    "values", [np.arange(1.0, 1000), np.r_[1:30, 9e5, 1e6], 1 + np.r_[:9] / 1e3]
+)
+def test_classes_leave_no_gap_and_few_are_worst(values):
+    classes, above = _classes(values, 5), math.inf
+    for rows, label in classes:
+        numbers = [float(x.replace(",", "")) for x in re.findall(r"[\d.,]+", label)]
+        assert above == math.inf or numbers[-1] == above
+        below = 0 if label.startswith("up to") else numbers[0]
+        assert below < values[rows].min() <= values[rows].max() <= above
+        above = below
+    assert len(classes[0][0]) <= len(values) / 3
+
+
+def test_the_legend_names_the_unit(oracle):
+    assert "Total increase in km" in legend(draw(oracle, unit="km"))
+    assert "Route, in km" in legend(draw(oracle, s="a", t="c", unit="km"))
+
+
+def test_names_never_cover_each_other():
+    graph = fo.as_graph([(f"north {at}", "south") for at in range(20)])
+    ax = draw(graph, coordinates={name: (0, name == "south") for name in graph.labels})
+    ax.figure.draw_without_rendering()
+    boxes = [text.get_window_extent().padded(-2) for text in ax.texts]
+    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+    assert f"No room for {21 - len(boxes)} names" in ax.get_xlabel()
+
+
+def test_a_vertex_lies_where_its_lines_nearly_meet():
+    lines = ["0 1, 99 1", "99 -1, 0 -1", "100 0, 100 -99", "100 0, 100 -99", "101 0, 200 0"]
+    table = {"u": [1, 2, 2, 3, 2], "v": [2, 1, 3, 2, 4], "wkt": [f"LINESTRING({x})" for x in lines]}
+    atlas = Atlas.of(inner_graph(fo.as_graph(pa.table(table), directed=True)))
+    assert atlas.points == pytest.approx(np.array([[0, 0], [100, 0], [100, -99], [200, 0]]), abs=1)
+
+
+def test_a_padded_tntp_node_file_places_the_vertices(tmp_path):
+    (nodes := tmp_path / "node.tntp").write_text(
+        "Node \tX \tY \t;\n1  \t0 \t \t5 \t \t; \n2  \t3 \t \t9 \t \t; \n"
+    )
+    ax = draw(fo.as_graph([(1, 2)]), coordinates=nodes)
+    assert strokes(ax, ax.lines[0].get_color()) == [{(0, 5), (3, 9)}]
+
+
+def test_letters_that_the_font_lacks_give_one_warning(tmp_path):
+    with pytest.warns(fo.FastOracleWarning) as caught:
+        write_picture(tmp_path / "map.png", fo.as_graph([("東京", "大阪")]))
+    assert ["font lacks" in str(warning.message) for warning in caught] == [True]
 
 
 @pytest.mark.parametrize(

@@ -21,17 +21,13 @@ _ROUND_COST, _MOST_ROUNDS = 5_000, 300  # a round's overhead, in terms
 _SETTLED = 1e-3  # of an edge's length
 
 
-def check_size(graph: InnerGraph) -> None:
+def arrange(graph: InnerGraph) -> Array:
+    """Return (n, 2) points, about 1 apart along each edge. They are the same every time."""
     if graph.n_vertices > _MOST_VERTICES:
         raise InputError(
             f"the graph has no coordinates, and a layout is computed only up to "
             f"{_MOST_VERTICES:,} vertices; pass coordinates="
         )
-
-
-def arrange(graph: InnerGraph) -> Array:
-    """Return (n, 2) points, about 1 apart along each edge. They are the same every time."""
-    check_size(graph)
     n, tails, heads = graph.n_vertices, graph.links.tail, graph.links.head
     piece = _pieces(n, tails, heads)
     order, sizes = np.argsort(piece, kind="stable"), np.bincount(piece)
@@ -114,11 +110,8 @@ def _relax(points: Array, csr: Csr, pivots: Array, hops: Array, rounds: int) -> 
         away = points - points[pivots, None]
         wanted = points[pivots] @ pulls + (away * (pushes / (abs(away) + 1e-6))).sum(axis=0)
         away = points[u] - points[v]
-        np.add.at(
-            wanted,
-            u,
-            (weights * (points[v] + lengths * away / (abs(away) + 1e-6))).astype(wanted.dtype),
-        )
+        beside = points[v] + lengths * away / (abs(away) + 1e-6)
+        np.add.at(wanted, u, (weights * beside).astype(wanted.dtype))
         step = (wanted / total - points).astype(np.complex64)
         points = points + 0.9 * step  # a whole step can swing to and fro for ever
         if abs(step).max() < _SETTLED:

@@ -167,9 +167,9 @@ def _classes(values: Array, most: int) -> list[tuple[Array, str]]:
     classes, above = [], np.inf
     for below in [*_bounds(positive[np.isfinite(positive)], most)[::-1], 0.0]:
         if len(rows := np.flatnonzero((values > below) & (values <= above))):
-            span = f"{amount(below)} to {amount(above)}" if below else f"up to {amount(above)}"
+            span = f"{_bound(below)} to {_bound(above)}" if below else f"up to {_bound(above)}"
             if not classes:
-                span = f"over {amount(below)}" if below else f"up to {amount(distinct[-1])}"
+                span = f"over {_bound(below)}" if below else f"about {amount(distinct[0])}"
             classes.append((rows, span))
             above = below
     return classes
@@ -186,12 +186,17 @@ def _bounds(values: Array, most: int) -> list[float]:
     by_share = np.quantile(values, 1 - top_share ** (steps / steps[-1]), method="lower")
     lowest, highest = np.maximum(low ** (1 - steps) * high**steps, by_share)
     bounds = np.geomspace(lowest, highest, most - 1)
-    for digits in 1, 2, 3:
+    for digits in range(1, 7):
         rounded = {float(f"{bound:.{digits}g}") for bound in bounds}
         inner = sorted(bound for bound in rounded if values.min() <= bound < high)
-        if len(inner) == most - 1:
+        if len(inner) == most - 1 or (digits > 1 and len(inner) > 1):
             break
     return inner
+
+
+def _bound(value: float) -> str:
+    """Write a bound briefly, but with all its digits."""
+    return amount(value, 3 if float(f"{value:.3g}") == value else 6)
 
 
 def _amounts(table: pa.Table, name: str) -> Array:

@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
-import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import Array
 from fastoracle_kernels.tables.queries import EDGE, NOTHING, VERTEX
@@ -21,8 +20,9 @@ from ..._querying.scenarios import read_scenarios
 from .. import link_routes
 from ..closures import ClosedOracle
 from ..harm import Run
-from ..impact import edge_impact
+from ..impact import edge_impact, scenario_impact
 from ..matching import NO_LINKS, as_table, links_between, links_of_edges, numbers_of
+from ..trips import Trips
 from .canvas import Canvas
 from .harm import Harm, draw_harm
 from .subjects import Scenario
@@ -113,7 +113,10 @@ def of_network(
             chosen = solver.sources
         else:
             Operand.of(graph, "sources", graph.labels.take(chosen)).ordinals(solver)
-        result = _impact(graph, chosen, scenarios, run)
+        if isinstance(closed, Mapping):
+            result = scenario_impact(graph, closed, Trips(chosen), run)
+        else:
+            result = edge_impact(graph, chosen, run.threads, run.progress)
         whom = f" {counted(len(chosen), 'source')}"
         if len(chosen) == graph.n_vertices:
             whom, chosen = " all pairs", NO_LINKS
@@ -123,12 +126,6 @@ def of_network(
         return partial(draw_closed, closed=Scenario(), sources=chosen, top=top, title="")
     harm = Harm.of(graph, as_table(result), [_scenario(graph, *one) for one in scenarios.items()])
     return partial(draw_harm, harm=harm, sources=chosen, top=top, title=harm.title + whom)
-
-
-def _impact(
-    graph: InnerGraph, sources: Array, scenarios: Mapping[Any, Closure], run: Run
-) -> pa.Table:
-    return edge_impact(graph, sources, run.threads, run.progress)
 
 
 def _by_name(closed: Closed) -> Mapping[Any, Failure | Closure]:
