@@ -15,6 +15,7 @@ __all__ = [
     "build",
     "build_to",
     "detours",
+    "export",
     "impact",
     "load",
     "plot",
@@ -22,6 +23,10 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from ._analyses.detours import detours
+    from ._analyses.export import export
+    from ._analyses.impact import impact
+    from ._analyses.plot import plot
     from ._building.in_memory import build
     from ._building.to_disk import build_to
     from ._graphs.graph import Graph
@@ -37,6 +42,7 @@ else:
         "build": "._building.in_memory",
         "build_to": "._building.to_disk",
         "detours": "._analyses.detours",
+        "export": "._analyses.export",
         "impact": "._analyses.impact",
         "plot": "._analyses.plot",
         "load": "._oracle",

@@ -12,7 +12,7 @@ import pytest
 import shapely
 
 import fastoracle as fo
-from fastoracle._analyses.export import export
+from fastoracle import export
 from tests.link_cases import random_links
 
 MAPPED = [".gpkg", ".geojson", ".parquet", ".geoparquet"]
