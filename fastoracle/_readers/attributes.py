@@ -8,12 +8,11 @@ import numpy as np
 
 from fastoracle_kernels.base.arrays import Array
 
-from .._base.arrow import text_array
 from .._files.names import axis_positions
 from .._graphs.edges import EdgeList
 from .link_table import describe_edges
 from .options import Options
-from .table import Table, geometry_marks
+from .table import Table, as_texts, geometry_marks
 
 Attributes = Sequence[Mapping[Any, Any]]
 
@@ -53,10 +52,7 @@ def with_table(edges: EdgeList, table: Table, options: Options) -> EdgeList:
 
 
 def _column(values: list[Any]) -> Any:
-    if not any(isinstance(value, str) for value in values):
-        return values
-    texts = ("" if value is None else str(value) for value in values)
-    return text_array(text.encode(errors="replace").decode() for text in texts)
+    return as_texts(values) if any(isinstance(value, str) for value in values) else values
 
 
 def with_coordinates(edges: EdgeList, items: Attributes, vertices: Array) -> EdgeList:

@@ -11,10 +11,12 @@ from .options import Options
 from .table import Table
 
 _ROW_NUMBERS = ("index", "unnamed0", *map(fold, (*LINK_IDS, *ROW_IDS)))
+_VAGUE_IDS = "uid", "gid"  # may as well be users or groups
 _ROW_NAMES = re.compile(
     r"(line|link|edge|arc|branch|pipe|road|street|segment|cable|circuit|row)?"
     r"(name|label|code|ref|id|no|nr|number)?"
 )
+_GAPS = {"", "None", "nan"}  # as `Table.sample` spells them
 _PANDAS_INDEX = "indexlevel0"
 _NOT_LENGTHS = ("", *_ROW_NUMBERS, _PANDAS_INDEX, KEY, "osmid", "type", "label", "timestamp")
 _NOUN = "|".join(END_NOUNS)
@@ -151,17 +153,18 @@ def _names_rows(
 ) -> bool:
     """Tell whether the first of three columns or more identifies rows, and not vertices."""
     first, second, third = (names[at] for at in usable[:3])
-    if fold(first) in _ROW_NUMBERS:
+    is_vague = fold(first) in _VAGUE_IDS
+    if fold(first) in _ROW_NUMBERS and not is_vague:
         return True
     if _are_a_pair(first, second):
         return False
     is_pair = _are_a_pair(second, third)
-    if not (is_pair or _ROW_NAMES.fullmatch(fold(first))):
-        return False
+    is_named = is_vague or bool(_ROW_NAMES.fullmatch(fold(first)))
+    if is_pair == is_named:
+        return is_pair
     ids, tails, heads = map(sample, usable[:3])
-    if is_pair and _ROW_NAMES.fullmatch(fold(first)):
-        return True
-    return len(set(ids)) == len(ids) and bool(set(tails) & set(heads))
+    has_gaps = not _GAPS.isdisjoint([*tails, *heads])
+    return len(set(ids)) == len(ids) and bool(set(tails) & set(heads)) and (is_pair or not has_gaps)
 
 
 def _unnamed_ends(table: Table, taken: Collection[int]) -> Sequence[int]:

@@ -1,5 +1,6 @@
 """From the columns of any table to links: ends, lengths, directions, service, ids and shapes."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -134,7 +135,7 @@ def _described(edges: EdgeList, roles: Roles, weight: int | None) -> EdgeList:
 
 
 def _with_service(edges: EdgeList, roles: Roles) -> EdgeList:
-    is_grid = "bus" in fold(edges.names.u)
+    is_grid = re.search("bus(?!stop|station|iness)", fold(edges.names.u)) is not None
     closed = [edges.closed, read_closed(roles, is_grid)]
     if (circuits := read_circuits(roles)) is not None:
         closed.append(circuits == 0)

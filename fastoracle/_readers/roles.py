@@ -114,7 +114,8 @@ class Roles:
         for there, back in _TWO_LENGTHS if self._folded else ():
             match = there.fullmatch(self._folded[at])
             if match and (other := back.format(match[1])) in self._folded:
-                yield match[1], self._folded.index(other)
+                if (found := self._folded.index(other)) in self._free:
+                    yield match[1], found
 
     def _is_off(self, role: str) -> bool:
         value = self.options.roles.get(role)

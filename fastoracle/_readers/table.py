@@ -86,7 +86,7 @@ class Table:
         """Return the distinct values as `word` spells them, and each row's place among them."""
         column = self.arrow(at)
         if pa.types.is_nested(column.type) or pa.types.is_null(column.type):
-            column = _as_texts(column.to_pylist())
+            column = as_texts(column.to_pylist())
         coded = column.dictionary_encode(null_encoding="encode")
         values = coded.dictionary.to_pylist()
         if {"t", "f"} & set(values) and set(values) <= {"t", "f", "", None}:  # as PostgreSQL writes
@@ -172,7 +172,7 @@ def _as_arrow(cells: Any) -> pa.Array:
     if column.type == pa.binary_view():
         return column.cast(pa.large_binary())
     is_odd = re.search(r"struct<>|union|interval|view|run_end", str(column.type))
-    return _as_texts(column.to_pylist()) if is_odd else column
+    return as_texts(column.to_pylist()) if is_odd else column
 
 
 def _from_objects(cells: Any) -> Any:
@@ -182,9 +182,9 @@ def _from_objects(cells: Any) -> Any:
     try:
         return pa.array(cells, from_pandas=True)
     except (pa.ArrowException, TypeError, ValueError, OverflowError):
-        return _as_texts(cells)
+        return as_texts(cells)
 
 
-def _as_texts(values: Iterable[Any]) -> pa.Array:
+def as_texts(values: Iterable[Any]) -> pa.Array:
     texts = ("" if value is None else str(value) for value in values)
     return text_array(text.encode(errors="replace").decode() for text in texts)

@@ -39,13 +39,15 @@ class TextTable(Table):
         self.has_dicts = not dialect.names and has_attributes(dialect.sample)
         self.usable = [0, 1, 2] if self.has_dicts else _usable_columns(dialect)
         self.also_wanted: list[int] = []
+        self._others: list[int] = []
         self._widest = None if self.has_dicts or is_loose else max(self.usable, default=0) + 1
         self._split = next(filter(self._is_split, self.shape_columns), None)
 
     def fetch(self, ends: Iterable[int], others: Iterable[int]) -> None:
         if self._cells:
             return
-        decode = dict.fromkeys([*others, *self.also_wanted], False) | dict.fromkeys(ends, True)
+        self._others = [*others, *self.also_wanted]
+        decode = dict.fromkeys(self._others, False) | dict.fromkeys(ends, True)
         parts: dict[int, list[Column]] = {at: [] for at in decode}
         for rows in self._blocks():
             self.lines.extend(rows.line)
@@ -59,9 +61,8 @@ class TextTable(Table):
         return cells.astype(np.int64, copy=False) if isinstance(cells, np.ndarray) else cells
 
     def take_ends(self, ends: Iterable[int]) -> list[Column]:
-        """Hand out two columns, which may be int32, and keep them only if all are kept."""
-        keep = self.names and len(self._cells) == len(self.usable)
-        return [self._cells[at] if keep else self._cells.pop(at) for at in ends]
+        """Hand out two columns, which may be int32, and keep them only if they have other uses."""
+        return [self._cells[at] if at in self._others else self._cells.pop(at) for at in ends]
 
     def sample(self, at: int) -> list[str]:
         return ["".join(line.cells[at : at + 1]) for line in self.dialect.sample]

@@ -103,6 +103,7 @@ def test_a_length_for_each_way(table, header, weight):
         "fbus,tbus,length,circuits,status / 0,1,1,2,1 / 1,2,1,,1 / 0,2,5,2,0",
         "F_BUS,T_BUS,length,circuits,closed / 0,1,1,2,True / 1,2,1,1,True / 0,2,5,1,False",
         "from,to,length,circuits,closed / 0,1,1,2,no / 1,2,1,1,no / 0,2,5,1,yes",
+        "from_bus_stop,to_bus_stop,length,circuits,closed / 0,1,1,2,0 / 1,2,1,1,0 / 0,2,5,1,1",
         "node1,node2,length,circuits,Status / 0,1,1,2,Open / 1,2,1,1,Open / 0,2,5,1,Closed",
     ],
 )
@@ -132,6 +133,18 @@ def test_circuits_and_service(table, text):
 def test_a_column_of_row_ids_is_no_end(table, header):
     graph = table(f"{header},length / 1,1,2,10 / 2,1,3,10 / 3,3,2,30", weight=True)
     assert graph.links.to_pydict() == {"link": [1, 2, 3], "u": [1, 1, 3], "v": [2, 3, 2]}
+
+
+@pytest.mark.parametrize("rows", ["1,2,2 / 1,3,4 / 2,3,3", "1,2,7 / 2,3,7", "1,2, / 2,3,2"])
+def test_users_and_items_are_ends(table, rows):
+    graph = heard(table, f"uid,item,rating / {rows}")[0]
+    assert graph.links["u"].to_pylist() == [int(row[0]) for row in rows.split(" / ")]
+
+
+@pytest.mark.parametrize("ends", ["highway,junction", "u,to", "rev_length,y"])
+def test_ends_may_have_the_name_of_another_role(read, ends):
+    text = lines(f"{ends},oneway,length,from,remark / 1,2,,1,9,x / 2,3,yes,1,9,x / 3,1,yes,5,9,x")
+    assert arcs_of(read(text, columns=(0, 1), weight=True, directed=True)) == TRIANGLE
 
 
 def test_a_name_may_be_an_end(read):
