@@ -113,9 +113,9 @@ class Roles:
     def _pairs_from(self, at: int) -> Iterable[tuple[str, int]]:
         for there, back in _TWO_LENGTHS if self._folded else ():
             match = there.fullmatch(self._folded[at])
-            if match and (other := back.format(match[1])) in self._folded:
-                if (found := self._folded.index(other)) in self._free:
-                    yield match[1], found
+            found = self.at(back.format(match[1])) if match else None
+            if match and found is not None and found in self._free:
+                yield match[1], found
 
     def _is_off(self, role: str) -> bool:
         value = self.options.roles.get(role)
