@@ -40,7 +40,7 @@ def write_picture(
     check_picture(path)
     from .maps.page import Page
 
-    figure, content = Page(layout="none", dpi=_DOTS_AN_INCH), io.BytesIO()
+    figure, content = Page(dpi=_DOTS_AN_INCH), io.BytesIO()
     with _one_warning_of_glyphs():
         plot(network, result, ax=figure.add_subplot(), **options)
         figure.savefig(content, format=Path(path).suffix[1:].lower(), dpi=_DOTS_AN_INCH)

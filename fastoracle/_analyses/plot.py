@@ -114,6 +114,6 @@ def plot(
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.figure(FigureClass=Page, layout="none").add_subplot()
+        ax = pyplot.figure(FigureClass=Page).add_subplot()
     draw(Canvas(graph, ground, ax, short(unit or "")))
     return ax

@@ -119,6 +119,12 @@ def test_classes_leave_no_gap_and_few_are_worst(values):
     assert len(classes[0][0]) <= len(values) / 3
 
 
+def test_a_huge_weight_leaves_the_small_totals_readable():
+    edges = [(0, 1, 1e18), (1, 3, 0.5), (0, 2, 2.5), (2, 3, 0.5), (0, 3, 1.5)]
+    ax = draw(fo.build(fo.as_graph(edges, weight=True), [0]))
+    assert {"1e+18", "3.5"} <= set(legend(ax))
+
+
 def test_the_legend_names_the_unit(oracle):
     assert "Total increase in km" in legend(draw(oracle, unit="km"))
     assert "Route, in km" in legend(draw(oracle, s="a", t="c", unit="km"))
@@ -250,6 +256,11 @@ def test_a_new_figure_holds_everything(edges):
     drawn, page = figure.get_tightbbox(), figure.bbox_inches
     assert page.contains(*drawn.min)
     assert page.contains(*drawn.max)
+
+
+def test_an_empty_graph_is_refused():
+    with pytest.raises(fo.FastOracleError, match="no vertices"):
+        draw(fo.Graph.from_edges([], []))
 
 
 def test_vertices_without_a_place_are_counted(oracle):

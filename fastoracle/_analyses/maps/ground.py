@@ -30,6 +30,8 @@ class Ground:
 
     @classmethod
     def of(cls, graph: InnerGraph, coordinates: Any) -> "Ground":
+        if not graph.n_vertices:
+            raise InputError("the graph has no vertices to draw")
         points = graph.coordinates if coordinates is None else _given(graph, coordinates)
         if coordinates is None:
             try:

@@ -164,7 +164,8 @@ def _classes(values: Array, most: int) -> list[tuple[Array, str]]:
     positive = values[values > 0]
     if len(distinct := np.unique(positive)) <= most:
         return [(np.flatnonzero(values == value), amount(value, 4)) for value in distinct[::-1]]
-    classes, above = [], np.inf
+    classes: list[tuple[Array, str]] = []
+    above = np.inf
     for below in [*_bounds(positive[np.isfinite(positive)], most)[::-1], 0.0]:
         if len(rows := np.flatnonzero((values > below) & (values <= above))):
             span = f"{_bound(below)} to {_bound(above)}" if below else f"up to {_bound(above)}"

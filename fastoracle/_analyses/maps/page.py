@@ -14,6 +14,7 @@ _MARGIN, _ABOVE, _BELOW = 0.25, 0.55, 0.45
 class Page(Figure):
     def fit(self, ax: Axes) -> None:
         """Just hold the map, its title and all that stands beside it."""
+        self.set_layout_engine("none")  # whatever the user's settings say
         renderer = RendererAgg(1, 1, self.dpi)  # type: ignore[no-untyped-call]
         beside = [ax.get_legend(), *(one for one in ax.artists if isinstance(one, AnnotationBbox))]
         boxes = [part.get_window_extent(renderer) for part in beside if part]

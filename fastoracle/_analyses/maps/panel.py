@@ -31,7 +31,9 @@ class Panel:
         self._keys += [(None, ""), (None, text)]
 
     def key(self, text: str, **style: Any) -> None:
-        self._keys.append((Line2D([], [], **style), text))
+        handle = Line2D([], [], **style)
+        handle.set_linewidth(max(handle.get_linewidth(), 0.8))  # a hairline shows no colour
+        self._keys.append((handle, text))
 
     def ranking(
         self,
