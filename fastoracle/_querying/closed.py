@@ -13,6 +13,7 @@ from fastoracle_kernels.closures.handle import NO_TABLES, handle_of
 from fastoracle_kernels.closures.plain import search_all
 from fastoracle_kernels.closures.repair import Changes, Tabled, find_changes
 from fastoracle_kernels.closures.trips import Trips, answer, last_route
+from fastoracle_kernels.containers.csr import Csr
 
 from .._base.reuse import Pool, per_object
 from .._base.threads import for_each
@@ -25,6 +26,7 @@ _NO_BARRIERS = np.empty(0, BARRIER)
 _WITNESSES = 8
 # The work of a look-up, in arcs of a breadth-first search.
 _PRICE, _HUB_PRICE = 2, 16
+_BUSY = 16  # a degree beyond those of roads, grids and meshes
 _STRETCH = 1 << 22  # trips that are sorted together
 _TASK_ARCS = 1 << 26  # bounds the time for which a thread is deaf to Ctrl-C
 _TASK_TRIPS = 1 << 10
@@ -154,7 +156,14 @@ closure_solver = per_object(ClosureSolver)
 
 def _guide_of(solver: AnySolver) -> Guide:
     if isinstance(solver, Pager):  # to read a source's tables takes longer than to search
-        return Guide(NO_TABLES, False, False, 0)
+        return Guide(NO_TABLES, False, False, 0, 0.0)
     any_pair = isinstance(solver.layout, Hubs)
     price = _HUB_PRICE if any_pair else _PRICE
-    return Guide(handle_of(solver.tables), bool(solver.layout.vertex_failures), any_pair, price)
+    tables, vertex_failures = handle_of(solver.tables), bool(solver.layout.vertex_failures)
+    return Guide(tables, vertex_failures, any_pair, price, _head_start(solver.graph.csr))
+
+
+def _head_start(graph: Csr) -> float:
+    """Where many arcs leave busy vertices, all is near, and a search from both ends soon meets."""
+    degrees = np.diff(graph.first)
+    return 1 / 32 + 8 * float(degrees[degrees > _BUSY].sum()) / (len(graph.head) + 1)

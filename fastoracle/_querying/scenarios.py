@@ -76,7 +76,8 @@ def _elements(graph: InnerGraph, batch: ScenarioCells) -> Array:
     if "key" in cells and count:
         u, v = (np.where((link == NONE) & (u != NONE), end, NONE) for end in (u, v))
         # Twins passes over a row whose two ends are the same.
-        twin = Twins(graph).find(*(np.where(x == NONE, 0, x) for x in (u, v)), cells["key"], place)
+        tail, head = (np.where(end == NONE, 0, end) for end in (u, v))
+        twin = Twins(graph).find(tail, head, cells["key"], place)
         link = np.where(u == NONE, link, twin)
     u, v = (np.where(link == NONE, end, NONE) for end in (u, v))
     edges = np.flatnonzero(u != NONE)

@@ -23,6 +23,7 @@ WITNESS = record(  # a failure that gives bounds
     place=np.float64,  # it hurts nothing that is nearer to the goal than this
 )
 HARM_PRICE = 4  # the work of a look-up with a failure, in those without one
+_FEW_ARCS = 8  # the failure of one among more seldom tells anything about their vertex
 _MARGIN = 2**16  # in rounding errors
 
 Failure = tuple[Scalar, Scalar, Scalar, Scalar]  # the first four fields of a witness
@@ -33,6 +34,7 @@ class Guide(NamedTuple):
     vertex_failures: bool
     any_pair: bool  # whether every vertex is a source, and its own ordinal
     price: int  # the work of a look-up without a failure
+    head_start: float  # the work that a plain search may do at first, for each unit of guided work
 
 
 class Goal(NamedTuple):
@@ -40,7 +42,7 @@ class Goal(NamedTuple):
 
     ordinal: Scalar
     vertex: Scalar
-    is_target: bool
+    is_target: Scalar
 
 
 class Evidence(NamedTuple):
@@ -118,7 +120,8 @@ def survey(
         place = _usual(guide, goal, u)
         first, last = min(first, place), max(last, place)
         by_edges = kind == VERTEX and not guide.vertex_failures  # each gives a bound too
-        for arc in range(csr.first[u], csr.first[u + 1] if by_edges else csr.first[u] + 1):
+        n_failures = min(np.int64(csr.first[u + 1] - csr.first[u]), _FEW_ARCS) if by_edges else 1
+        for arc in range(csr.first[u], csr.first[u] + n_failures):
             failure = (np.int64(EDGE), u, csr.head[arc], cap) if by_edges else (kind, u, v, cap)
             harmed = _harmed(guide, goal, target, usual, failure)
             if not at_most(network, harmed, usual):

@@ -22,7 +22,6 @@ from .plain import meet
 _SETTLED = -1.0  # in the place of a bound
 _ARC_WORK = 4
 _TURN = 1024  # work between two turns of the plain search
-_LEAST_SHARE = 1 / 32  # of the guided work, for the plain search
 _PATIENCE = 8  # times the work of a failed proof, before the next is tried
 
 
@@ -51,8 +50,9 @@ def search(
     """
     network, tally = scratch.ahead.network, scratch.guided.tally[0]
     tally.work = 4 * guide.price * len(closed.barriers)
-    if tally.work > whole_work(scratch.ahead) // 16:  # even the survey may not pay
-        found = meet(scratch.ahead, scratch.behind, closed, _share(scratch, tally.work))
+    share = _share(guide, scratch, tally.work)
+    if share > _TURN // 8:  # even the survey may not pay
+        found = meet(scratch.ahead, scratch.behind, closed, share)
         if not np.isnan(found):
             return found
     goal, start = Goal(trip.ordinal, trip.source, np.bool_(False)), trip.target
@@ -89,7 +89,7 @@ def search(
             next_proof = tally.work + _PATIENCE * work
         due = tally.work + degree(front, x) * (_ARC_WORK + price)
         if due >= next_turn:
-            found = meet(scratch.ahead, scratch.behind, closed, _share(scratch, due))
+            found = meet(scratch.ahead, scratch.behind, closed, _share(guide, scratch, due))
             if not np.isnan(found):
                 return found
             next_turn = due + _TURN + due // 8
@@ -140,6 +140,6 @@ def _priority(rounding: float, cost: Scalar, bound: Scalar) -> Scalar:
 
 
 @step
-def _share(scratch: Scratch, work: Scalar) -> Scalar:
+def _share(guide: Guide, scratch: Scratch, work: Scalar) -> Scalar:
     """Return what the plain search may spend: little at first, and most once guidance fails."""
-    return work * (_LEAST_SHARE + (work / whole_work(scratch.ahead)) ** 2)
+    return work * (guide.head_start + (work / whole_work(scratch.ahead)) ** 2)

@@ -26,9 +26,13 @@ def grid(request):
     return fo.build(graph) if request.param == "hubs" else fo.build(graph, [0])
 
 
+def scratch_of(oracle):
+    return closure_solver(inner_solver(oracle))._pool.run(lambda searcher: searcher._scratch)
+
+
 def seen(oracle):
     """Count the vertices that the last query has reached."""
-    scratch = closure_solver(inner_solver(oracle))._pool.run(lambda searcher: searcher._scratch)
+    scratch = scratch_of(oracle)
     return sum(front.tally[0]["seen"] for front in (scratch.ahead, scratch.behind, scratch.guided))
 
 
@@ -61,6 +65,15 @@ def test_many_targets_are_searched_only_below_the_closure(grid):
     targets = np.append(np.arange(0, CORNER, 7), [SIDE - 1, CORNER])
     assert np.array_equal(grid.without(edges=edges).distance(0, targets), truth[targets])
     assert seen(grid) < SIDE * SIDE / 20
+
+
+def test_a_small_world_is_searched_from_both_ends():
+    """Guidance would look up every neighbour of the first busy vertex that it met."""
+    rim = range(4, 4000)
+    edges = [(x, x % 4) for x in rim] + [(x, (x + 1) % 4) for x in rim]
+    oracle = fo.build([*edges, (0, 4000), (4000, 4001), (4001, 1), (4002, 4000)], [4002])
+    assert oracle.without(edges=[(0, 4000), (0, 4)]).distance(4002, 4) == 4
+    assert scratch_of(oracle).guided.tally[0]["seen"] < 10
 
 
 def test_a_real_power_grid(real_graphs):
