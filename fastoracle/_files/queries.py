@@ -16,6 +16,7 @@ from .._base.numbers import as_text
 from .._labels import Column, Labels, Place
 from .dialect import Match
 from .formulas import unguard
+from .names import fold
 from .query_columns import BY_POSITION, Evidence, LinkNames, check_header, find_roles, is_header
 from .sheet import Batch, Sheet, open_sheet
 from .unpack import FilePath, open_input
@@ -59,6 +60,8 @@ def read_queries(
         first = next(batches)
         while not len(first.columns[0]) and (later := next(batches, None)):
             first = later
+        if not sheet.names:
+            _refuse_half_a_header(first, labels, sheet.where)
         ids = labels if links is None else links.ids
         evidence = Evidence(partial(_all_known, first, labels), partial(_all_known, first, ids))
         roles = find_roles(names, sheet.where, links, evidence)
@@ -71,6 +74,13 @@ def _question_header(sheet: Sheet, labels: Labels) -> None:
     if np.all(find_some(text_array(sheet.names), labels, str) != NONE):
         advice = "a header that starts with source,target settles it"
         warn(f"{sheet.where}: {show(sheet.names)} is read as the header, not a query ({advice})")
+
+
+def _refuse_half_a_header(batch: Batch, labels: Labels, where: str) -> None:
+    """A header that lacks the source or the target would pass for a query of unknown vertices."""
+    cells = [cell or "" for column in batch.columns for cell in as_text(column[:1]).to_pylist()]
+    if any(fold(cell) in ("source", "target") and labels.find_one(cell) is None for cell in cells):
+        check_header(cells, len(cells), where)
 
 
 def _all_known(batch: Batch, labels: Labels, at: int) -> bool:

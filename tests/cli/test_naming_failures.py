@@ -82,6 +82,8 @@ def test_doubtful_columns_are_reported(ask, graph, queries, distance, warning):
     ("graph", "queries", "message"),
     [
         (GRID, "source,target,link_id / 0,2,71 / 0,2,1", "line 3: 1 is not a link of the graph"),
+        (GRID, "source,link,note / 0,a,b", "line 1: expected the columns source,target"),
+        (NAMED, "target,x / a,b", "expected the columns source,target"),
         (GRID, "source,target,link,vertex / 0,2,71,1", "either a link or a vertex, not both"),
         (TWINS, "source,target,from,to / 1,2,1,3", "line 2: (1, 3) is not an edge"),
         (TWINS, "source,target,u,v,key / 1,2,1,2,2", "(1, 2, 2) is not a link of the graph, whose"),
