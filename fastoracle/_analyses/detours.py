@@ -1,40 +1,39 @@
 """The way round each link."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from fastoracle_kernels.analysis.cuts import find_cuts
-from fastoracle_kernels.analysis.way_round import (
-    Scratch,
-    Ways,
-    go_round_links,
-    go_round_rings,
-    new_scratch,
-)
+from fastoracle_kernels.analysis.way_round import Ways, go_round_links, go_round_rings, new_scratch
 from fastoracle_kernels.base.arrays import Array, Index, frozen
 from fastoracle_kernels.containers.csr import arc_tails, build_csr
 
-from .._base.threads import for_each, thread_count
+from .._base.reuse import Pool
+from .._base.threads import in_order, progress_bar
 from .._graphs.graph import Graph, inner_graph
 from .._graphs.inner import InnerGraph
 from .._readers.objects import as_graph
 from .by_link import link_table, reversed_multigraph
+from .harm import Run
 
 _BATCH = 2048  # searches, between which Ctrl-C is heard
 
 
-def detours(graph: Graph | Any, *, threads: int | None = None) -> pa.Table:
+def detours(
+    graph: Graph | Any, *, threads: int | None = None, progress: bool | None = None
+) -> pa.Table:
     """Return the shortest way round each link.
 
     Parameters
     ----------
     graph : Graph
         Or anything that `as_graph` takes.
-    threads : int, optional
-        By default, one for each core.
+    threads, progress : optional
+        As for `impact`.
 
     Returns
     -------
@@ -50,7 +49,7 @@ def detours(graph: Graph | Any, *, threads: int | None = None) -> pa.Table:
     >>> detours(roads)["detour"].to_pylist()
     [6.0, 5.0, 3.0, inf]
     """
-    inner, threads = inner_graph(as_graph(graph)), thread_count(threads)
+    run, inner = Run.checked(threads, progress), inner_graph(as_graph(graph))
     links = inner.links
     tails, heads = links.tail, links.head
     length = np.ones(len(links)) if links.forward is None else links.forward
@@ -58,11 +57,11 @@ def detours(graph: Graph | Any, *, threads: int | None = None) -> pa.Table:
         turned = (length == np.inf) & (links.backward < np.inf)
         tails, heads = np.where(turned, heads, tails), np.where(turned, tails, heads)
         length = np.where(turned, links.backward, length)
-    detour = _go_round(inner, frozen(tails, Index), frozen(heads, Index), threads)
+    detour = _go_round(inner, frozen(tails, Index), frozen(heads, Index), run)
     return link_table(inner, {"length": length.astype(np.float64), "detour": detour})
 
 
-def _go_round(graph: InnerGraph, tails: Array, heads: Array, threads: int) -> Array:
+def _go_round(graph: InnerGraph, tails: Array, heads: Array, run: Run) -> Array:
     csr = inward = undirected = graph.multigraph.csr
     if graph.directed:
         inward, ends = reversed_multigraph(graph).csr, (arc_tails(csr), csr.head)
@@ -70,27 +69,18 @@ def _go_round(graph: InnerGraph, tails: Array, heads: Array, threads: int) -> Ar
     cuts, leaders = find_cuts(undirected)
     known = np.full(len(csr.head), np.nan)
     ways = Ways(graph.network_of(csr), inward, graph.multigraph.link, cuts, known)
-    spare: list[Scratch] = []
+    scratches = Pool(partial(new_scratch, csr))
+    owner, links = graph.links.owner, np.arange(len(tails))
+    links, detour = links if owner is None else links[owner == links], np.empty(len(tails))
+    stages = (go_round_rings, leaders, ()), (go_round_links, links, (tails, heads, detour))
 
-    def run(kernel: Callable[..., None], items: Array, *others: Array) -> None:
-        def work(start: int) -> None:
-            try:
-                scratch = spare.pop()
-            except IndexError:
-                scratch = new_scratch(csr)
-            kernel(ways, scratch, items[start : start + _BATCH], *others)
-            spare.append(scratch)
+    def work(kernel: Callable[..., None], others: tuple[Array, ...], items: Array) -> int:
+        scratches.run(lambda scratch: kernel(ways, scratch, items, *others))
+        return len(items)
 
-        for_each(work, range(0, len(items), _BATCH), threads)
-
-    owner, numbers = graph.links.owner, np.arange(len(tails))
-    detour = np.empty(len(tails))
-    run(go_round_rings, leaders)
-    run(
-        go_round_links,
-        numbers if owner is None else numbers[owner == numbers],
-        tails,
-        heads,
-        detour,
-    )
+    with progress_bar("detours", len(leaders) + len(links), run.progress, "searches") as tell:
+        for kernel, items, others in stages:
+            batches = (items[start : start + _BATCH] for start in range(0, len(items), _BATCH))
+            for count in in_order(partial(work, kernel, others), batches, run.threads):
+                tell(count)
     return detour if owner is None else detour[owner]

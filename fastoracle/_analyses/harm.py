@@ -12,7 +12,8 @@ from fastoracle_kernels.analysis.impact import ENTRY, add_entries
 from fastoracle_kernels.base.arrays import Array
 
 from .._base import cluster
-from .._base.threads import in_order, progress_bar
+from .._base.options import switch
+from .._base.threads import in_order, progress_bar, thread_count
 
 _TASKS_PER_THREAD = 16  # of a cluster: enough to even out the load and to show progress
 _LARGEST_TASK = 512  # searches; Dask cannot stop a task that has begun
@@ -40,6 +41,12 @@ class Run(NamedTuple):
     threads: int
     progress: bool | None
     client: Any = None
+
+    @classmethod
+    def checked(cls, threads: Any, progress: Any, client: Any = None) -> "Run":
+        """Take the options of a public call."""
+        shown = None if progress is None else switch("progress", progress)
+        return cls(thread_count(threads), shown, client)
 
     def totals(self, searches: Searches, n_failures: int) -> tuple[Array, float]:
         """Return the totals by failure, and the stranded volume. Threads never change a digit."""

@@ -12,8 +12,6 @@ from fastoracle_kernels.containers.csr import arc_tails
 
 from .._base import cluster
 from .._base.errors import InputError, InputTypeError, MissingFileError, show, warn
-from .._base.options import switch
-from .._base.threads import thread_count
 from .._graphs.closure import Closure
 from .._graphs.graph import Graph, inner_graph
 from .._graphs.inner import InnerGraph
@@ -102,8 +100,7 @@ def impact(
     [0, 0, 2, 3]
     """
     inner = inner_graph(as_graph(graph))
-    shown = None if progress is None else switch("progress", progress)
-    run = Run(thread_count(threads), shown, client)
+    run = Run.checked(threads, progress, client)
     if demand is None and nodes is not None:
         raise InputError("nodes= places the zones of demand=, which is missing")
     given = None if demand is None else Demand(demand, nodes, encoding)

@@ -58,9 +58,9 @@ def _vertices(graph: Graph, name: str, options: Namespace) -> Any:
         return None
     try:
         return inputs.listed(graph, f"--{name}", text)
-    except NotFoundError:
+    except NotFoundError as error:
         if not os.path.isfile(text):  # noqa: PTH113 - never raises
-            raise
+            raise NotFoundError(f"{error}, and no file has that name") from None
     labels = inner_graph(graph).labels
     return labels.take(read_sources(text, labels, encoding=options.encoding))
 

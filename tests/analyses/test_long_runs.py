@@ -3,6 +3,7 @@
 import _thread
 import sys
 import time
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -80,10 +81,23 @@ def test_ctrl_c_leaves_the_rest_undone(monkeypatch, analyse, owner, name):
         (lambda oracle: oracle.edge_impact(), 25),
         (lambda oracle: oracle.fault_tolerant_subgraph(), 25),
         (lambda oracle: fo.impact(oracle.graph, sources=[0, 1], of=SCENARIOS), 4),
+        (lambda _: fo.detours([(0, 1), (1, 2)]), 2),
     ],
 )
-def test_a_terminal_sees_a_sweep_of_every_vertex_unasked(monkeypatch, capsys, analyse, total):
+def test_a_terminal_sees_progress_unasked(monkeypatch, capsys, analyse, total):
     oracle = fo.build(grid(25))
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     analyse(oracle)
     assert f"0/{total} [00:00<" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("of", ["links", SCENARIOS], ids=["links", "scenarios"])
+def test_memory_does_not_follow_the_origins(of):
+    graph, peaks = fo.as_graph(grid(2_500)), []
+    fo.impact(graph, sources=0, of=of)  # compiles
+    for count in 4, 400:
+        tracemalloc.start()
+        fo.impact(graph, sources=range(count), of=of, threads=1)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.5 * peaks[0]

@@ -139,6 +139,7 @@ def test_an_oracle_stands_for_its_graph(run, sources):
         ("--closures floods.csv --coordinates places.csv -o a.gpkg", "scenarios have no geometry"),
         ("-o a.shp", "results are written as .gpkg"),
         ("--nearest depot,moon", "--nearest: 'moon' is not a vertex"),
+        ("--nearest clinics.csv", "no file has that name"),
         (f"{TRIPS} --sources mill", "--sources or --demand, not both"),
     ],
 )
