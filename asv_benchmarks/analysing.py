@@ -1,6 +1,5 @@
 """What routes, impact, detours and the backbone cost."""
 
-import os
 from functools import partial
 from itertools import repeat
 from pathlib import Path
@@ -13,8 +12,9 @@ import fastoracle as fo
 from fastoracle._graphs.graph import inner_graph
 from fastoracle._readers.demand import Demand
 
+from .city import city_files, read_city
 from .common import GRAPHS, QUICK, OnGraphs, graph_named, ratio, seconds, some, sources_of, unit
-from .shapes import LONG_SHAPES, Edges, cycle, grid, many_combs, strip
+from .shapes import LONG_SHAPES, Edges, cycle, many_combs, strip
 
 _GROWING = {"strip": strip, **LONG_SHAPES}
 _ROADS = [name for name in GRAPHS if name.startswith(("NY.", "NE."))] or ["road"]
@@ -55,8 +55,8 @@ class Trips:
 
     def setup(self) -> None:
         self._folder = TemporaryDirectory()
-        self.files = _small_city(Path(self._folder.name)) if QUICK else _berlin()
-        self.graph = self._read()
+        self.files = city_files(Path(self._folder.name))
+        self.graph = read_city(self.files[0])
         numbers = Demand(self.files[1]).between_pairs(inner_graph(self.graph))
         self.trips = np.column_stack(numbers)[numbers[2] > 0]
         self.origins = np.unique(self.trips[:, 0]).astype(np.int32)
@@ -65,15 +65,13 @@ class Trips:
     def teardown(self) -> None:
         self._folder.cleanup()
 
-    def _read(self) -> fo.Graph:
-        return fo.read_graph(self.files[0], weight=True, directed=True, parallel="keep")
-
     @unit("Dijkstra runs an origin")
     def track_impact_with_reading(self) -> float:
         from scipy.sparse.csgraph import dijkstra
 
         searches = partial(dijkstra, self.graph.to_scipy(), indices=self.origins)
-        return ratio(lambda: fo.impact(self._read(), demand=self.files[1], threads=1), searches, 3)
+        links, trips = self.files
+        return ratio(lambda: fo.impact(read_city(links), demand=trips, threads=1), searches, 3)
 
     @unit("Dijkstra runs an origin")
     def track_searching_again_for_every_link(self) -> float:
@@ -89,23 +87,6 @@ class Trips:
             harm = fo.impact(self.graph, demand=list(trips))
             counts.append(np.count_nonzero(np.add(harm["detoured"], harm["disconnected"])))
         return 1.0 + float(np.mean(counts))
-
-
-def _berlin() -> list[Path]:
-    folder = Path(os.environ.get("FASTORACLE_GRAPHS", "")).parent / "networks"
-    files = [folder / f"berlin-center_{part}.tntp.xz" for part in ("net", "trips")]
-    if not all(map(Path.exists, files)):
-        raise NotImplementedError  # which is how asv is told to skip
-    return files
-
-
-def _small_city(folder: Path) -> list[Path]:
-    edges, files = grid(100), [folder / "links.csv", folder / "trips.csv"]
-    links = [(u, v, 1 + u % 7) for u, v in np.vstack([edges, edges[:, ::-1]])]
-    tables = {"from,to,weight": links, "origin,destination,volume": [(0, 99, 2), (9, 90, 3)]}
-    for file, (header, rows) in zip(files, tables.items(), strict=True):
-        np.savetxt(file, rows, "%d", ",", header=header, comments="")
-    return files
 
 
 class WithoutAnOracle:

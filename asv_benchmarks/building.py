@@ -12,7 +12,18 @@ from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
 import fastoracle as fo
 
-from .common import QUICK, OnGraphs, peak_bytes, ratio, seconds, some, sources_of, unit
+from .common import (
+    QUICK,
+    OnGraphs,
+    peak_bytes,
+    ratio,
+    seconds,
+    some,
+    sources_of,
+    town,
+    unit,
+    with_weights,
+)
 from .shapes import LONG_SHAPES
 
 
@@ -36,10 +47,7 @@ class Build(OnGraphs):
 
     @unit("dijkstra runs per source")
     def track_weighted_cost(self, _: str) -> float:
-        weights = np.random.default_rng(0).integers(1, 1001, self.graph.n_edges)
-        graph = fo.Graph.from_edges(
-            *self.graph.edges(), vertices=self.graph.labels, weights=weights
-        )
+        graph = with_weights(self.graph)
         return _in_searches(graph, self.sources, lambda matrix, s: dijkstra(matrix, indices=s))
 
     @unit("times as fast")
@@ -58,7 +66,7 @@ class Build(OnGraphs):
         return build(vertex_failures=True).nbytes / build().nbytes
 
 
-class AllPairs(OnGraphs):
+class ManySources(OnGraphs):
     """Every vertex is a source, so what a source costs apart from its vertices shows."""
 
     def setup(self, name: str, *_: Any) -> None:
@@ -89,8 +97,8 @@ class Continent:
     def track_peak_memory(self) -> int:
         """One source on 15 million vertices, with the making of the graph."""
         program = (
-            "import sys, fastoracle, fastoracle._graphs.town\n"
-            "graph = fastoracle._graphs.town.town(int(sys.argv[1]))\n"
+            f"import sys, fastoracle, {town.__module__}\n"
+            f"graph = {town.__module__}.town(int(sys.argv[1]))\n"
             "fastoracle.build(graph, graph.n_vertices // 3)"
         )
         return peak_bytes(program, 50 if QUICK else 3_960)
@@ -101,9 +109,17 @@ class FirstRun:
     def track_compile_time(self) -> float:
         """A build and a query with an empty cache, less the same with a full one."""
         job = "as_graph([(0, 1)])" if QUICK else "build([(0, 1)], 0).distance(0, [1])"
-        program = f"import fastoracle; fastoracle.{job}"
-        with TemporaryDirectory() as cache:
-            command, environment = [sys.executable, "-c", program], {"NUMBA_CACHE_DIR": cache}
-            run = partial(subprocess.run, command, env=os.environ | environment, check=True)
-            cold, warm = seconds(run, run, rounds=1)
+        cold, warm = _cold_and_warm("-c", f"import fastoracle; fastoracle.{job}")
         return cold - warm
+
+    @unit("seconds")
+    def track_demo(self) -> float:
+        return _cold_and_warm("-m", "fastoracle", "--help" if QUICK else "demo")[0]
+
+
+def _cold_and_warm(*arguments: str) -> list[float]:
+    with TemporaryDirectory() as cache:
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+        command = [sys.executable, *arguments]
+        run = partial(subprocess.run, command, env=environment, check=True, capture_output=True)
+        return seconds(run, run, rounds=1)

@@ -12,9 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 import fastoracle as fo
-from fastoracle._graphs.town import town
 
 from . import shapes
+
+try:
+    from fastoracle._graphs.town import town
+except ImportError:  # `asv continuous` also runs the first release
+    from fastoracle._town import town
 
 Method = TypeVar("Method")
 
@@ -47,6 +51,11 @@ def graph_named(name: str) -> fo.Graph:
     if name in _GENERATED:
         return fo.as_graph(_GENERATED[name]())
     return fo.read_graph(_real_graphs().get(name, name), weight=False)
+
+
+def with_weights(graph: fo.Graph) -> fo.Graph:
+    weights = np.random.default_rng(0).integers(1, 1001, graph.n_edges)
+    return fo.Graph.from_edges(*graph.edges(), vertices=graph.labels, weights=weights)
 
 
 def sources_of(graph: fo.Graph, count: int) -> NDArray[Any]:
@@ -96,6 +105,23 @@ def on_path_questions(graph: fo.Graph, source: Any, count: int) -> Questions:
     while climb.any():
         v, climb, jump = np.where(climb & 1, jump[v], v), climb >> 1, jump[jump]
     return Questions(*(graph.labels[x] for x in (np.full(count, start), t, parent[v], v)))
+
+
+def any_pair_questions(graph: fo.Graph, n_sources: int, each: int) -> Questions:
+    """Draw as `on_path_questions` does, for many sources, and shuffle."""
+    from scipy.sparse.csgraph import breadth_first_order
+
+    random, matrix, rows = np.random.default_rng(1), graph.to_scipy(), []
+    for s in np.searchsorted(graph.labels, sources_of(graph, n_sources)):
+        reached, parent = breadth_first_order(matrix, s)
+        parent[s] = s
+        routes = [random.choice(reached[1:], each)]
+        while np.any(routes[-1] != s):
+            routes.append(parent[routes[-1]])
+        steps = np.array(routes)
+        v = steps[random.integers(np.count_nonzero(steps != s, axis=0)), np.arange(each)]
+        rows.append(np.column_stack([np.full(each, s), routes[0], parent[v], v]))
+    return Questions(*graph.labels[random.permutation(np.vstack(rows)).T.copy()])
 
 
 def uniform_questions(graph: fo.Graph, source: Any, count: int) -> Questions:

@@ -7,7 +7,7 @@ from typing import Any
 
 import fastoracle as fo
 
-from .common import QUICK, OnGraphs, folder_bytes, peak_bytes, ratio, sources_of, unit
+from .common import QUICK, OnGraphs, folder_bytes, peak_bytes, ratio, sources_of, unit, with_weights
 
 _FEW, _MANY = (2, 20) if QUICK else (20, 200)
 _STREAM = """
@@ -31,6 +31,10 @@ class Store(OnGraphs):
     @unit("bytes per source and vertex")
     def track_size_in_memory(self, _: str) -> float:
         return fo.load(self.store).nbytes / self.pairs
+
+    @unit("bytes per source and vertex")
+    def track_size_with_weights(self, _: str) -> float:
+        return fo.build(with_weights(self.graph), self.sources).nbytes / self.pairs
 
     @unit("bytes per source and vertex")
     def track_size_on_disk(self, _: str) -> float:
