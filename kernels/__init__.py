@@ -18,11 +18,12 @@ critical    An edge that is the only tight way into its lower end. No other edge
 chain       The critical edges above a vertex; with vertex failures, the vertices above it too.
 rank        A place on a chain, from 1 at the source. The edge b-c has rank 3 for both c and t.
 excess      How much farther a vertex is under a failure. For t it is 2, 1, 1 and infinite.
-fork        The lowest common ancestor of the ends of an arc. That of q→c is a.
+chord       An arc outside the tree, such as q→c. (A *link* is a row of the user's table.)
+fork        The lowest common ancestor of the ends of a chord. That of q→c is a.
 detour      (vertex, start, excess): whichever rank after `start` fails, the vertex and its subtree
             have at most this excess. By p and q, c has (c, 1, 1); by w to z, it has (c, 0, 2).
 offer       A detour that waits for the sweep to keep it, or to drop it as no better than those
-            kept. Each arc outside the tree makes one, from its fork and for its slack.
+            kept. Each chord makes one, from its fork and for its slack.
 exit        An arc that leaves a subtree, and passes its detours on: c→q leaves that of b.
 profile     Excesses as sorted intervals of ranks. That of c is 2 from rank 1, and 1 from rank 2.
 terminal    A vertex whose profile stands for all above it, so that those below stay short. If b

@@ -31,8 +31,8 @@ class ProfileLayout(Layout):
 
     def make(self, network: Network, source: int | Layer, workspace: Workspace) -> Made:
         with workspace.lease():
-            tree, links = dominator_tree(network, source, self.vertex_failures)
-            columns = make_columns(tree, sweep(tree, links))
+            tree, chords = dominator_tree(network, source, self.vertex_failures)
+            columns = make_columns(tree, sweep(tree, chords))
             extent = self.measure(columns)
             return Made(converted(columns, WIDTHS[extent.width], copy=True), extent)
 

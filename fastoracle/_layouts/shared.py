@@ -94,8 +94,8 @@ class SharedBuilder:
         return Made(columns._replace(entry=self._position[highest]), index.measure(columns))
 
     def _split(self, source: int) -> tuple[PairColumns, Entries]:
-        tree, links = consistent_tree(self._graph.network, source)
-        return split(tree, sweep(tree, links), self._level)
+        tree, chords = consistent_tree(self._graph.network, source)
+        return split(tree, sweep(tree, chords), self._level)
 
     def _link(self, source: int) -> None:
         if kept := self._kept.get(source):

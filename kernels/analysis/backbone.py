@@ -17,7 +17,7 @@ def mark_backbone(network: Network, source: int, needed: Array) -> None:
     """Set `needed` at the first copy of each such arc. Sources may run at once."""
     found, dominators = dominate(network, source)
     tree = arrange(network, found, dominators, False)
-    detours = sweep(tree, found.links)
+    detours = sweep(tree, found.chords)
     second = dominators.witness != NONE
     for tails, heads in (
         (found.vertex[found.parent[1:]], found.vertex[1:]),

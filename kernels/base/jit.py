@@ -70,7 +70,8 @@ def by_type(choices: dict[type, Callable[..., Any]]) -> Callable[..., Any]:
     def chosen(*arguments: Any) -> Any:
         return choices[type(arguments[0])](*arguments)
 
-    return register(chosen, lambda types: choices[types[0].instance_class], [*choices.values()][0])
+    first = next(iter(choices.values()))
+    return register(chosen, lambda types: choices[types[0].instance_class], first)
 
 
 def bound(function: Any, *fixed: Any, example: tuple[Any, ...]) -> Callable[..., Any]:

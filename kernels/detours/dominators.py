@@ -23,33 +23,33 @@ class Dominators(NamedTuple):
 
 
 @kernel
-def find_dominators(found: Search, n_links: int, jumps: Records, result: Dominators) -> int:
-    """Fill `result`, add the search tree's arcs that it lost to the links, and count those."""
+def find_dominators(found: Search, n_chords: int, jumps: Records, result: Dominators) -> int:
+    """Fill `result`, add the search tree's arcs that it lost to the chords, and count those."""
     parent, witness = result
     jumps[0].parent = jumps[0].far = jumps[0].depth = 0
     attached = 1
-    for i in range(n_links):
-        x, y = found.links[i].tail, found.links[i].head
-        if found.links[i].slack == 0 and x < y:
+    for i in range(n_chords):
+        x, y = found.chords[i].tail, found.chords[i].head
+        if found.chords[i].slack == 0 and x < y:
             while attached <= max(x, parent[y]):
                 _attach(jumps, Index(attached), parent[Index(attached)])
                 attached += 1
             ancestor = _common_ancestor(jumps, parent[y], x)
             if witness[y] == NONE:
-                link = found.links[n_links]
-                link.tail, link.head, link.slack = parent[y], y, 0
-                n_links += 1
+                chord = found.chords[n_chords]
+                chord.tail, chord.head, chord.slack = parent[y], y, 0
+                n_chords += 1
             if witness[y] == NONE or ancestor != parent[y]:
                 parent[y], witness[y] = ancestor, x
-    return n_links
+    return n_chords
 
 
 @kernel
-def choose_lowest_parents(found: Search, n_links: int) -> None:
+def choose_lowest_parents(found: Search, n_chords: int) -> None:
     """Keep a plain tree instead, but one in which two paths that meet agree from there on."""
-    for link in found.links[:n_links]:
-        if link.slack == 0 and found.vertex[link.tail] < found.vertex[found.parent[link.head]]:
-            link.tail, found.parent[link.head] = found.parent[link.head], link.tail
+    for chord in found.chords[:n_chords]:
+        if chord.slack == 0 and found.vertex[chord.tail] < found.vertex[found.parent[chord.head]]:
+            chord.tail, found.parent[chord.head] = found.parent[chord.head], chord.tail
 
 
 @step

@@ -33,11 +33,11 @@ class _Pool(NamedTuple):
     state: Array  # nodes in use; nodes of finished heaps, which must not change; random bits
 
 
-def find_exits(tree: Tree, links: Records) -> tuple[Records, Records]:
+def find_exits(tree: Tree, chords: Records) -> tuple[Records, Records]:
     """Return the arcs outside the tree, and the nodes of the heaps, whose roots go in `tree.at`."""
     n, highest, node = len(tree.rank), indices(len(tree.rank), NONE), _NODE[tree.distance.dtype]
-    arcs = empty(len(links) * (1 + tree.symmetric), node)
-    arcs = arcs[: _list_arcs(tree, links, arcs, highest)]
+    arcs = empty(len(chords) * (1 + tree.symmetric), node)
+    arcs = arcs[: _list_arcs(tree, chords, arcs, highest)]
     pool = _Pool(empty(4 * len(arcs) + 8, node), np.zeros(3, np.int64))
     while n := _grow_heaps(tree, arcs, n, highest, pool):
         pool = _Pool(grown(pool.nodes, pool.state[_USED], 2 * len(pool.nodes)), pool.state)
@@ -45,21 +45,21 @@ def find_exits(tree: Tree, links: Records) -> tuple[Records, Records]:
 
 
 @kernel
-def _list_arcs(tree: Tree, links: Records, arcs: Records, highest: Array) -> int:
+def _list_arcs(tree: Tree, chords: Records, arcs: Records, highest: Array) -> int:
     """List the arcs that can matter. Those that leave a subtree are chained from their tail.
 
     In this list `left` is the start of the detour that an arc offers, or NONE if it covers nothing.
     """
     count = 0
-    for i in range(len(links)):
-        ahead = links[min(i + 16, len(links) - 1)]
+    for i in range(len(chords)):
+        ahead = chords[min(i + 16, len(chords) - 1)]
         prefetch(tree.at, tree.position[ahead.tail])
         prefetch(tree.at, tree.position[ahead.head])
-        x, y, slack = tree.position[links[i].tail], tree.position[links[i].head], links[i].slack
+        x, y, slack = tree.position[chords[i].tail], tree.position[chords[i].head], chords[i].slack
         if tree.at[x].last == 0 and tree.at[y].last == 0:
             continue
         fork = _fork(tree.at, x, y)
-        tail, head, start = links[i].tail, links[i].head, tree.rank[fork]
+        tail, head, start = chords[i].tail, chords[i].head, tree.rank[fork]
         for _ in range(1 + tree.symmetric):
             arc = arcs[Index(count)]
             arc.tail, arc.head, arc.bound, arc.slack = x, head, fork, slack

@@ -1,7 +1,7 @@
 """Shortest paths from one source: breadth-first search or Dijkstra's algorithm.
 
 Vertices are renumbered by their turn in the search. Every arc outside the search tree becomes a
-link, which carries its slack: d(tail) + length - d(head). An undirected edge is one link, from
+chord, which carries its slack: d(tail) + length - d(head). An undirected edge is one chord, from
 its earlier end.
 """
 
@@ -19,7 +19,7 @@ from .offers import CHUNK, Offers, advance, drop_chunk, no_offers, push, top_chu
 # Slack below this share of a distance is rounding error: 0.1 + 0.2 ties with 0.3.
 ROUNDING = 2.0**-46
 
-_LINK = {cost: record(tail=Index, head=Index, slack=cost) for cost in (Index, np.float64)}
+_CHORD = {cost: record(tail=Index, head=Index, slack=cost) for cost in (Index, np.float64)}
 
 
 class Network(NamedTuple):
@@ -49,7 +49,7 @@ class Search(NamedTuple):
     vertex: Array
     distance: Array  # uint32 if the network is small, else float64
     parent: Array  # an earlier vertex with an arc of slack 0 to this one
-    links: Records  # sorted by one end, with room at the end for the tree's own arcs
+    chords: Records  # sorted by one end, with room at the end for the tree's own arcs
 
 
 class Layer(NamedTuple):
@@ -60,14 +60,14 @@ class Layer(NamedTuple):
 
 
 def search(network: Network, source: int | Layer) -> tuple[Search, int]:
-    """Return the search and the number of its links. A virtual source is the vertex n."""
+    """Return the search and the number of its chords. A virtual source is the vertex n."""
     csr, is_layer = network.csr, isinstance(source, Layer)
     n, cost = len(csr.first) - 1, Index if network.small else np.float64
-    links = empty(len(csr.head) // (2 if network.mirrored else 1) + 1, _LINK[cost])
-    found = Search(indices(n + 1), empty(n + 1, cost), indices(n + 1), links)
+    chords = empty(len(csr.head) // (2 if network.mirrored else 1) + 1, _CHORD[cost])
+    found = Search(indices(n + 1), empty(n + 1, cost), indices(n + 1), chords)
     turn = indices(n, NONE)
     if network.small and network.mirrored and not len(csr.weight) and not is_layer:
-        reached, n_links = _breadth_first(csr, cast(int, source), turn, found)
+        reached, n_chords = _breadth_first(csr, cast(int, source), turn, found)
     else:
         best = empty(n, cost)
         best[:] = NONE if network.small else np.inf
@@ -75,19 +75,19 @@ def search(network: Network, source: int | Layer) -> tuple[Search, int]:
             np.putmask(best, source.outside, 0)  # nothing improves on that
         starts = source.hubs if isinstance(source, Layer) else np.array([source], Index)
         queue = _Queue(no_offers(np.dtype(cost), len(csr.head) + n), best, indices(int(CHUNK)))
-        reached, n_links = _dijkstra(
+        reached, n_chords = _dijkstra(
             network, network.mirrored, starts, is_layer, queue, turn, found
         )
     vertex, distance, parent, _ = found
-    return Search(vertex[:reached], distance[:reached], parent[:reached], links), n_links
+    return Search(vertex[:reached], distance[:reached], parent[:reached], chords), n_chords
 
 
 @kernel
 def _breadth_first(csr: Csr, source: int, turn: Array, found: Search) -> tuple[int, int]:
-    vertex, distance, parent, links = found
+    vertex, distance, parent, chords = found
     vertex[0] = source
     turn[source] = distance[0] = parent[0] = 0
-    x, reached, n_links = Index(0), Index(1), Index(0)
+    x, reached, n_chords = Index(0), Index(1), Index(0)
     while x < reached:
         prefetch(csr.first, vertex[min(Index(x + 16), Index(reached - 1))])
         prefetch(csr.head, csr.first[vertex[min(Index(x + 8), Index(reached - 1))]])
@@ -100,11 +100,11 @@ def _breadth_first(csr: Csr, source: int, turn: Array, found: Search) -> tuple[i
                 vertex[reached], distance[reached], parent[reached] = head, onward, x
                 reached = Index(reached + 1)
             else:
-                link = links[n_links]
-                link.tail, link.head, link.slack = x, y, onward - distance[y]
-                n_links = Index(n_links + (y > x))
+                chord = chords[n_chords]
+                chord.tail, chord.head, chord.slack = x, y, onward - distance[y]
+                n_chords = Index(n_chords + (y > x))
         x = Index(x + 1)
-    return int(reached), int(n_links)
+    return int(reached), int(n_chords)
 
 
 class _Queue(NamedTuple):
@@ -125,7 +125,7 @@ def _dijkstra(
 ) -> tuple[int, int]:
     csr, (offers, best, due), (vertex, distance, parent, _) = network.csr, queue, found
     vertex[0], distance[0], parent[0] = len(turn), 0, 0
-    reached, n_links = Index(virtual), 0
+    reached, n_chords = Index(virtual), 0
     for start in starts:
         best[start] = 0
         push(offers, best[start], start, NONE, NONE)
@@ -149,16 +149,16 @@ def _dijkstra(
                     push(offers, best[head], head, NONE, NONE)
                     prefetch(csr.first, head)
                 elif mirrored and turn[head] != NONE:
-                    n_links = _link(network, found, turn[head], x, length, n_links)
+                    n_chords = _add_chord(network, found, turn[head], x, length, n_chords)
     for start in starts:
         parent[turn[start]] = 0
     if not mirrored:
-        n_links = _link_arcs(network, turn, found, Index(virtual), reached)
-    return int(reached), n_links
+        n_chords = _add_chords(network, turn, found, Index(virtual), reached)
+    return int(reached), n_chords
 
 
 @step
-def _link_arcs(network: Network, turn: Array, found: Search, start: Scalar, stop: Scalar) -> int:
+def _add_chords(network: Network, turn: Array, found: Search, start: Scalar, stop: Scalar) -> int:
     csr, count = network.csr, 0
     for x in range(start, stop):
         tail = found.vertex[x]
@@ -167,17 +167,19 @@ def _link_arcs(network: Network, turn: Array, found: Search, start: Scalar, stop
         for arc in range(csr.first[tail], csr.first[Index(tail + 1)]):
             y = turn[csr.head[arc]]
             if y != NONE:
-                count = _link(network, found, x, y, arc_length(csr, arc), count)
+                count = _add_chord(network, found, x, y, arc_length(csr, arc), count)
     return count
 
 
 @step
-def _link(network: Network, found: Search, x: Scalar, y: Scalar, length: Scalar, count: int) -> int:
-    """Make x the parent of y if it is the first that can be, or else add a link."""
+def _add_chord(
+    network: Network, found: Search, x: Scalar, y: Scalar, length: Scalar, count: int
+) -> int:
+    """Make x the parent of y if it is the first that can be, or else add a chord."""
     slack = length - (np.float64(found.distance[y]) - np.float64(found.distance[x]))
     slack = choose(slack <= network.rounding * found.distance[y], 0.0, slack)
     adopts = (slack == 0) & (found.parent[y] == NONE)
     found.parent[y] = choose(adopts, x, found.parent[y])
-    link = found.links[Index(count)]
-    link.tail, link.head, link.slack = x, y, slack
+    chord = found.chords[Index(count)]
+    chord.tail, chord.head, chord.slack = x, y, slack
     return count + int(not adopts)

@@ -51,10 +51,10 @@ class _Sweep(NamedTuple):
     visits: Records  # to the heaps of exits
 
 
-def sweep(tree: Tree, links: Records) -> Records:
+def sweep(tree: Tree, chords: Records) -> Records:
     """Return the kept detours, by rising excess. Along `older`, starts rise and excesses fall."""
     n, cost = len(tree.rank), tree.distance.dtype
-    arcs, exits = find_exits(tree, links)
+    arcs, exits = find_exits(tree, chords)
     state = _Sweep(
         tree,
         exits,

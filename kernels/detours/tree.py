@@ -47,27 +47,27 @@ class Tree(NamedTuple):
 def dominator_tree(
     network: Network, source: int | Layer, vertex_failures: bool
 ) -> tuple[Tree, Array]:
-    """Return the dominator tree of the tight arcs, and the links outside it."""
+    """Return the dominator tree of the tight arcs, and the chords outside it."""
     found, dominators = dominate(network, source)
-    return arrange(network, found, dominators, vertex_failures), found.links
+    return arrange(network, found, dominators, vertex_failures), found.chords
 
 
 def consistent_tree(network: Network, source: int) -> tuple[Tree, Array]:
-    """Return a tree of lowest-numbered parents, in which rank is depth, and the other links."""
-    found, n_links = search(network, source)
-    choose_lowest_parents(found, n_links)
+    """Return a tree of lowest-numbered parents, in which rank is depth, and the other chords."""
+    found, n_chords = search(network, source)
+    choose_lowest_parents(found, n_chords)
     all_critical = Dominators(found.parent, indices(len(found.parent), NONE))
-    return arrange(network, found, all_critical, False), found.links[:n_links]
+    return arrange(network, found, all_critical, False), found.chords[:n_chords]
 
 
 def dominate(network: Network, source: int | Layer) -> tuple[Search, Dominators]:
-    found, n_links = search(network, source)
+    found, n_chords = search(network, source)
     n = len(found.parent)
     dominators = Dominators(found.parent.copy(), indices(n, NONE))
     if isinstance(source, Layer):  # the way to a hub is no edge, and cannot fail
         np.putmask(dominators.witness, found.parent == 0, 0)
-    n_links = find_dominators(found, n_links, empty(n, JUMP), dominators)
-    return found._replace(links=found.links[:n_links]), dominators
+    n_chords = find_dominators(found, n_chords, empty(n, JUMP), dominators)
+    return found._replace(chords=found.chords[:n_chords]), dominators
 
 
 def arrange(network: Network, found: Search, dominators: Dominators, vertex_failures: bool) -> Tree:

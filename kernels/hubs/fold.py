@@ -1,8 +1,8 @@
 """Fold hanging trees and strands away, so that only junctions need cells.
 
 What is folded forms a forest whose roots are junctions. A *branch* is the subtree of a root's
-child: a hanging tree, or a strand with its trees. A strand hangs from its near junction, and ends in
-a *tip*, an extra leaf that stands for its far one. Between the two it is one edge of the *core*.
+child: a hanging tree, or a strand with its trees. A strand hangs from its near junction, and ends
+in a *tip*, an extra leaf that stands for its far one. Between the two it is one edge of the *core*.
 
     near ── a ── b ── c ── (tip) = far
                  └── d ── e              the stem of d and e is b
