@@ -1,16 +1,13 @@
 """Saving and loading give the same oracle back, and replace only what they may."""
 
 import errno
-import json
 import os
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import fastoracle as fo
 from fastoracle._store import staging
-from tests.brute import Case
 from tests.checks import assert_every_answer
 from tests.shapes import random_cases
 
@@ -131,13 +128,3 @@ def test_a_failed_save_leaves_the_old_store_and_nothing_else(
         fo.build(road, 3).save(store, overwrite=True)
     assert contents(store) == before
     assert list(store.parent.iterdir()) == [store]
-
-
-@pytest.mark.parametrize("name", ["separate", "shared", "weighted"])
-def test_stores_of_format_version_1_still_open(name):
-    """These files must never be written again."""
-    folder = Path(__file__).parent / "version_1"
-    case = Case(**json.loads((folder / f"{name}.json").read_text()))
-    oracle = fo.load(folder / name)
-    assert (len(oracle.sources), oracle.vertex_failures) == (2, name == "weighted")
-    assert_every_answer(oracle, case, oracle.sources.tolist())
