@@ -49,7 +49,7 @@ class AnyPair:
     timeout = 7_200
 
     def setup_cache(self) -> dict[str, dict[str, float]]:
-        return {name: _measure(graph_named(name)) for name in _GRAPHS}
+        return {name: measure(graph_named(name))[0] for name in _GRAPHS}
 
     @unit("bytes")
     def track_size(self, found: Any, name: str) -> float:
@@ -76,7 +76,8 @@ class AnyPair:
         return float(found[name]["cch"])
 
 
-def _measure(graph: fo.Graph) -> dict[str, float]:
+def measure(graph: fo.Graph) -> tuple[dict[str, float], Cch]:
+    """Return the figures, and the rival for further use."""
     from scipy.sparse.csgraph import breadth_first_order
 
     matrix, starts = graph.to_scipy(), np.searchsorted(graph.labels, sources_of(graph, 8))
@@ -95,14 +96,16 @@ def _measure(graph: fo.Graph) -> dict[str, float]:
     [oracle], questions = built, any_pair_questions(graph, _SOURCES, _EACH)
     few = questions.head(_SAMPLE)
     rows = np.column_stack(few).tolist()
-    contract = partial(Cch(graph).seconds, trips(graph, few), few.ask(oracle))
+    cch = Cch(graph)
+    contract = partial(cch.seconds, trips(graph, few), few.ask(oracle))
     bulk = contracting = np.inf
     for _ in some(range(5)):
         bulk = min(bulk, *seconds(partial(questions.ask, oracle), rounds=1))
         contracting = min(contracting, contract())
     [single] = seconds(lambda: [oracle.distance(s, t, avoid_edge=(u, v)) for s, t, u, v in rows])
     bulk /= len(questions.s)
-    return {
+    figures = {
+        "seconds": building,
         "bytes": oracle.nbytes,
         "cells": cells(oracle) / graph.n_vertices,
         "searches": building / min(searching, again) * len(starts),
@@ -110,6 +113,7 @@ def _measure(graph: fo.Graph) -> dict[str, float]:
         "single": 1e6 * single / len(rows),
         "cch": contracting / len(rows) / bulk,
     }
+    return figures, cch
 
 
 def trips(graph: fo.Graph, questions: Questions) -> list[Any]:

@@ -9,8 +9,6 @@ from typing import Any
 import numpy as np
 
 import fastoracle as fo
-from fastoracle._graphs.graph import inner_graph
-from fastoracle._readers.demand import Demand
 
 from .city import city_files, read_city
 from .common import GRAPHS, QUICK, OnGraphs, graph_named, ratio, seconds, some, sources_of, unit
@@ -54,6 +52,9 @@ class Trips:
     """Every link of Berlin-Center, ranked by its trips. A quick run takes a small grid."""
 
     def setup(self) -> None:
+        from fastoracle._graphs.graph import inner_graph
+        from fastoracle._readers.demand import Demand
+
         self._folder = TemporaryDirectory()
         self.files = city_files(Path(self._folder.name))
         self.graph = read_city(self.files[0])

@@ -4,28 +4,45 @@ A question is to close some arcs, query, and open them again. Vertices are given
 in `graph.labels`, as for the other rivals.
 """
 
+import ctypes
 from collections.abc import Iterable
 from time import perf_counter
 
 import numpy as np
 
 import fastoracle as fo
-from fastoracle._graphs.graph import inner_graph
-from fastoracle_kernels.containers.csr import arc_tails, build_csr
-from fastoracle_kernels.hubs.dissect import dissect
 
 _CLOSED = 2**31 - 1
 
 Question = tuple[int, int, Iterable[tuple[int, int]]]  # source, target and closed edges
 
 
+def _allocated_bytes() -> int:
+    """Ask glibc, since the process's size would not show memory that is used again."""
+
+    class Usage(ctypes.Structure):
+        _fields_ = (("counts", ctypes.c_size_t * 10),)
+
+    ask = ctypes.CDLL(None).mallinfo2
+    ask.restype = Usage
+    _, _, _, _, mapped, _, _, in_heap, _, _ = ask().counts
+    return int(mapped + in_heap)
+
+
 class Cch:
-    """For graphs with whole weights or none, and without twins or zones."""
+    """For graphs with whole weights or none, and without twins or zones.
+
+    It knows the seconds that `preparing` took, and the `nbytes` that it holds.
+    """
 
     name = "routingkit-cch"
 
     def __init__(self, graph: fo.Graph) -> None:
         import routingkit_cch
+
+        from fastoracle._graphs.graph import inner_graph
+        from fastoracle_kernels.containers.csr import arc_tails, build_csr
+        from fastoracle_kernels.hubs.dissect import dissect
 
         inner = inner_graph(graph)
         if not inner.integral or inner.has_twins or len(inner.zones):
@@ -35,10 +52,13 @@ class Cch:
         self._weights = (weights if inner.weighted else np.ones(len(heads))).astype(int).tolist()
         # The library's own dissection needs coordinates, so it is lent ours.
         skeleton, _ = build_csr(inner.n_vertices, tails, heads, None, directed=False, merge=True)
+        started = perf_counter()
         order = dissect(skeleton, map)[::-1]
+        held = _allocated_bytes()
         hierarchy = routingkit_cch.CCH(order.tolist(), tails.tolist(), heads.tolist(), False)
         self._metric = routingkit_cch.CCHMetric(hierarchy, self._weights)
         self._updater = routingkit_cch.CCHMetricPartialUpdater(hierarchy)
+        self.preparing, self.nbytes = perf_counter() - started, _allocated_bytes() - held
         self._new_query = routingkit_cch.CCHQuery
 
     def seconds(self, questions: Iterable[Question], truth: Iterable[float]) -> float:

@@ -117,19 +117,14 @@ class Closed:
     timeout = 7200
 
     def setup_cache(self) -> dict[tuple[str, str, str], dict[str, float]]:
-        graphs, layouts, kinds = self.params
         found = {}
-        for name in graphs:
+        for name in _ROADS:
             graph = graph_named(name)
-            rivals = Cch(graph), Networkit(graph)
-            for layout in layouts:
-                starts = sources_of(graph, _TRIPS if layout == "hubs" else 1)
-                oracle = fo.build(graph) if layout == "hubs" else fo.build(graph, starts)
-                places = np.resize(np.searchsorted(graph.labels, starts), _TRIPS)
-                for kind in kinds:
-                    questions = Closures(graph).draw(kind, places)
-                    found[name, layout, kind] = _measure(oracle, questions, *rivals)
-                del oracle
+            cch = Cch(graph)
+            for oracle in fo.build(graph, sources_of(graph, 1)), fo.build(graph):
+                for kind, figures in measure(oracle, cch).items():
+                    found[name, oracle.layout, kind] = figures
+            del oracle
         return found
 
     @unit("microseconds")
@@ -147,6 +142,17 @@ class Closed:
     @unit("times breadth_first_order")
     def track_all_targets(self, found: Any, *case: str) -> float:
         return float(found[case]["all_targets"])
+
+
+def measure(oracle: fo.Oracle, cch: Cch) -> dict[str, dict[str, float]]:
+    """Return the figures for each kind of closure."""
+    graph, networkit = oracle.graph, Networkit(oracle.graph)
+    starts = sources_of(graph, _TRIPS) if oracle.layout == "hubs" else oracle.sources
+    places = np.resize(np.searchsorted(graph.labels, starts), _TRIPS)
+    return {
+        kind: _measure(oracle, Closures(graph).draw(kind, places), cch, networkit)
+        for kind in some(Closures.KINDS)
+    }
 
 
 def _measure(

@@ -4,9 +4,8 @@ import io
 from pathlib import Path
 
 import fastoracle as fo
-from fastoracle._graphs.town import town
 
-from .common import GRAPHS, QUICK, graph_named, seconds, unit
+from .common import GRAPHS, QUICK, graph_named, seconds, town, unit
 
 _NETWORKS = [name for name in GRAPHS if Path(name).stem == "power"][:1] or ["town"]
 

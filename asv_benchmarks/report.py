@@ -1,10 +1,11 @@
 """Run fastoracle beside its peers, and write the tables and plots of docs/performance.md.
 
-python -m asv_benchmarks.report [GRAPH_FILE ...]
+python -m asv_benchmarks.report {searches,cch,closures} [GRAPH_FILE ...]
 """
 
 import argparse
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -15,8 +16,10 @@ from matplotlib.figure import Figure
 
 import fastoracle as fo
 
+from . import report_cch
 from .common import QUICK, graph_named, on_path_questions, seconds, sources_of, uniform_questions
 from .layouts import FAMILIES, entries
+from .markdown import duration, gain, rounded, short_name, table
 from .rivals import RIVALS, checked_run
 
 _BATCH, _SAMPLE, _FAILURES = (2_000, 5, 2) if QUICK else (1_000_000, 20, 5)
@@ -65,7 +68,7 @@ def measure(name: str) -> Result:
             times[task][rival.name] = _each(run, _SAMPLE)
         run = checked_run(rival.all, graph, (s, u, v), all_targets())
         times["all targets"][rival.name] = _each(run, _FAILURES)
-    return Result(Path(name).name.partition(".")[0], graph.n_vertices, build, times)
+    return Result(short_name(name), graph.n_vertices, build, times)
 
 
 def _each(task: Any, count: int) -> float:
@@ -74,39 +77,25 @@ def _each(task: Any, count: int) -> float:
     return (first if first > 3 else min(first, *seconds(task, rounds=2))) / count
 
 
-def _rounded(number: float) -> str:
-    return f"{float(f'{number:.2g}'):,.10g}"
-
-
-def _time(time: float) -> str:
-    unit, size = next(
-        u for u in [("s", 1), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9)] if time >= u[1]
-    )
-    return f"{_rounded(time / size)} {unit}"
-
-
 def tables(results: list[Result]) -> str:
-    def table(title: str, header: list[str], rows: list[list[str]]) -> str:
-        lines = [["Graph", *header], ["---", *["--:"] * len(header)]]
-        lines += [[result.name, *row] for result, row in zip(results, rows, strict=True)]
-        return f"**{title}**\n\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines)
-
     texts = []
     for task, title in _TASKS.items():
         rows = [
             [
-                *map(_time, r.times[task].values()),
-                f"{_rounded(r.best_rival(task) / r.times[task][_US])}×",
+                r.name,
+                *map(duration, r.times[task].values()),
+                gain(r.best_rival(task) / r.times[task][_US]),
             ]
             for r in results
         ]
-        texts.append(table(title, [*results[0].times[task], "Gain on the best"], rows))
-    header = ["Vertices", "Build", "On-path queries that pay it back"]
+        texts.append(table(title, ["Graph", *results[0].times[task], "Gain on the best"], rows))
+    header = ["Graph", "Vertices", "Build", "On-path queries that pay it back"]
     rows = [
         [
+            r.name,
             f"{r.n_vertices:,}",
-            _time(r.build),
-            f"{np.ceil(r.build / (r.best_rival('on-path') - r.times['on-path'][_US])):,.0f}",
+            duration(r.build),
+            rounded(r.build / (r.best_rival("on-path") - r.times["on-path"][_US])),
         ]
         for r in results
     ]
@@ -148,17 +137,30 @@ def plot_families(path: Path) -> None:
     figure.savefig(path, dpi=100)
 
 
+def _searches(graphs: list[str], images: Path) -> str:
+    results = [measure(name) for name in graphs]
+    plot_peers(results, images / "peers.png")
+    plot_families(images / "families.png")
+    return tables(results)
+
+
+_PARTS: dict[str, Callable[[list[str], Path], str]] = {
+    "searches": _searches,
+    "cch": lambda graphs, _: report_cch.single_failures(graphs),
+    "closures": lambda graphs, _: report_cch.closures(graphs),
+}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("graphs", nargs="*", default=["road", "mesh", "social"])
+    parser.add_argument("part", choices=_PARTS)
+    parser.add_argument("graphs", nargs="*", default=["road"])
     parser.add_argument("--docs", type=Path, default=Path(__file__).parents[1] / "docs")
     options = parser.parse_args()
-    results = [measure(name) for name in options.graphs]
-    page, text = options.docs / "performance.md", tables(results)
-    between_marks = re.compile(r"(?<=<!-- peers -->\n).*(?=<!-- end of peers -->)", re.DOTALL)
+    part, page = options.part, options.docs / "performance.md"
+    text = _PARTS[part](options.graphs, options.docs / "images")
+    between_marks = re.compile(rf"(?<=<!-- {part} -->\n).*(?=<!-- end of {part} -->)", re.DOTALL)
     page.write_text(between_marks.sub(lambda _: text, page.read_text("utf-8")), "utf-8")
-    plot_peers(results, options.docs / "images" / "peers.png")
-    plot_families(options.docs / "images" / "families.png")
     print(text)
 
 
