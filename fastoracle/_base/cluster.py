@@ -3,6 +3,7 @@
 Dask waits in silence for what will never come, so the cluster is watched meanwhile.
 """
 
+import asyncio
 import secrets
 import warnings
 from collections import deque
@@ -55,12 +56,23 @@ def in_order(
         watch = _Watch(client)
         try:
             while futures:
-                yield result_of(futures[0], watch.has_workers)
+                yield _fetched(client, futures[0], watch)
                 futures.popleft()  # which lets the worker drop the result
         finally:
             if client.status == "running":
                 with suppress(OSError):
                     client.cancel([parcel, *futures])
+
+
+def _fetched(client: Any, future: Any, watch: "_Watch") -> Any:
+    """Watch until the result is here: a finished one can still be lost with its worker."""
+    arriving = client.gather(future, asynchronous=True)
+    fetch = asyncio.run_coroutine_threadsafe(arriving, client.loop.asyncio_loop)
+    try:
+        return result_of(fetch, watch.has_workers)
+    finally:
+        if client.status == "running":
+            fetch.cancel()
 
 
 class _Watch:

@@ -1,5 +1,6 @@
 """Every way in which a cluster breaks ends in one line. All clusters are on loopback."""
 
+import asyncio
 import os
 import subprocess
 import sys
@@ -155,6 +156,18 @@ def test_a_build_resumes_after_a_mishap(
     assert said.endswith(RESUME)
     assert len(list(tmp_path.glob("o.partial/*.json"))) == 2
     assert contents(fo.build_to(tmp_path / "o", road, range(10))) == contents(whole)
+
+
+def test_a_worker_that_dies_with_a_finished_result(impatient):
+    with local() as (workers, client):
+        hand_over = workers.scheduler.handlers["gather"]
+
+        async def too_late(keys, **_):
+            await asyncio.gather(*(w.close(executor_wait=False) for w in workers.workers.values()))
+            return await hand_over(keys=keys)
+
+        workers.scheduler.handlers["gather"] = too_late
+        assert "had no worker" in complaint(list, cluster.in_order(client, abs, [-1]))
 
 
 def test_a_task_that_kills_every_worker(tmp_path):
