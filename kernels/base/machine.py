@@ -50,11 +50,21 @@ def _choose(typing: Any, _condition: Any, one: Any, other: Any) -> Any:
     result = typing.unify_pairs(types.unliteral(one), types.unliteral(other))
 
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        if isinstance(result, types.Float):
+            return _choose_from_memory(builder, *arguments)
         chosen = builder.select(*arguments)
         chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
         return chosen
 
     return result(types.boolean, result, result), generate
+
+
+def _choose_from_memory(builder: Any, condition: Any, one: Any, other: Any) -> Any:
+    """x86 has no conditional move for floats, and would branch after all."""
+    pair = cgutils.alloca_once(builder, one.type, size=2)
+    builder.store(other, pair)
+    builder.store(one, builder.gep(pair, [ir.IntType(32)(1)]))
+    return builder.load(builder.gep(pair, [builder.zext(condition, ir.IntType(32))]))
 
 
 def _bits_of(_typing: Any, number: Any) -> Any:
@@ -77,20 +87,44 @@ def _float_of(_typing: Any, _bits: Any) -> Any:
     return types.float64(types.uint64), generate
 
 
-def _lanes_below(_typing: Any, array: Any, start: Any, _limit: Any) -> Any:
-    """Compare LANES cells of a uint32 array at once: bit i is `array[start + i] < limit`."""
+def _load_lanes(context: Any, builder: Any, array: Any, arguments: Any) -> Any:
+    data = context.make_array(array)(context, builder, arguments[0]).data
+    vector = ir.VectorType(context.get_data_type(array.dtype), LANES)
+    address = builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer())
+    return builder.load(address, align=array.dtype.bitwidth // 8)
+
+
+def _compare_lanes(builder: Any, operator: str, lanes: Any, value: Any) -> Any:
+    values = lanes.type(None)
+    for lane in range(LANES):
+        values = builder.insert_element(values, value, ir.IntType(32)(lane))
+    compare = builder.icmp_unsigned if isinstance(value.type, ir.IntType) else builder.fcmp_ordered
+    bits = builder.bitcast(compare(operator, lanes, values), ir.IntType(LANES))
+    return builder.zext(bits, ir.IntType(64))
+
+
+def _lanes_below(_typing: Any, array: Any, _start: Any, _limit: Any) -> Any:
+    """Compare LANES unsigned integers or floats at once: bit i is `array[start + i] < limit`."""
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        data = context.make_array(array)(context, builder, arguments[0]).data
-        vector = ir.VectorType(ir.IntType(32), LANES)
-        address = builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer())
-        limits = vector(None)
-        for lane in range(LANES):
-            limits = builder.insert_element(limits, arguments[2], vector.element(lane))
-        below = builder.icmp_unsigned("<", builder.load(address, align=4), limits)
-        return builder.zext(builder.bitcast(below, ir.IntType(LANES)), ir.IntType(64))
+        lanes = _load_lanes(context, builder, array, arguments)
+        return _compare_lanes(builder, "<", lanes, arguments[2])
 
-    return types.uint64(array, types.uint64, types.uint32), generate
+    return types.uint64(array, types.uint64, array.dtype), generate
+
+
+def _least_lane(_typing: Any, array: Any, _start: Any) -> Any:
+    """Return the first i below LANES for which `array[start + i]` is least. None may be NaN."""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        lanes = _load_lanes(context, builder, array, arguments)
+        name = f"llvm.vector.reduce.fmin.v{LANES}f{array.dtype.bitwidth}"
+        signature = ir.FunctionType(lanes.type.element, [lanes.type])
+        reduce = cgutils.get_or_insert_function(builder.module, signature, name)
+        least = builder.call(reduce, [lanes], fastmath=["nnan"])
+        return builder.cttz(_compare_lanes(builder, "==", lanes, least), cgutils.true_bit)
+
+    return types.int64(array, types.uint64), generate
 
 
 choose = intrinsic(_choose)
@@ -98,5 +132,6 @@ bits_of = intrinsic(_bits_of)
 float_of = intrinsic(_float_of)
 highest_bit = intrinsic(_highest_bit)
 lanes_below = intrinsic(_lanes_below)
+least_lane = intrinsic(_least_lane)
 prefetch = intrinsic(_prefetch)
 lowest_bit = intrinsic(_lowest_bit)

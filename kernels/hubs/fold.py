@@ -18,11 +18,12 @@ from ..base.workspace import aligned
 from ..containers.csr import Csr, arc_length, find_arc
 from ..containers.heavy_light import decompose
 
+OFFSETS = "to_near", "to_far", "from_near", "from_far"
 # How a vertex reaches the core. `near` and `far` are junctions, `parent` is a vertex, and the other
 # integers are positions. A junction is its own near one, and a zone is entered by its far one.
 FOOTHOLD = record(
     **dict.fromkeys(["position", "size", "parent", "branch", "stem", "tip", "near", "far"], Index),
-    **dict.fromkeys(["to_near", "to_far", "from_near", "from_far"], np.float64),
+    **dict.fromkeys(OFFSETS, np.float64),
 )
 # A length from the root, with the error of its rounding, and the edges that do not lead that way.
 _TOTAL = record(length=np.float64, error=np.float64, barred=np.int64)

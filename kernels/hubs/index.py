@@ -11,12 +11,12 @@ import numpy as np
 
 from ..base.arrays import Array, Records, frozen
 from ..base.jit import kernel
-from ..base.machine import prefetch
+from ..base.machine import LANES, prefetch
 from ..separate import index
 from ..separate.columns import SourceColumns, converted
 from ..separate.index import SeparateTables, Traits
 from ..tables.extent import WIDTHS, Extent
-from .fold import Forest
+from .fold import OFFSETS, Forest
 from .hierarchy import Hierarchy, layer_sizes
 
 
@@ -32,10 +32,11 @@ class Frame(NamedTuple):
 class HubTables(NamedTuple):
     frame: Frame
     trees: SeparateTables  # in each, the virtual source comes after the junctions of the layer
-    runs: Array  # [way, first_run[j] + d]: unharmed, between junction j and its ancestor of depth d
+    runs: Array  # [way, first_run[j] + layer]: unharmed, between junction j and its hub there
     first_run: Array
-    first_layer: int
+    first_layer: int  # a depth; queries count layers from here
     stop_layer: int
+    is_short: bool  # float32 holds the length of every route through a hub exactly
 
 
 def tree_sizes(frame: Frame) -> Array:
@@ -52,10 +53,15 @@ def allocate(frame: Frame, first_tree: int, extents: Sequence[Extent], traits: T
     trees = index.allocate(extents, tree_sizes(frame)[first_tree:][: len(extents)].tolist(), traits)
     first, stop = first_tree // frame.ways, (first_tree + len(extents)) // frame.ways
     lengths = np.clip(frame.hierarchy.junctions["depth"].astype(np.int64) + 1, first, stop) - first
-    # A scan may run past either end of a run by as much as there are layers.
+    # A scan may run past the end of a run by as much as there are layers, and one vector.
     first_run = np.cumsum(lengths) - lengths
-    runs = np.full((frame.ways, lengths.sum() + stop), trees.infinite, index.width_of(trees).cost)
-    return HubTables(frame, trees, runs, first_run - first, first, stop)
+    cost = index.width_of(trees).cost
+    runs = np.full((frame.ways, lengths.sum() + stop - first + LANES), trees.infinite, cost)
+    offsets = (frame.footholds[name] for name in OFFSETS)
+    is_short = cost == np.uint16 and all(
+        x.max(initial=0, where=x < np.inf) < 2**22 for x in offsets
+    )
+    return HubTables(frame, trees, runs, first_run, first, stop, is_short)
 
 
 def fill(tables: HubTables, tree: int, columns: SourceColumns) -> None:
@@ -67,21 +73,21 @@ def fill(tables: HubTables, tree: int, columns: SourceColumns) -> None:
         raise ValueError("a layer's tree must start with its virtual source")
     layer, way = divmod(tree, tables.frame.ways)
     junctions, distances = frozen(columns.vertex[1:]), frozen(columns.distance[1:])
-    _fill_runs(tables.runs[way], tables.first_run, tables.first_layer + layer, junctions, distances)
+    _fill_runs(tables.runs[way], tables.first_run, layer, junctions, distances)
 
 
 @kernel
-def _fill_runs(runs: Array, first_run: Array, depth: int, junctions: Array, lengths: Array) -> None:
+def _fill_runs(runs: Array, first_run: Array, layer: int, junctions: Array, lengths: Array) -> None:
     last = len(junctions) - 1
     for i in range(len(junctions)):
         prefetch(first_run, junctions[min(i + 48, last)])
-        prefetch(runs, first_run[junctions[min(i + 24, last)]] + depth)
-        runs[first_run[junctions[i]] + depth] = lengths[i]
+        prefetch(runs, first_run[junctions[min(i + 24, last)]] + layer)
+        runs[first_run[junctions[i]] + layer] = lengths[i]
 
 
 def export(tables: HubTables, tree: int) -> SourceColumns:
     """Undo `fill`."""
     columns, (layer, way) = index.export(tables.trees, tree), divmod(tree, tables.frame.ways)
-    cells = tables.first_run[columns.vertex[1:]] + (tables.first_layer + layer)
+    cells = tables.first_run[columns.vertex[1:]] + layer
     columns.distance[1:] = tables.runs[way, cells]
     return columns

@@ -1,30 +1,30 @@
-"""Restate a query in the core, and find the layers that could hold its answer.
+"""Restate a query in the core, and in the trees of a layer.
 
 A route either stays in one branch, or has four possible *legs*: from s by its near or its far
 junction to a hub, and from that hub by the near or the far junction of t.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from ..base.arrays import NONE, Index, Scalar
 from ..base.jit import step
-from ..base.machine import bits_of, choose, float_of
+from ..base.machine import choose
 from ..tables.queries import EDGE, NOTHING, VERTEX
 from .fold import fork_of, walk
 from .hierarchy import common_ancestors
 from .index import HubTables
-
-_DEPTH_BITS = np.uint64((1 << 20) - 1)
-_INFINITE_BITS = np.float64(np.inf).view(np.uint64)
 
 
 class Leg(NamedTuple):
     junction: Scalar
     offset: Scalar  # between the vertex and this junction
     run: Scalar
-    depth: Scalar
+    last: Scalar  # the last layer that has the junction
+
+
+Legs: TypeAlias = tuple[Leg, Leg, Leg, Leg]
 
 
 class Breach(NamedTuple):
@@ -47,10 +47,10 @@ class _Block(NamedTuple):
 
 
 class Trip(NamedTuple):
-    legs: tuple[Leg, Leg, Leg, Leg]
+    legs: Legs
     breach: Breach
     direct: Scalar  # the distance without leaving the branch
-    stop: Scalar  # the layers from here on have no hub in common
+    layers: Scalar  # the others have no hub in common
 
 
 @step
@@ -61,25 +61,26 @@ def plan(tables: HubTables, s: Scalar, t: Scalar, failure: int, u: Scalar, v: Sc
     near_s, far_s = _legs(
         tables,
         a,
-        np.inf if _is_blocked(block, a.position, NONE, NONE) else a.to_near,
-        np.inf if _is_blocked(block, a.position, a.stem, a.tip) else a.to_far,
+        choose(_is_blocked(block, a.position, NONE, NONE), np.inf, a.to_near),
+        choose(_is_blocked(block, a.position, a.stem, a.tip), np.inf, a.to_far),
     )
     near_t, far_t = _legs(
         tables,
         b,
-        np.inf if _is_blocked(block, NONE, NONE, b.position) else b.from_near,
-        np.inf if _is_blocked(block, b.tip, b.stem, b.position) else b.from_far,
+        choose(_is_blocked(block, NONE, NONE, b.position), np.inf, b.from_near),
+        choose(_is_blocked(block, b.tip, b.stem, b.position), np.inf, b.from_far),
     )
     # The two ends of a strand are adjacent, so the deeper one has all the ancestors of the other.
     deepest = min(near_s.junction, far_s.junction), min(near_t.junction, far_t.junction)
-    stop, direct = min(np.int64(common_ancestors(hierarchy, *deepest)), tables.stop_layer), np.inf
+    stop = min(np.int64(common_ancestors(hierarchy, *deepest)), tables.stop_layer)
+    layers, direct = max(stop - tables.first_layer, 0), np.inf
     if a.branch == b.branch:
         fork = fork_of(forest, a.position, b.position)
         if not _is_blocked(block, a.position, fork, b.position):
             direct = walk(forest, a.position, fork, b.position)
     if failure == VERTEX and u in (s, t):
-        stop, direct = 0, np.inf
-    return Trip((near_s, far_s, near_t, far_t), breach, direct, stop)
+        layers, direct = 0, np.inf
+    return Trip((near_s, far_s, near_t, far_t), breach, direct, layers)
 
 
 @step
@@ -127,8 +128,8 @@ def _legs(tables: HubTables, hold: Scalar, near: Scalar, far: Scalar) -> tuple[L
     first = choose(near < np.inf, hold.near, second)
     junctions, first_run = tables.frame.hierarchy.junctions, tables.first_run
     return (
-        Leg(first, near, first_run[first], np.int64(junctions[first].depth)),
-        Leg(second, far, first_run[second], np.int64(junctions[second].depth)),
+        Leg(first, near, first_run[first], np.int32(junctions[first].depth - tables.first_layer)),
+        Leg(second, far, first_run[second], np.int32(junctions[second].depth - tables.first_layer)),
     )
 
 
@@ -139,35 +140,54 @@ def way_of(tables: HubTables, leg: int) -> Scalar:
 
 
 @step
-def leg_length(tables: HubTables, leg: Leg, way: Scalar, depth: Scalar) -> Scalar:
-    length = tables.runs[np.uint64(way), np.uint64(leg.run + depth)]
-    usable = (depth <= leg.depth) & (length != tables.trees.infinite)
-    return leg.offset + choose(usable, np.float64(length), np.inf)
+def sides_in(tables: HubTables, way: Scalar) -> range:
+    """Undo `way_of`."""
+    return range(2 * (tables.frame.ways - 1 - way), 4 - 2 * way)
 
 
 @step
-def through(tables: HubTables, trip: Trip, depth: Scalar) -> Scalar:
-    """Return the unharmed distance by way of the hub of a layer, as bits, which sort alike."""
-    (a, b, c, d), back = trip.legs, way_of(tables, 0)
-    to_hub = min(leg_length(tables, a, back, depth), leg_length(tables, b, back, depth))
-    return bits_of(to_hub + min(leg_length(tables, c, 0, depth), leg_length(tables, d, 0, depth)))
+def leg_length(tables: HubTables, leg: Leg, way: Scalar, layer: Scalar) -> Scalar:
+    """Return the unharmed length between a trip's end and the hub of a layer."""
+    length, usable = _cell(tables, leg, way, layer)
+    return choose(usable, leg.offset + length, np.inf)
 
 
 @step
-def best_layer(tables: HubTables, trip: Trip) -> tuple[Scalar, Scalar]:
-    """Return the least of `through`, and a layer that has it or misses it by a rounding."""
-    least = labelled = _INFINITE_BITS
-    for depth in range(tables.first_layer, trip.stop):
-        length = through(tables, trip, depth)
-        least = min(least, length)
-        labelled = min(labelled, length & ~_DEPTH_BITS | np.uint64(depth))
-    return float_of(least), np.int64(labelled & _DEPTH_BITS)
+def through(tables: HubTables, legs: Legs, layer: Scalar) -> Scalar:
+    """Return the unharmed distance by way of the hub of a layer, in the type of the offsets."""
+    (a, b, c, d), back = legs, way_of(tables, 0)
+    to_hub = min(_lane(tables, a, back, layer), _lane(tables, b, back, layer))
+    return to_hub + min(_lane(tables, c, 0, layer), _lane(tables, d, 0, layer))
 
 
 @step
-def layers_below(tables: HubTables, trip: Trip, start: Scalar, limit: Scalar) -> Scalar:
-    """Return a bit for each of the 64 layers from `start` on that could beat `limit`."""
-    mask, bound = np.uint64(0), bits_of(limit)
-    for i in range(min(trip.stop - start, 64)):
-        mask |= np.uint64(through(tables, trip, start + i) < bound) << np.uint64(i)
-    return mask
+def _lane(tables: HubTables, leg: Leg, way: Scalar, layer: Scalar) -> Scalar:
+    """`leg_length` for loops, which `choose` would keep from being turned into vectors."""
+    (length, usable), real = _cell(tables, leg, way, layer), type(leg.offset)
+    return leg.offset + (real(length) if usable else real(np.inf))
+
+
+@step
+def _cell(tables: HubTables, leg: Leg, way: Scalar, layer: Scalar) -> tuple[Scalar, Scalar]:
+    length = tables.runs[np.uint64(way), np.uint64(leg.run + layer)]
+    return length, (np.int32(layer) <= leg.last) & (length != tables.trees.infinite)
+
+
+@step
+def in_tree(
+    tables: HubTables, breach: Breach, layer: Scalar, way: Scalar
+) -> tuple[Scalar, Scalar, Breach]:
+    """Return a tree of a layer, its first record, and the failure as that tree sees it."""
+    tree = Index(layer * tables.frame.ways + way)
+    first, stop = tables.trees.first_vertex[tree], tables.trees.first_vertex[Index(tree + 1)]
+    u, v = breach.u, breach.v if breach.failure == EDGE else breach.u
+    failure = np.int64(breach.failure if max(u, v) < stop - first - 1 else NOTHING)
+    seen = Breach(failure, v if way else u, u if way else v, breach.both_ways)
+    return tree, np.uint64(first), seen
+
+
+@step
+def shows_a_cut(tables: HubTables, layer: Scalar, to_hub: Scalar, from_hub: Scalar) -> Scalar:
+    """The top layer of an undirected core is all of it, so no other can have a route then."""
+    is_top = (tables.first_layer + layer == 0) & (tables.frame.ways == 1)
+    return is_top & ((to_hub == np.inf) != (from_hub == np.inf))

@@ -5,7 +5,7 @@ import numpy as np
 from ..base.arrays import Index, Scalar
 from ..base.jit import by_type, kernel
 from ..containers.csr import Csr
-from ..hubs import query as hubs
+from ..hubs import single as hubs
 from ..hubs.index import HubTables
 from ..separate import query as separate
 from ..separate.index import SeparateTables

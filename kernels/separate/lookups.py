@@ -31,34 +31,36 @@ def no_lookups(size: int) -> Lookups:
     return Lookups(np.empty(size + 1, _LOOKUP), np.empty(size + 1, _SEARCH), np.empty(size))
 
 
-@step
-def failed_rank(
-    tables: SeparateTables,
-    first: Scalar,
-    t: Scalar,
-    failure: int,
-    u: Scalar,
-    v: Scalar,
-    both_ways: bool,
-) -> tuple[Scalar, Scalar]:
-    """Return the failure's rank on the chain of t, and whether the tables show that it exists.
+class Subtree(NamedTuple):
+    """The targets on whose chain a failure lies. Its rank there is NONE if it is the source."""
 
-    The rank is 0 if the failure is not on the chain, and NONE if it is the source or t itself.
-    `first` is the first record of the source.
-    """
+    position: Scalar
+    size: Scalar
+    rank: Scalar
+
+
+@step
+def below_failure(
+    tables: SeparateTables, first: Scalar, failure: int, u: Scalar, v: Scalar, both_ways: bool
+) -> Subtree:
+    """Empty unless the failure is a vertex or a critical edge. `first` is a source's record."""
     if failure == NOTHING:
-        return Index(0), True
-    target, one = tables.vertices[first + t], tables.vertices[first + u]
+        return Subtree(Index(0), Index(0), Index(0))
+    one = tables.vertices[first + u]
     if failure == VERTEX:
-        if u == t or (one.size and not one.position):
-            return NONE, True
-        return Index(one.rank * is_below(target, one)), True
+        return Subtree(one.position, one.size, Index(one.rank) if one.position else NONE)
     other = tables.vertices[first + v]
     down = (other.stage == one.stage + 1) & is_below(other, one)
     up = (one.stage == other.stage + 1) & is_below(one, other) & both_ways
     lower = tables.vertices[first + choose(down, v, u)]
-    on_chain = (down | up) & is_below(target, lower)
-    return Index((lower.rank - tables.per_vertex) * on_chain), down | up
+    size = choose(down | up, lower.size, Index(0))
+    return Subtree(lower.position, size, Index(lower.rank - tables.per_vertex))
+
+
+@step
+def rank_for(target: Scalar, subtree: Subtree) -> Scalar:
+    """Return the failure's rank on the chain of a target, or 0 if it is not on it."""
+    return choose(is_below(target, subtree), subtree.rank, Index(0))
 
 
 @step
@@ -71,12 +73,12 @@ def plan_lookup(
     lookups: Lookups,
     count: int,
 ) -> int:
-    """Start on the excess at a rank from `failed_rank`. Return how many lookups now wait."""
+    """Start on the excess at a rank from `rank_for`. Return how many lookups now wait."""
     lookup = lookups.waiting[Index(count)]
     lookup.first, lookup.profile = tables.first_cell[source], profile
     lookup.rank, lookup.result = rank, result
     lookups.excess[result] = choose(rank != 0, np.inf, 0.0)
-    wanted = (rank != 0) & (rank != NONE) & (profile != 0)
+    wanted = (rank != 0) & (profile != 0)
     prefetch(tables.profiles, lookup.first + choose(wanted, profile, Index(0)))
     return count + int(wanted)
 
@@ -121,7 +123,7 @@ def run_lookups(tables: SeparateTables, lookups: Lookups, count: int) -> None:
 def excess_at(tables: SeparateTables, source: Scalar, profile: Scalar, rank: Scalar) -> Scalar:
     """Do one lookup on its own."""
     cells, excess = tables.profiles, np.inf if rank else 0.0
-    while profile and rank and rank != NONE:
+    while profile and rank:
         at = np.uint64(tables.first_cell[source] + profile)
         covers, profile = _read_header(cells, at, rank)
         if covers:

@@ -6,9 +6,17 @@ from ..base.arrays import Array, Index, Scalar
 from ..base.jit import kernel, step
 from ..base.machine import choose, prefetch
 from ..containers.csr import Csr
-from ..tables.queries import Queries, is_edge
+from ..tables.queries import EDGE, Queries, is_edge
 from .index import SeparateTables
-from .lookups import Lookups, excess_at, failed_rank, no_lookups, plan_lookup, run_lookups
+from .lookups import (
+    Lookups,
+    below_failure,
+    excess_at,
+    no_lookups,
+    plan_lookup,
+    rank_for,
+    run_lookups,
+)
 
 _BLOCK = 128
 
@@ -40,11 +48,12 @@ def _answer(
                 prefetch(tables.distances, first + targets[ahead])
             source, t = sources[query], targets[query]
             first = np.uint64(tables.first_vertex[source])
-            out[query], profile = _unharmed(tables, first + t), tables.vertices[first + t].profile
-            rank, proven = failed_rank(
-                tables, first, t, failure, u[query], v[query], tables.symmetric
+            out[query], target = _unharmed(tables, first + t), tables.vertices[first + t]
+            hurt = below_failure(tables, first, failure, u[query], v[query], tables.symmetric)
+            rank, proven = rank_for(target, hurt), (failure != EDGE) | (hurt.size != 0)
+            n_lookups = plan_lookup(
+                tables, source, target.profile, rank, Index(i), lookups, n_lookups
             )
-            n_lookups = plan_lookup(tables, source, profile, rank, Index(i), lookups, n_lookups)
             unproven[n_unproven] = query
             n_unproven += not proven
             if not proven:
@@ -75,6 +84,7 @@ def distance(
 ) -> Scalar:
     """Answer one query."""
     first = np.uint64(tables.first_vertex[source])
-    rank, _ = failed_rank(tables, first, Index(t), failure, Index(u), Index(v), tables.symmetric)
+    hurt = below_failure(tables, first, failure, Index(u), Index(v), tables.symmetric)
     at = first + Index(t)
-    return _unharmed(tables, at) + excess_at(tables, source, tables.vertices[at].profile, rank)
+    target = tables.vertices[at]
+    return _unharmed(tables, at) + excess_at(tables, source, target.profile, rank_for(target, hurt))
