@@ -178,7 +178,9 @@ def with_another_token(data, rng):
     return data[: old.start()] + new + data[old.end() :]
 
 
-def main(name, *flags):
+def main(name=None, *flags):
+    if name not in TARGETS:
+        sys.exit(f"Name one of: {', '.join(TARGETS)}")
     os.environ["NUMBA_BOUNDSCHECK"] = "1"
     import atheris
 

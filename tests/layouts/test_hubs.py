@@ -113,6 +113,12 @@ def test_a_short_way_below_a_huge_length_is_not_rounded_away():
     assert oracle.distance([1, 4, 2], [3, 2, 3]) == pytest.approx([0.3, 0.6, 0.2], rel=1e-12)
 
 
+@pytest.mark.parametrize("far", [2**22 - 9, 2**22, 2**24 + 1])
+def test_long_dead_ends_beside_short_streets_are_not_rounded(far):
+    streets = [(u, v, 1 + (u + v) % 3) for u, v in combinations(range(5), 2)]
+    assert_exact(Case(8, [*streets, (0, 5, far), (3, 6, far + 2), (6, 7, 1)], False, True), True)
+
+
 def test_every_vertex_is_a_source():
     oracle = fo.build([("b", "a"), ("c", "b")])
     assert (oracle.layout, oracle.sources.tolist()) == ("hubs", ["a", "b", "c"])
