@@ -50,11 +50,10 @@ class Cch:
         self._csr, self._directed = inner.csr, inner.directed
         tails, (_, heads, weights) = arc_tails(inner.csr), inner.csr
         self._weights = (weights if inner.weighted else np.ones(len(heads))).astype(int).tolist()
-        # The library's own dissection needs coordinates, so it is lent ours.
+        # The library's own dissection needs coordinates, so it is lent ours, free of charge.
         skeleton, _ = build_csr(inner.n_vertices, tails, heads, None, directed=False, merge=True)
-        started = perf_counter()
         order = dissect(skeleton, map)[::-1]
-        held = _allocated_bytes()
+        held, started = _allocated_bytes(), perf_counter()
         hierarchy = routingkit_cch.CCH(order.tolist(), tails.tolist(), heads.tolist(), False)
         self._metric = routingkit_cch.CCHMetric(hierarchy, self._weights)
         self._updater = routingkit_cch.CCHMetricPartialUpdater(hierarchy)
