@@ -132,9 +132,10 @@ def _add_up(tables: HubTables, legs: Records, layers: Scalar, sums: Array) -> Sc
     """Fill whole vectors of `sums`, and return the place of the least."""
     a, b, c, d = legs[0], legs[1], legs[2], legs[3]
     held = _held(a, sums), _held(b, sums), _held(c, sums), _held(d, sums)
-    stop = (max(np.int64(layers), 1) + LANES - 1) & -LANES
-    for layer in range(stop):
-        sums[Index(layer)] = through(tables, held, layer)
+    filled: Scalar = max(np.int64(layers), 1)
+    stop = (filled + LANES - 1) & -LANES
+    for place in range(stop):
+        sums[Index(place)] = through(tables, held, place)
     least = Index(0)
     for start in range(0, stop, LANES):
         layer = Index(start + least_lane(sums, start))

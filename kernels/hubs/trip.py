@@ -72,7 +72,7 @@ def plan(tables: HubTables, s: Scalar, t: Scalar, failure: int, u: Scalar, v: Sc
     )
     # The two ends of a strand are adjacent, so the deeper one has all the ancestors of the other.
     deepest = min(near_s.junction, far_s.junction), min(near_t.junction, far_t.junction)
-    stop = min(np.int64(common_ancestors(hierarchy, *deepest)), tables.stop_layer)
+    stop: Scalar = min(np.int64(common_ancestors(hierarchy, *deepest)), tables.stop_layer)
     layers, direct = max(stop - tables.first_layer, 0), np.inf
     if a.branch == b.branch:
         fork = fork_of(forest, a.position, b.position)
