@@ -155,11 +155,11 @@ def _cluster_errors(client: Any, advice: str) -> Iterator[None]:
     except KilledWorker as error:
         cause = "Dask workers keep dying on one task, perhaps for lack of memory (see their logs)"
         raise ClusterError(f"{cause}{advice}") from error
-    except Exception as error:
+    except (Exception, asyncio.CancelledError) as error:  # asyncio's is no Exception
         if client.status != "running":
             raise ClusterError(lost) from error
         is_dasks = type(error).__module__.startswith("distributed.")
-        if is_dasks or isinstance(error, CancelledError | OSError):
+        if is_dasks or isinstance(error, CancelledError | asyncio.CancelledError | OSError):
             cause = f"{type(error).__name__}: {error}"
             raise ClusterError(f"the Dask cluster gave up the work ({cause}){advice}") from error
         raise

@@ -178,6 +178,18 @@ def test_a_task_that_kills_every_worker(tmp_path):
     assert said.endswith(RESUME)
 
 
+def test_a_cancellation_from_asyncio(monkeypatch):
+    """Which of Python's two CancelledErrors comes out of Dask is a matter of timing."""
+
+    def cancelled(*_):
+        raise asyncio.CancelledError("part")
+
+    monkeypatch.setattr(cluster, "result_of", cancelled)
+    with local() as (_, client):
+        said = complaint(list, cluster.in_order(client, abs, [1]))
+    assert said == "the Dask cluster gave up the work (CancelledError: part)"
+
+
 def test_a_worker_that_cannot_see_the_folder(tmp_path):
     with local() as (_, client):
         said = complaint(list, cluster.in_order(client, abs, [1], tmp_path / "o.partial" / "draft"))
