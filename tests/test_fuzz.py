@@ -1,6 +1,7 @@
 """The fuzzer's targets accept their seeds, so that its search starts from valid inputs."""
 
 import random
+import re
 
 import pytest
 
@@ -16,3 +17,11 @@ def test_seeds_pass_and_their_changes_do_no_harm(tmp_path, name):
         attempt(target, seed[: len(seed) // 2])
         for _ in range(5):
             attempt(target, with_another_token(seed, rng))
+
+
+@pytest.mark.parametrize("name", ["any", "gml", "pajek", "tntp", "trips"])
+def test_a_number_beyond_64_bits_in_any_place_is_read_or_refused(tmp_path, name):
+    target = TARGETS[name](tmp_path)
+    for seed in target.seeds:
+        for number in re.finditer(rb"\d+", seed):
+            attempt(target, b"%b%d%b" % (seed[: number.start()], 10**30, seed[number.end() :]))

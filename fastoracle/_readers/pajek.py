@@ -41,6 +41,8 @@ def read(file: TextFile, options: Options) -> EdgeList:
     for section in links:
         before = len(numbered)
         if section.name == "matrix":
+            if first_mode > n:
+                raise file.error(line, f"the first mode has {first_mode:,} of only {n:,} vertices")
             _add_matrix(file, section, n, first_mode, numbered)
         else:
             for rows in section.blocks:

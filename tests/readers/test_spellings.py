@@ -76,6 +76,12 @@ def test_pajek_loses_no_link_in_silence(read):
         assert edges_of(read("2 3\n*Vertices 3\n*Edges\n1 2\n")) == [(1, 2)]
 
 
+@pytest.mark.parametrize("first_mode", [4, 10**30])
+def test_a_pajek_mode_larger_than_the_network(read, first_mode):
+    with pytest.raises(fo.FastOracleError, match=f"line 1: the first mode has {first_mode:,} of"):
+        read(f"*Vertices 3 {first_mode}\n*Matrix\n1 2\n")
+
+
 @pytest.mark.parametrize("kind", [np.uint8, np.uint32, np.uint64, np.int16, np.float32])
 @pytest.mark.parametrize("form", [scipy.sparse.coo_array, np.array])
 def test_every_type_that_scipy_writes(tmp_path, kind, form):
