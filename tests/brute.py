@@ -35,10 +35,11 @@ class Case:
 
     def without(self, edge=None, vertex=None):
         """Return the edges that are left. An edge failure takes the shortest copy."""
-        left = [e for e in self.edges if vertex not in e[:2]]
+        left = [e for e in self.edges if e[0] != vertex != e[1]]
         if edge is not None:
-            copies = [e for e in left if self.pair(*e[:2]) == self.pair(*edge)]
-            if copies:
+            u, v = edge
+            ends = {(u, v)} if self.directed else {(u, v), (v, u)}
+            if copies := [e for e in left if e[:2] in ends]:
                 left.remove(min(copies, key=lambda e: e[2]))
         return left
 
@@ -54,5 +55,6 @@ class Case:
             if best[x] == math.inf:
                 best[x] = distance
                 for y, length in onward[x]:
-                    heapq.heappush(queue, (distance + length, y))
+                    if best[y] == math.inf:
+                        heapq.heappush(queue, (distance + length, y))
         return best
