@@ -20,9 +20,10 @@ from .samples import EDGES, SAMPLES, WEIGHTED, edges_of
 
 def zipped(data, **others):
     sink = io.BytesIO()
-    with zipfile.ZipFile(sink, "w", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(sink, "w") as archive:
         for name, content in {"folder/graph": data, "README.txt": "hello", **others}.items():
-            archive.writestr(name, content)
+            # ZipInfo has a fixed date. These bytes name a test, on which all workers must agree.
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
     return sink.getvalue()
 
 
