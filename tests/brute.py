@@ -39,7 +39,7 @@ class Case:
         if edge is not None:
             u, v = edge
             ends = {(u, v)} if self.directed else {(u, v), (v, u)}
-            if copies := [e for e in left if e[:2] in ends]:
+            if copies := [e for e in left if (e[0], e[1]) in ends]:
                 left.remove(min(copies, key=lambda e: e[2]))
         return left
 
