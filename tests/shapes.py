@@ -1,6 +1,7 @@
 """Small random graphs of many shapes."""
 
 import random
+import zlib
 from itertools import combinations, pairwise
 
 from tests.brute import Case
@@ -119,4 +120,6 @@ def random_case(seed, *, size=24, weights="unit", directed=False, parallel=False
 
 
 def random_cases(count, **options):
-    return (random_case(seed, **options) for seed in range(count))
+    """Each choice of options has seeds of its own, so that the modes do not repeat the shapes."""
+    first = zlib.crc32(repr(sorted(options.items())).encode())
+    return (random_case(first + i, **options) for i in range(count))
