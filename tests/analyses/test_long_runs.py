@@ -1,6 +1,7 @@
 """Long analyses show their progress, stop at Ctrl-C, and spread over a cluster."""
 
 import _thread
+import signal
 import sys
 import time
 import tracemalloc
@@ -49,6 +50,14 @@ def test_the_command_finds_the_scheduler(client, save, capsys):
     assert client.cluster.scheduler.n_tasks > before
 
 
+@pytest.fixture
+def ctrl_c():
+    """Listen for Ctrl-C, which a background job ignores."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @pytest.mark.parametrize(
     ("analyse", "owner", "name"),
     [
@@ -58,6 +67,7 @@ def test_the_command_finds_the_scheduler(client, save, capsys):
     ],
     ids=["links", "scenarios", "detours"],
 )
+@pytest.mark.usefixtures("ctrl_c")
 def test_ctrl_c_leaves_the_rest_undone(monkeypatch, analyse, owner, name):
     work, calls = getattr(owner, name), []
 
