@@ -6,9 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from fastoracle_kernels.analysis.impact import Failures, edge_numbers
 from fastoracle_kernels.base.arrays import Array, Index
-from fastoracle_kernels.containers.csr import arc_tails
 
 from .._base import cluster
 from .._base.errors import InputError, InputTypeError, MissingFileError, show, warn
@@ -173,14 +171,3 @@ def _columns(run: Run, searches: Searches, trips: Trips, n_failures: int) -> dic
         share = f"{stranded:,.10g} of a volume of {trips.volumes.sum():,.10g}"
         warn(f"{share} has no route to begin with, and does not count")
     return columns_of(totals, counted=not trips.weighed)
-
-
-def edge_impact(graph: InnerGraph, sources: Array, threads: int, progress: bool | None) -> pa.Table:
-    """Return every edge that matters to some sources, worst first."""
-    csr, network = graph.csr, graph.network
-    sweeps = Sweeps(network, Failures(False, edge_numbers(network)), Trips(sources))
-    totals, _ = Run(threads, progress).totals(sweeps, len(csr.head))
-    arcs = np.flatnonzero(totals["detoured"] + totals["disconnected"])
-    arcs = arcs[np.lexsort([-totals[name][arcs] for name in ("total_increase", "disconnected")])]
-    ends = {"u": arc_tails(csr)[arcs], "v": csr.head[arcs]}
-    return labelled_table(graph, ends, columns_of(totals.take(arcs), counted=True))

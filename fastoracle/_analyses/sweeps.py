@@ -5,13 +5,16 @@ from typing import Any
 import numpy as np
 
 from fastoracle_kernels.analysis.impact import Failures, source_impact
+from fastoracle_kernels.analysis.outline import Outline, recovered, swept
 from fastoracle_kernels.base.arrays import NONE, Array, Index, frozen
 from fastoracle_kernels.base.workspace import Workspace
 from fastoracle_kernels.containers.csr import Csr
 from fastoracle_kernels.detours.search import Network
+from fastoracle_kernels.detours.tree import dominator_tree
 
 from .._graphs.inner import InnerGraph
 from .._graphs.multigraph import Multigraph
+from .._layouts.solver import Solver
 from .by_link import reversed_multigraph
 from .harm import Harm
 from .trips import Trips
@@ -55,8 +58,24 @@ class Sweeps:
         start = n - 1 if self._trips.together else int(self._trips.starts[ordinal])
         with self._workspace.lease():
             volume = self._trips.volume_of(ordinal, n)
-            entries = source_impact(self._network, self._failures, start, volume)
+            entries = source_impact(self._outline(start), self._network.csr, self._failures, volume)
             return Harm(entries, float(volume.sum()))
+
+    def _outline(self, start: int) -> Outline:
+        return swept(*dominator_tree(self._network, start, self._failures.of_vertices))
+
+
+class KeptSweeps(Sweeps):
+    """Takes what the sweeps found from separate tables. It is for edges, and for this machine."""
+
+    def __init__(self, solver: Solver, failures: Failures, trips: Trips) -> None:
+        super().__init__(solver.graph.network, failures, trips)
+        self._solver = solver
+
+    def _outline(self, start: int) -> Outline:
+        [ordinal] = self._solver.ordinals.find(np.array([start])).tolist()
+        cost = Index if self._network.small else np.float64
+        return recovered(self._solver.tables, ordinal, start, cost)
 
 
 def _with_entrance(graph: InnerGraph, ways: Multigraph, starts: Array) -> tuple[Network, Array]:

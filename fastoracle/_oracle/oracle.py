@@ -10,8 +10,6 @@ from fastoracle_kernels.base.arrays import Array, frozen
 from fastoracle_kernels.tables.queries import NOTHING
 
 from .._analyses import link_routes, routes
-from .._analyses.impact import edge_impact
-from .._analyses.subgraph import backbone
 from .._base.errors import InputError
 from .._base.memory import size_text
 from .._base.options import folder_path, switch, whole_number
@@ -265,9 +263,11 @@ class Oracle:
         >>> oracle.edge_impact()["disconnected"].to_pylist()
         [1, 0, 0]
         """
-        shown = None if progress is None else switch("progress", progress)
+        from .._analyses.edge_impact import edge_impact
+        from .._analyses.harm import Run
+
         vertices = self._sources if sources is None else chosen_sources(self._solver, sources)
-        return edge_impact(self._solver.graph, vertices, thread_count(threads), shown)
+        return edge_impact(self._solver, vertices, Run.checked(threads, progress))
 
     def fault_tolerant_subgraph(self, *, threads: int | None = None) -> Graph:
         """Return a sparse subgraph that keeps the sources' distances, whichever edge fails.
@@ -279,6 +279,8 @@ class Oracle:
         >>> oracle.fault_tolerant_subgraph()
         <Graph: 5 vertices, 5 edges>
         """
+        from .._analyses.subgraph import backbone
+
         return Graph(backbone(self._solver.graph, self._sources, thread_count(threads)))
 
     def verify(self, *, samples: int = 20, seed: int = 0, threads: int | None = None) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import Array, Index, frozen
-from fastoracle_kernels.containers.csr import build_csr
+from fastoracle_kernels.containers.presorted import restore_csr
 
 from .._base.arrow import plain, to_numpy
 from .._graphs.inner import InnerGraph
@@ -59,7 +59,7 @@ def read_graph(about: Manifest, opened: Opener) -> InnerGraph:
         if weight is not None and not np.all(np.isfinite(weight) & (weight >= 0)):
             raise ValueError("a weight is negative or not finite")
     if "links.parquet" not in about.files:
-        csr, _ = build_csr(n, u, v, weight, directed=directed, merge=False)
+        csr = restore_csr(n, u, v, weight, directed)
         return InnerGraph(labels, csr, directed, coordinates, zones)
     with opened("links.parquet") as table:
         links = _read_links(table, about)

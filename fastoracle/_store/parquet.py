@@ -42,9 +42,9 @@ def encode(content: Content) -> pa.Buffer:
     return sink.getvalue()
 
 
-def decode(data: bytes) -> pa.Table:
+def decode(data: bytes, columns: list[str] | None = None) -> pa.Table:
     # Parts are read side by side already, and Arrow's own threads do not survive a fork.
-    return pq.ParquetFile(pa.BufferReader(data)).read(use_threads=False)
+    return pq.ParquetFile(pa.BufferReader(data)).read(columns, use_threads=False)
 
 
 def _table(columns: dict[str, Any]) -> pa.Table:

@@ -142,15 +142,15 @@ class Store:
 
     def _read_part(self, ordinals: list[int]) -> list[Columns]:
         fields: list[dict[str, Array]] = [{} for _ in ordinals]
+        per_part = self.manifest.sources_per_part
         for stem, schema in self.layout.schemas(self.manifest.version).items():
-            name = manifest.part_name(stem, ordinals[0] // self.manifest.sources_per_part)
-            with self._table(name) as table:
-                source, wanted = to_numpy(table["source"], Index), np.array(ordinals, Index)
-                starts, stops = (source.searchsorted(wanted, side) for side in ("left", "right"))
+            name = manifest.part_name(stem, ordinals[0] // per_part)
+            with self._table(name, [*schema] if per_part == 1 else None) as table:
+                shares = [slice(None)] if per_part == 1 else _rows_of(ordinals, table)
                 for field, dtype in schema.items():
                     column = to_numpy(table[field], dtype)
-                    for found, start, stop in zip(fields, starts, stops, strict=True):
-                        found[field] = column[start:stop]
+                    for found, rows in zip(fields, shares, strict=True):
+                        found[field] = column[rows]
         return [self.layout.columns_class(**found) for found in fields]
 
     def _read_layout(self) -> Layout:
@@ -197,7 +197,7 @@ class Store:
         return roots, list(map(Extent, cells.tolist(), terminals.tolist(), width.tolist()))
 
     @contextmanager
-    def _table(self, name: str) -> Iterator[pa.Table]:
+    def _table(self, name: str, columns: list[str] | None = None) -> Iterator[pa.Table]:
         path = self.folder / name
         if name not in self.manifest.files or not path.is_file():
             raise StoreError(f"{self.folder} is incomplete: {name} is missing")
@@ -206,7 +206,7 @@ class Store:
         if manifest.digest(data) != self.manifest.files[name]:
             raise StoreError(f"{self.folder} is damaged: {name} does not match its checksum")
         with self._parsing(name):
-            yield parquet.decode(data)
+            yield parquet.decode(data, columns)
 
     @contextmanager
     def _parsing(self, name: str) -> Iterator[None]:
@@ -216,6 +216,11 @@ class Store:
             raise
         except (ValueError, KeyError, TypeError, OSError, pa.ArrowException) as error:
             raise StoreError(f"{self.folder} is damaged: in {name}, {error}") from error
+
+
+def _rows_of(ordinals: list[int], table: pa.Table) -> list[slice]:
+    source, wanted = to_numpy(table["source"], Index), np.array(ordinals, Index)
+    return list(map(slice, source.searchsorted(wanted), source.searchsorted(wanted, "right")))
 
 
 def _read_manifest(folder: Path) -> Manifest:

@@ -1,7 +1,7 @@
 """Sum the harm of every failure above the targets, where detours are mostly local.
 
 A vertex's profile is a linked list of intervals, from its last rank to its first. It differs from
-its parent's only after the earliest start of its own detours, so the two lists share the rest.
+its parent's only after the first rank that its own detours lower, so the two lists share the rest.
 When the walk leaves a vertex, the volume of its targets flows down its part of the list, and each
 interval charges its ranks once for all the targets that share it.
 """
@@ -14,8 +14,8 @@ from ..base.arrays import NONE, Array, Index, Records, Scalar, indices, record
 from ..base.jit import kernel, step
 from ..base.machine import prefetch
 from ..base.workspace import empty
-from ..detours.tree import Tree
 from .harm import HARM, Targets, add, harm_of, take
+from .outline import Outline
 
 # The ranks in (low, high] have one excess. Interval 0 is empty, and ends every list.
 _INTERVAL = record(low=Index, high=Index, next=Index, excess=np.float64, volume=np.float64)
@@ -30,17 +30,17 @@ class _Walk(NamedTuple):
     charged: Records  # a segment tree over ranks: the harm of every rank in a node's range
 
 
-def sum_by_lists(tree: Tree, detours: Records, targets: Targets, ranks: int) -> bool:
+def sum_by_lists(tree: Outline, targets: Targets, ranks: int) -> bool:
     """Fill `targets.harm`, or give up and return False if the lists share too little."""
     n, leaves = len(tree.rank), 1 << ranks.bit_length()
     intervals = empty(min(4 * n + 16 * ranks, int(NONE)), _INTERVAL)
     walk = _Walk(empty(n, _FRAME), intervals, indices(ranks), np.zeros(2 * leaves, HARM))
-    return _sum(tree, detours, targets, walk, PATIENCE * n)
+    return _sum(tree, targets, walk, PATIENCE * n)
 
 
 @kernel
-def _sum(tree: Tree, detours: Records, targets: Targets, walk: _Walk, patience: int) -> bool:
-    frames, intervals, n, size = walk.frames, walk.intervals, len(tree.rank), tree.paths.size
+def _sum(tree: Outline, targets: Targets, walk: _Walk, patience: int) -> bool:
+    frames, intervals, n, size = walk.frames, walk.intervals, len(tree.rank), tree.size
     frames[0].position = frames[0].profile = depth = 0
     used, position = _append(intervals, 0, 0, 0, 0.0, 0), 1
     while True:
@@ -55,8 +55,8 @@ def _sum(tree: Tree, detours: Records, targets: Targets, walk: _Walk, patience: 
             continue
         if patience <= 0 or used + tree.at[u].last + 2 > len(intervals):
             return False
-        prefetch(detours, tree.at[Index(min(position + 16, n - 1))].newest)
-        profile, stop = _enter(tree.at[u], detours, walk, frames[depth].profile, used)
+        prefetch(tree.detours, tree.at[Index(min(position + 16, n - 1))].newest)
+        profile, stop = _enter(tree.at[u], tree.detours, walk, frames[depth].profile, used)
         intervals[profile].volume += targets.volume[u]
         depth, position, patience = depth + 1, position + 1, patience - (stop - used)
         frames[depth].position, frames[depth].profile, frames[depth].first_own = u, profile, used
@@ -82,9 +82,7 @@ def _enter(spot: Scalar, detours: Records, walk: _Walk, old: Scalar, used: int) 
     n_own, index = 0, spot.newest
     while index != NONE:
         walk.own[Index(n_own)], n_own, index = index, n_own + 1, detours[index].older
-    if not n_own:
-        return int(old), used
-    profile, previous = used, -1.0
+    profile, previous, lowered = used, -1.0, (used, high, old)
     for i in range(n_own - 1, -1, -1):
         detour = detours[walk.own[Index(i)]]
         while high > detour.start:
@@ -95,6 +93,12 @@ def _enter(spot: Scalar, detours: Records, walk: _Walk, old: Scalar, used: int) 
             else:
                 used = _append(intervals, used, low, high, excess, used + 1)
             high, previous, old = low, excess, before.next if low == before.low else old
+            lowered = (used, high, old) if excess < before.excess else lowered
+    # Keep no more than has changed. Then no digit depends on which detours describe the change.
+    used, high, old = lowered
+    if used == profile:
+        return int(old), used
+    intervals[Index(used - 1)].low = high
     before = intervals[old]
     if high < before.high:
         used = _append(intervals, used, before.low, high, before.excess, before.next)
@@ -104,13 +108,13 @@ def _enter(spot: Scalar, detours: Records, walk: _Walk, old: Scalar, used: int) 
 
 
 @step
-def _leave(tree: Tree, targets: Targets, walk: _Walk, frame: Scalar, used: int) -> None:
+def _leave(tree: Outline, targets: Targets, walk: _Walk, frame: Scalar, used: int) -> None:
     u, intervals, charged = frame.position, walk.intervals, walk.charged
     for interval in intervals[frame.first_own : used]:
         if interval.volume:
             intervals[interval.next].volume += interval.volume
             _charge(charged, interval.low, interval.high, harm_of(interval.excess, interval.volume))
-    for rank in range(np.int64(tree.rank[u]), np.int64(tree.rank[tree.paths.parent[u]]), -1):
+    for rank in range(np.int64(tree.rank[u]), np.int64(tree.rank[tree.parent[u]]), -1):
         add(targets.harm[u if rank == tree.rank[u] else Index(0)], _take_last(charged, rank))
 
 

@@ -15,8 +15,8 @@ import numpy as np
 
 from ..base.arrays import NONE, Array, Index, Records, Scalar, indices, record
 from ..base.jit import kernel, step
-from ..detours.tree import Tree
 from .harm import FIELDS, Targets, add, clear, fields, harm_of, take
+from .outline import Outline
 
 # A node stands for the ranks in (low, high]: its children's excesses, but none above `top`. The
 # fields of harm are owed to each rank that has `top`, and `volume` to all others. Node 0 stands
@@ -42,25 +42,25 @@ class _Pool(NamedTuple):
     position: Array  # by rank: whose harm it is
 
 
-def sum_by_trees(tree: Tree, detours: Records, targets: Targets, ranks: int) -> None:
+def sum_by_trees(tree: Outline, targets: Targets, ranks: int) -> None:
     """Fill `targets.harm`."""
     capacity, paths = 4 * ranks + 1, np.empty(_MOST_PATHS, _PATH)
     while True:
         targets.harm[:] = 0
         nodes = np.zeros(capacity, _NODE)
         pool = _Pool(nodes, indices(1, 1), indices(2 * ranks), indices(ranks + 1, 0))
-        if _sum(tree, detours, targets, pool, paths):
+        if _sum(tree, targets, pool, paths):
             return
         capacity *= 2
 
 
 @kernel
-def _sum(tree: Tree, detours: Records, targets: Targets, pool: _Pool, paths: Records) -> bool:
+def _sum(tree: Outline, targets: Targets, pool: _Pool, paths: Records) -> bool:
     """Return False if the pool is too small."""
-    size, ranks, depth = tree.paths.size, len(pool.position) - 1, 0
+    size, ranks, depth = tree.size, len(pool.position) - 1, 0
     pool.nodes[0].second = -1.0
     paths[0].root = _copy(pool, Index(0), Index(0), Index(ranks))
-    _enter(tree, detours, targets, pool, paths[0], Index(0))
+    _enter(tree, targets, pool, paths[0], Index(0))
     while depth >= 0:
         path = paths[depth]
         u, child = path.position, path.child
@@ -71,9 +71,9 @@ def _sum(tree: Tree, detours: Records, targets: Targets, pool: _Pool, paths: Rec
                     return False
                 depth += 1
                 paths[depth].root = _copy(pool, path.root, Index(0), Index(ranks))
-                _enter(tree, detours, targets, pool, paths[depth], child)
+                _enter(tree, targets, pool, paths[depth], child)
         elif size[u] > 1 and targets.wanted[u + 1]:
-            _enter(tree, detours, targets, pool, path, Index(u + 1))
+            _enter(tree, targets, pool, path, Index(u + 1))
         else:
             for node in pool.nodes[path.root : pool.used[0]]:  # parents are older than children
                 if node.high - node.low == 1:
@@ -85,20 +85,18 @@ def _sum(tree: Tree, detours: Records, targets: Targets, pool: _Pool, paths: Rec
 
 
 @step
-def _enter(
-    tree: Tree, detours: Records, targets: Targets, pool: _Pool, path: Scalar, u: Scalar
-) -> None:
+def _enter(tree: Outline, targets: Targets, pool: _Pool, path: Scalar, u: Scalar) -> None:
     """Move a path on to u, and turn its profile into that of u."""
-    spot, size, root = tree.at[u], tree.paths.size, pool.nodes[path.root]
+    spot, size, root = tree.at[u], tree.size, pool.nodes[path.root]
     path.position, path.child = u, u + 1 + (size[u + 1] if size[u] > 1 else Index(0))
-    above = np.int64(tree.rank[tree.paths.parent[u]])
+    above = np.int64(tree.rank[tree.parent[u]])
     for rank in range(above + 1, np.int64(tree.rank[u]) + 1):
         pool.position[rank] = u if rank == tree.rank[u] else Index(0)
     for rank in range(np.int64(spot.inherited), np.int64(spot.last)):
         _change(pool, path.root, Index(rank), Index(rank + 1), np.inf)
     index = spot.newest
     while index != NONE:
-        detour = detours[index]
+        detour = tree.detours[index]
         _change(pool, path.root, detour.start, spot.last, np.float64(detour.excess))
         index = detour.older
     root.volume += targets.volume[u]

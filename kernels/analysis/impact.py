@@ -1,4 +1,4 @@
-"""What every failure does to all the targets of one source together, from one sweep."""
+"""What every failure does to all the targets of one source together."""
 
 from typing import NamedTuple
 
@@ -10,12 +10,11 @@ from ..base.machine import prefetch
 from ..base.workspace import empty
 from ..containers.csr import Csr, find_arc
 from ..detours.search import Network
-from ..detours.sweep import sweep
-from ..detours.tree import Tree, dominator_tree
 from ..tables.queries import find_edge
 from .harm import FIELDS, HARM, Targets, add, clear, fields
 from .harm_by_lists import sum_by_lists
 from .harm_by_trees import sum_by_trees
+from .outline import Outline
 
 ENTRY = record(failure=Index, **FIELDS)
 
@@ -27,40 +26,36 @@ class Failures(NamedTuple):
     number: Array  # by vertex, or else by arc; NONE for what never fails
 
 
-def source_impact(network: Network, failures: Failures, source: int, volume: Array) -> Records:
+def source_impact(tree: Outline, csr: Csr, failures: Failures, volume: Array) -> Records:
     """Return an entry for each failure that hurts a target, outside any workspace.
 
     `volume` is by vertex. What is left in it afterwards has no route to begin with.
     """
-    tree, chords = dominator_tree(network, source, failures.of_vertices)
     n, ranks = len(tree.rank), int(tree.rank.max()) + 2
     targets = Targets(empty(n, np.float64), empty(n, bool), empty(n, HARM))
-    if not _place(tree, volume, targets):
-        return np.empty(0, ENTRY)
-    detours = sweep(tree, chords)
-    if not sum_by_lists(tree, detours, targets, ranks):
-        sum_by_trees(tree, detours, targets, ranks)
+    _place(tree, volume, targets)
+    if not sum_by_lists(tree, targets, ranks):
+        sum_by_trees(tree, targets, ranks)
     entries = np.empty(np.count_nonzero(targets.wanted), ENTRY)
-    return entries[: _list_entries(network.csr, failures, tree, targets.harm, entries)]
+    return entries[: _list_entries(csr, failures, tree, targets.harm, entries)]
 
 
 @kernel
-def _place(tree: Tree, volume: Array, targets: Targets) -> bool:
-    """Move the volumes into the tree, and return whether any can be hurt."""
-    exposed = False
+def _place(tree: Outline, volume: Array, targets: Targets) -> None:
+    """Move the volumes into the tree."""
     targets.wanted[:] = False
     for position in range(len(tree.rank) - 1, -1, -1):
         u = Index(position)
         targets.volume[u], volume[tree.vertex[u]] = volume[tree.vertex[u]], 0.0
         clear(targets.harm[u])
         targets.wanted[u] |= targets.volume[u] > 0
-        targets.wanted[tree.paths.parent[u]] |= targets.wanted[u]
-        exposed |= targets.wanted[u] & (tree.rank[u] > 0)
-    return exposed
+        targets.wanted[tree.parent[u]] |= targets.wanted[u]
 
 
 @kernel
-def _list_entries(csr: Csr, failures: Failures, tree: Tree, harm: Records, entries: Records) -> int:
+def _list_entries(
+    csr: Csr, failures: Failures, tree: Outline, harm: Records, entries: Records
+) -> int:
     count, n = 0, len(harm)
     for u in range(1, n):
         prefetch(csr.first, tree.vertex[min(u + 16, n - 1)])
@@ -68,7 +63,7 @@ def _list_entries(csr: Csr, failures: Failures, tree: Tree, harm: Records, entri
         if harm[u].detoured or harm[u].disconnected:
             failed = tree.vertex[u]
             if not failures.of_vertices:
-                failed = _shortest_arc(csr, tree.vertex[tree.paths.parent[u]], failed)
+                failed = _shortest_arc(csr, tree.vertex[tree.parent[u]], failed)
             entry = entries[count]
             entry.failure = failures.number[failed]
             clear(entry)

@@ -7,11 +7,13 @@ counting, which otherwise costs two atomic operations per array on every call be
 import hashlib
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, NoReturn, cast
 
 import numba
+from numba.core.caching import FunctionCache
 
 from .inline import Function, register
 
@@ -46,10 +48,21 @@ def kernel(function: Function) -> Function:
     # would keep stale code when a step in another file changes.
     key = _source_key(function.__module__.split(".")[1])
     function.__qualname__ += f"_{key}" + "_checked" * bool(numba.config.BOUNDSCHECK)
-    try:
-        return cast(Function, numba.njit(nogil=True, cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # no cache folder is writable
-        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    with suppress(RuntimeError):  # no cache folder is writable
+        compiled._cache = _Cache(function)
+    return cast(Function, compiled)
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """numba would import its whole compiler to load a kernel, which is a fifth of a short command.
+
+    That is for the sake of its allocator, which kernels do not use.
+    """
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
 
 
 def _refuse(*_: Any) -> NoReturn:

@@ -111,6 +111,8 @@ def _deal_into_blocks(
         x, y = np.int64(tails[edge]), np.int64(heads[edge])
         for against in range(0 if x == y else 1 if directed else 2):
             place = claim(blocks, Index(x >> shift))
+            prefetch(arcs.arc, place + _AHEAD)  # no processor follows so many streams by itself
+            prefetch(arcs.row, place + 2 * _AHEAD)
             arcs.arc[place] = y << 32 | 2 * edge + against
             arcs.row[place] = x & ((1 << shift) - 1)
             x, y = y, x

@@ -28,7 +28,7 @@ from .offers import Offers, advance, doubled, drop_chunk, has_room, no_offers, p
 from .tree import Tree
 
 # `via` is the position that the detour arrives from, and `older` the one kept before it at `end`.
-_DETOUR = {
+DETOUR = {
     np.dtype(cost): record(end=Index, start=Index, via=Index, older=Index, excess=cost)
     for cost in (Index, np.float64)
 }
@@ -66,7 +66,7 @@ def sweep(tree: Tree, chords: Records) -> Records:
         empty(_BATCH, TEST),
         empty(len(arcs) + _BATCH + 1, _VISIT),
     )
-    detours, count = empty(2 * n + _BATCH, _DETOUR[cost]), 0
+    detours, count = empty(2 * n + _BATCH, DETOUR[cost]), 0
     _begin(state, arcs)
     del arcs  # memory peaks in what follows
     while True:

@@ -16,7 +16,7 @@ from .dominators import JUMP, Dominators, choose_lowest_parents, find_dominators
 from .search import Layer, Network, Search, search
 
 # What the sweep reads and writes about a vertex, kept together because it comes in no order.
-_SPOT = {
+SPOT = {
     np.dtype(cost): record(
         head=Index,  # of the heavy path
         above=Index,  # the parent of that head
@@ -37,7 +37,7 @@ class Tree(NamedTuple):
     distance: Array
     critical: Array  # whether the edge from the parent is
     rank: Array  # of the last failure on the chain
-    at: Records  # of _SPOT
+    at: Records  # of SPOT
     position: Array  # by turn
     distance_by_turn: Array
     symmetric: bool
@@ -79,7 +79,7 @@ def arrange(network: Network, found: Search, dominators: Dominators, vertex_fail
         distance=empty(n, found.distance.dtype),
         critical=empty(n, bool),
         rank=indices(n),
-        at=empty(n, _SPOT[found.distance.dtype]),
+        at=empty(n, SPOT[found.distance.dtype]),
         position=position,
         distance_by_turn=found.distance,
         symmetric=network.mirrored,

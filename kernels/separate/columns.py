@@ -44,16 +44,15 @@ def converted(columns: SourceColumns, width: Width, *, copy: bool = False) -> So
     """Return the columns in other types, which must hold them. A copy outlives any workspace."""
     rank, cost = width
     types = Index, Index, cost, rank, bool, np.uint8, rank, rank, cost
-    shapes = [(len(column), dtype) for column, dtype in zip(columns, types, strict=True)]
-    if not copy and all(
-        column.dtype == dtype for column, dtype in zip(columns, types, strict=True)
-    ):
-        return columns
-    result = SourceColumns(*lasting(shapes))
-    for target, column in zip(result[:-1], columns, strict=False):
-        target[:] = column
-    copy_costs(result.excess, columns.excess)
-    return result
+    wanted = zip(SourceColumns._fields, columns, types, strict=True)
+    shapes = {name: (len(c), dtype) for name, c, dtype in wanted if copy or c.dtype != dtype}
+    copies = dict(zip(shapes, lasting([*shapes.values()]), strict=True))
+    for name, target in copies.items():
+        if name == "excess":
+            copy_costs(target, columns.excess)
+        else:
+            target[:] = getattr(columns, name)
+    return columns._replace(**copies)
 
 
 @kernel

@@ -34,6 +34,8 @@ _ANCESTOR = record(
     end=Index, profile=Index, rank=Index, stage=Index, terminal=Index, level=Index, higher=Index
 )
 
+_SHORT = 8  # copying so many intervals takes less time than a loop whose end is mispredicted
+
 
 class Traits(NamedTuple):
     symmetric: bool  # an edge fails both ways
@@ -93,16 +95,18 @@ def width_of(tables: SeparateTables) -> Width:
 def fill(tables: SeparateTables, source: int, columns: SourceColumns) -> None:
     """Enter a source of the extent that was allocated, or raise ValueError."""
     columns = SourceColumns(*map(frozen, converted(columns, width_of(tables))))
-    enforce(*_fill(tables, source, columns, empty(len(columns.vertex), _ANCESTOR)))
+    n = len(columns.vertex)
+    enforce(*_fill(tables, source, columns, empty(n, _ANCESTOR), indices(n + 1, 0)))
 
 
 @kernel
 def _fill(
-    tables: SeparateTables, source: int, columns: SourceColumns, chain: Records
+    tables: SeparateTables, source: int, columns: SourceColumns, chain: Records, ending: Array
 ) -> tuple[Rule, int]:
+    """`ending` counts the subtrees that end at each position, which spares a loop to leave them."""
     first, reached = tables.first_vertex[source], len(columns.vertex)
     vertices = tables.vertices[first : tables.first_vertex[source + 1]]
-    profiles = tables.profiles[tables.first_cell[source] :]
+    profiles = tables.profiles[tables.first_cell[source] : tables.first_cell[source + 1]]
     terminals = tables.terminals[tables.first_terminal[source] :]
     if not reached or columns.size[0] != reached or columns.critical[0]:
         return Rule.ROOT, 0
@@ -110,32 +114,33 @@ def _fill(
         return Rule.ROOT, 0
     root = chain[0]
     root.end, root.profile, root.rank, root.stage, root.terminal = reached, 0, 0, 0, 0
-    depth, n_terminals, interval, cell = 0, 0, 0, HEADER
-    for u in range(reached):
-        prefetch(vertices, columns.vertex[min(u + 16, reached - 1)])
+    depth, n_terminals, interval, cell = Index(0), 0, 0, HEADER
+    for position in range(reached):
+        prefetch(vertices, columns.vertex[Index(min(position + 16, reached - 1))])
+        u = Index(position)
         vertex, size, critical = columns.vertex[u], columns.size[u], columns.critical[u]
         if vertex >= len(vertices) or vertices[vertex].size:
-            return Rule.VERTEX, u
-        while chain[depth].end <= u:
-            depth -= 1
-        above, depth = chain[depth], depth + (u > 0)
+            return Rule.VERTEX, position
+        depth = Index(depth - ending[u])
+        above, depth = chain[depth], Index(depth + (u > 0))
         here, level, length = chain[depth], columns.level[u], int(columns.row_length[u])
         if u:
             if size == 0 or u + size > above.end:
-                return Rule.NESTING, u
+                return Rule.NESTING, position
+            ending[u + size] += 1
             if columns.rank[u] != above.rank + critical + tables.per_vertex:
-                return Rule.RANK, u
+                return Rule.RANK, position
             here.end, here.rank, here.stage = u + size, columns.rank[u], above.stage + 2 - critical
             here.profile, here.terminal = above.profile, above.terminal
             if tables.stage_is_distance:
                 here.stage = columns.distance[u]
                 if here.stage <= above.stage or (here.stage == above.stage + 1) != critical:
-                    return Rule.DISTANCE, u
+                    return Rule.DISTANCE, position
         if level or length:
             if interval + length > len(columns.excess):
-                return Rule.INTERVALS, u
+                return Rule.INTERVALS, position
             if length and columns.excess[interval + length - 1] != tables.infinite:
-                return Rule.LAST_INTERVAL, u
+                return Rule.LAST_INTERVAL, position
             higher = above.terminal
             if level:
                 while higher and chain[higher].level <= level:
@@ -162,10 +167,18 @@ def _put_profile(
     cells[0].first_rank, cells[0].excess = count, following >> 16
     cells[1].first_rank = columns.first_rank[start + count] if length else 0
     cells[1].excess = following & 0xFFFF
-    for i in range(count):
-        cell, at = cells[Index(HEADER + i)], Index(start + i)
-        cell.first_rank, cell.excess = columns.first_rank[at], columns.excess[at]
+    if count <= _SHORT <= min(len(cells) - HEADER, len(columns.excess) - start):
+        _copy_intervals(cells, columns, start, _SHORT)  # the next profile overwrites what is spare
+    else:
+        _copy_intervals(cells, columns, start, count)
     return HEADER + count
+
+
+@step
+def _copy_intervals(cells: Records, columns: SourceColumns, start: int, count: int) -> None:
+    for i in range(count):
+        cell, at = cells[np.uint64(HEADER + i)], np.uint64(start + i)
+        cell.first_rank, cell.excess = columns.first_rank[at], columns.excess[at]
 
 
 def export(tables: SeparateTables, source: int) -> SourceColumns:

@@ -91,7 +91,7 @@ def run_lookups(tables: SeparateTables, lookups: Lookups, count: int) -> None:
         for lookup in waiting[:count]:
             first, rank, result = lookup.first, lookup.rank, lookup.result
             at = first + lookup.profile
-            covers, following = _read_header(cells, at, rank)
+            covers, following = read_header(cells, at, rank)
             search, length = searches[n_searches], Index(cells[at].first_rank * covers)
             search.at, search.length = at + np.uint64(HEADER), length
             search.rank, search.result = rank, result
@@ -125,18 +125,24 @@ def excess_at(tables: SeparateTables, source: Scalar, profile: Scalar, rank: Sca
     cells, excess = tables.profiles, np.inf if rank else 0.0
     while profile and rank:
         at = np.uint64(tables.first_cell[source] + profile)
-        covers, profile = _read_header(cells, at, rank)
+        covers, profile = read_header(cells, at, rank)
         if covers:
-            at, left = at + np.uint64(HEADER), np.uint64(cells[at].first_rank)
-            while left > 1:
-                half = left >> np.uint64(1)
-                at, left = choose(cells[at + half].first_rank <= rank, at + half, at), left - half
-            excess = min(excess, _excess_in(tables, at))
+            excess = min(excess, _excess_in(tables, interval_at(cells, at, rank)))
     return excess
 
 
 @step
-def _read_header(cells: Records, at: Scalar, rank: Scalar) -> tuple[Scalar, Scalar]:
+def interval_at(cells: Records, header: Scalar, rank: Scalar) -> Scalar:
+    """Return the cell for a rank that a profile covers."""
+    at, left = header + np.uint64(HEADER), np.uint64(cells[header].first_rank)
+    while left > 1:
+        half = left >> np.uint64(1)
+        at, left = choose(cells[at + half].first_rank <= rank, at + half, at), left - half
+    return at
+
+
+@step
+def read_header(cells: Records, at: Scalar, rank: Scalar) -> tuple[Scalar, Scalar]:
     """Return whether a profile has an interval for a rank, and the profile that follows it."""
     one, two, start = cells[at], cells[at + np.uint64(1)], cells[at + np.uint64(HEADER)]
     covers = (one.first_rank > 0) & (start.first_rank <= rank) & (rank < two.first_rank)

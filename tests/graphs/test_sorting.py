@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from fastoracle_kernels.containers.csr import arc_tails, build_csr
+from fastoracle_kernels.containers.presorted import restore_csr
 
 
 @pytest.mark.parametrize("directed", [False, True])
@@ -20,6 +21,12 @@ def test_against_a_plain_sort(n, directed):
     for merge, truth in truths.items():
         csr, _ = build_csr(n, u, v, weights, directed=directed, merge=merge)
         assert [*zip(arc_tails(csr), csr.head, csr.weight, strict=True)] == truth
+        assert len(csr.first) == n + 1
+    stored = np.array([arc for arc in truths[False] if directed or arc[0] < arc[1]]).reshape(-1, 3)
+    for edges in (u, v, weights), stored.T:
+        csr = restore_csr(n, *edges, directed)
+        assert sorted(zip(arc_tails(csr), csr.head, csr.weight, strict=True)) == sorted(arcs)
+        assert [*zip(arc_tails(csr), csr.head, strict=True)] == [arc[:2] for arc in truths[False]]
         assert len(csr.first) == n + 1
 
 

@@ -19,8 +19,9 @@ from ..._querying.paged import AnySolver, in_memory
 from ..._querying.scenarios import read_scenarios
 from .. import link_routes
 from ..closures import ClosedOracle
+from ..edge_impact import edge_impact
 from ..harm import Run
-from ..impact import edge_impact, scenario_impact
+from ..impact import scenario_impact
 from ..matching import NO_LINKS, as_table, links_between, links_of_edges, numbers_of
 from ..trips import Trips
 from .canvas import Canvas
@@ -116,7 +117,7 @@ def of_network(
         if isinstance(closed, Mapping):
             result = scenario_impact(graph, closed, Trips(chosen), run)
         else:
-            result = edge_impact(graph, chosen, run.threads, run.progress)
+            result = edge_impact(solver, chosen, run)
         whom = f" {counted(len(chosen), 'source')}"
         if len(chosen) == graph.n_vertices:
             whom, chosen = " all pairs", NO_LINKS
