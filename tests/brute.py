@@ -44,17 +44,24 @@ class Case:
         return left
 
     def distances(self, source, edge=None, vertex=None):
+        return self.distances_from([source], edge, vertex)[0]
+
+    def distances_from(self, sources, edge=None, vertex=None):
         onward = [[] for _ in range(self.n)]
         for u, v, length in self.without(edge, vertex):
             onward[u].append((v, length))
             if not self.directed:
                 onward[v].append((u, length))
-        best, queue = [math.inf] * self.n, [] if source == vertex else [(0, source)]
-        while queue:
-            distance, x = heapq.heappop(queue)
-            if best[x] == math.inf:
-                best[x] = distance
-                for y, length in onward[x]:
-                    if best[y] == math.inf:
-                        heapq.heappush(queue, (distance + length, y))
-        return best
+        return [[math.inf] * self.n if s == vertex else search(onward, s) for s in sources]
+
+
+def search(onward, source):
+    best, queue = [math.inf] * len(onward), [(0, source)]
+    while queue:
+        distance, x = heapq.heappop(queue)
+        if best[x] == math.inf:
+            best[x] = distance
+            for y, length in onward[x]:
+                if best[y] == math.inf:
+                    heapq.heappush(queue, (distance + length, y))
+    return best

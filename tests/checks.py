@@ -21,17 +21,17 @@ def assert_same(answers, truth, case):
 
 def assert_every_answer(oracle, case, sources):
     """Ask every (source, failure, target) in one broadcast call for each kind of failure."""
-    s, t = np.array(sources)[:, None, None], np.arange(case.n)
-    assert_same(oracle.distance(s, t)[:, 0], [case.distances(x) for x in sources], case)
+    s, t = np.array(sources)[:, None], np.arange(case.n)
+    assert_same(oracle.distance(s, t), case.distances_from(sources), case)
     if pairs := case.pairs():
-        u, v = np.array(pairs).T[:, :, None]
-        truth = [[case.distances(x, edge=pair) for pair in pairs] for x in sources]
+        u, v = np.array(pairs).T[:, :, None, None]
+        truth = np.array([case.distances_from(sources, edge=pair) for pair in pairs])
         assert_same(oracle.distance(s, t, avoid_edge=(u, v)), truth, case)
         if not case.directed:
             assert_same(oracle.distance(s, t, avoid_edge=(v, u)), truth, case)
     if oracle.vertex_failures:
-        truth = [[case.distances(x, vertex=y) for y in range(case.n)] for x in sources]
-        assert_same(oracle.distance(s, t, avoid_vertex=t[:, None]), truth, case)
+        truth = [case.distances_from(sources, vertex=x) for x in range(case.n)]
+        assert_same(oracle.distance(s, t, avoid_vertex=t[:, None, None]), truth, case)
 
 
 def is_longer(after, before):
@@ -39,9 +39,9 @@ def is_longer(after, before):
 
 
 def assert_impact(table, case, sources):
-    before, truth = np.array([case.distances(s) for s in sources]), {}
+    before, truth = np.array(case.distances_from(sources)), {}
     for edge in case.pairs():
-        after = np.array([case.distances(s, edge) for s in sources])
+        after = np.array(case.distances_from(sources, edge))
         if (longer := is_longer(after, before)).any():
             rises = after[longer] - before[longer]
             finite = rises[rises < math.inf]

@@ -1,5 +1,6 @@
 """Small random graphs of many shapes."""
 
+import os
 import random
 import zlib
 from itertools import combinations, pairwise
@@ -119,7 +120,12 @@ def random_case(seed, *, size=24, weights="unit", directed=False, parallel=False
     return Case(n, edges, directed, weights != "unit"), list(dict.fromkeys(sources))
 
 
+def seeds(count):
+    """FASTORACLE_SLOW makes every random test more thorough."""
+    return range(count * (5 if os.environ.get("FASTORACLE_SLOW") else 1))
+
+
 def random_cases(count, **options):
     """Each choice of options has seeds of its own, so that the modes do not repeat the shapes."""
     first = zlib.crc32(repr(sorted(options.items())).encode())
-    return (random_case(first + i, **options) for i in range(count))
+    return (random_case(first + i, **options) for i in seeds(count))

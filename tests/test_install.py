@@ -9,10 +9,12 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PROGRAM = """
+PREAMBLE = """
 import fastoracle, fastoracle_kernels, fastoracle._cli as cli
 print(fastoracle.__file__, fastoracle_kernels.__file__)
 open("g.txt", "w").write("1 2\\n2 3\\n3 1\\n")
+"""
+BUILD_AND_QUERY = """
 cli.main("build g.txt --sources 1 -o o --overwrite".split())
 cli.main("query o -s 1 -t 2 --avoid-edge 1 2".split())
 """
@@ -38,13 +40,13 @@ def source(tmp_path):
     return copy
 
 
-def use(site, **environment):
-    """Build and query with the installed copy, and return what it said on standard error."""
+def use(site, program, prints, **environment):
+    """Run a program with the installed copy, and return what it said on standard error."""
     inherited = {name: value for name, value in os.environ.items() if "NUMBA" not in name}
     environment = inherited | environment | {"PYTHONPATH": str(site)}
-    done = run(sys.executable, "-c", PROGRAM, cwd=site.parent, env=environment)
+    done = run(sys.executable, "-c", PREAMBLE + program, cwd=site.parent, env=environment)
     assert done.stdout.count(str(site)) == 2
-    assert done.stdout.endswith("\n2\n")
+    assert done.stdout.endswith(f"\n{prints}\n")
     return done.stderr
 
 
@@ -53,8 +55,8 @@ def test_from_git_it_compiles_once(source, tmp_path):
     for command in ["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "test"]:
         run(*git, *command)
     pip("install", "--target", tmp_path / "site", f"git+{source.as_uri()}")
-    assert "compiling" in use(tmp_path / "site")
-    assert use(tmp_path / "site") == ""
+    assert "compiling" in use(tmp_path / "site", BUILD_AND_QUERY, 2)
+    assert use(tmp_path / "site", BUILD_AND_QUERY, 2) == ""
 
 
 def test_from_a_wheel_with_nowhere_to_write(source, tmp_path):
@@ -67,5 +69,6 @@ def test_from_a_wheel_with_nowhere_to_write(source, tmp_path):
     # Permissions do not stop root, but a file in the place of each cache folder does.
     for package in list(site.rglob("__init__.py")):
         (package.parent / "__pycache__").touch()
-    assert "compiling" in use(site, HOME=os.devnull, XDG_CACHE_HOME=os.devnull)
+    count_edges = "print(fastoracle.read_graph('g.txt').n_edges)"  # which takes kernels
+    assert use(site, count_edges, 3, HOME=os.devnull, XDG_CACHE_HOME=os.devnull) == ""
     assert not any(tmp_path.rglob("*.nbi"))

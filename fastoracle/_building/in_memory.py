@@ -1,5 +1,6 @@
 """Build an oracle in memory."""
 
+import sys
 from contextlib import closing
 from functools import partial
 from typing import Any
@@ -19,6 +20,7 @@ from .job import Job, LayoutName
 _ADVICE = "build_to writes them to disk one by one"
 # For each tree and vertex: about the least that any tables take, and that shared columns do.
 _LEAST_BYTES, _LEAST_SHARED_BYTES = 16, 40
+_TINY = 100  # vertices, whose tables take less time to build than free memory takes to find
 
 
 def build(
@@ -64,7 +66,7 @@ def build(
     """
     graph = as_graph(graph)
     job = Job.checked(graph, sources, layout, vertex_failures, threads, seed, progress)
-    free = memory.available()
+    free = memory.available() if graph.n_vertices > _TINY else sys.maxsize
 
     def check_shared() -> None:
         needed = _LEAST_SHARED_BYTES * len(job.sources) * job.graph.n_vertices

@@ -26,7 +26,8 @@ def indices(size: int, fill: Scalar = None) -> Array:
 
 def frozen(array: Array, dtype: DTypeLike | None = None) -> Array:
     """Return a contiguous read-only view: numba compiles again for every other kind."""
-    view = np.require(array, dtype, ["C", "A", "E"]).view()
+    view = np.asarray(array, dtype, "C")
+    view = view.view() if view.flags.aligned else view.copy()
     view.flags.writeable = False
     return view
 

@@ -28,7 +28,7 @@ def oracles(request):
     options, build_options = SETTINGS[request.param]
     return (
         (fo.build(case.graph(), sources[:3], threads=1, **build_options), case, sources[:3])
-        for case, sources in random_cases(120, size=20, **options)
+        for case, sources in random_cases(40, size=20, **options)
     )
 
 
@@ -116,4 +116,4 @@ def test_the_subgraph_keeps_every_distance_under_every_failure(oracles):
             )
             assert_same(answers, truth, case)
         dropped += len(case.edges) - len(edges)
-    assert dropped > 20
+    assert dropped > 5

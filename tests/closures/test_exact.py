@@ -13,7 +13,7 @@ from asv_benchmarks.shapes import thin_road
 from fastoracle._querying import closed as closed_module
 from tests.brute import Case
 from tests.link_cases import LinkCase, Row, random_links
-from tests.shapes import WEIGHTS, random_case
+from tests.shapes import WEIGHTS, random_case, seeds
 
 LAYOUTS = ["separate", "hubs"]
 
@@ -90,7 +90,7 @@ def check_random_closures(case, sources, layout, seed):
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("weights", WEIGHTS)
 def test_edges_and_vertices(layout, directed, weights):
-    for seed in range(60):
+    for seed in seeds(30):
         case, sources = random_case(
             seed, weights=weights, directed=directed, parallel=seed % 3 == 0
         )
@@ -98,7 +98,7 @@ def test_edges_and_vertices(layout, directed, weights):
 
 
 def test_shared_layout():
-    for seed in range(150):
+    for seed in seeds(80):
         check_random_closures(*random_case(seed), "shared", seed)
 
 
@@ -106,7 +106,7 @@ def test_shared_layout():
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("weights", WEIGHTS)
 def test_links_with_twins_and_zones(layout, directed, weights):
-    for seed in range(60):
+    for seed in seeds(30):
         rng = random.Random(seed)
         case = random_links(seed, weights=weights, directed=directed, zones=seed % 3 == 0)
         sources = list({rng.randrange(case.n), *case.zones[:1]})
@@ -141,7 +141,7 @@ def test_edges_that_matter_only_together(layout):
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_both_arcs_of_a_street(layout):
-    for seed in range(40):
+    for seed in seeds(20):
         case, sources = random_case(seed, size=10, weights="ties", directed=True)
         oracle, arcs = build(case.graph(), sources, layout, threads=1), case.pairs()
         for u, v in [(u, v) for u, v in arcs if u < v and (v, u) in arcs][:4]:

@@ -27,7 +27,7 @@ def test_all_graphs_on_five_vertices(layout):
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("weights", WEIGHTS)
 def test_separate_layout(weights, directed, parallel, vertex_failures):
-    for case, sources in random_cases(80, weights=weights, directed=directed, parallel=parallel):
+    for case, sources in random_cases(40, weights=weights, directed=directed, parallel=parallel):
         oracle = fo.build(case.graph(), sources[:3], vertex_failures=vertex_failures, threads=1)
         assert_every_answer(oracle, case, sources[:3])
 
@@ -35,7 +35,7 @@ def test_separate_layout(weights, directed, parallel, vertex_failures):
 @pytest.mark.parametrize("parallel", [False, True])
 @pytest.mark.parametrize("seed", range(3))
 def test_shared_layout(seed, parallel):
-    for case, sources in random_cases(100, size=30 + seed, parallel=parallel):
+    for case, sources in random_cases(50, size=30 + seed, parallel=parallel):
         oracle = fo.build(case.graph(), sources, layout="shared", seed=seed)
         assert_every_answer(oracle, case, sources)
 

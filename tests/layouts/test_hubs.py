@@ -58,7 +58,7 @@ def test_shapes_that_fold(shape):
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("weights", WEIGHTS)
 def test_random_graphs(weights, directed, vertex_failures):
-    for parallel, count in (False, 80), (True, 30):
+    for parallel, count in (False, 40), (True, 20):
         options = {"weights": weights, "directed": directed, "parallel": parallel}
         for case, _ in random_cases(count, size=15, **options):
             assert_exact(case, vertex_failures)

@@ -40,7 +40,12 @@ def assert_sampled_failures(oracle, count, zones=()):
     assert mattered >= count // 3
 
 
-@pytest.mark.parametrize(("name", "layout"), [("NY", "auto"), ("NY", "shared"), ("NE", "auto")])
+def slow(*values):
+    skip = not os.environ.get("FASTORACLE_SLOW")
+    return pytest.param(*values, marks=pytest.mark.skipif(skip, reason="set FASTORACLE_SLOW=1"))
+
+
+@pytest.mark.parametrize(("name", "layout"), [("NY", "auto"), ("NY", "shared"), slow("NE", "auto")])
 def test_large_road_networks(real_graphs, tmp_path, name, layout):
     store, count = str(tmp_path / "oracle"), "2" if name == "NE" else "4"
     graph = str(real_graphs / "road" / f"{name}.gr.xz")
@@ -51,11 +56,9 @@ def test_large_road_networks(real_graphs, tmp_path, name, layout):
 
 @pytest.mark.parametrize(
     ("name", "count"),
-    [("luxembourg", 30), ("as-caida", 60), ("facebook_combined", 90), ("NY", 16), ("FLA", 12)],
+    [("luxembourg", 30), ("as-caida", 60), ("facebook_combined", 90), ("NY", 16), slow("FLA", 12)],
 )
 def test_any_pair(real_graphs, tmp_path, name, count):
-    if name == "FLA" and not os.environ.get("FASTORACLE_SLOW"):
-        pytest.skip("this takes minutes and 4 GB: set FASTORACLE_SLOW=1")
     graph = fo.read_graph(min(real_graphs.glob(f"*/{name}*")), weight=False)
     assert_sampled_failures(fo.load(fo.build_to(tmp_path / "oracle", graph)), count)
 

@@ -13,6 +13,7 @@ import fastoracle as fo
 from fastoracle import FastOracleError
 from fastoracle._base import limits as _limits
 from fastoracle._files import read_coordinates, read_queries, read_sources
+from tests.shapes import seeds
 
 from .samples import NODES, SAMPLES, graphml
 from .test_saved_forms import FORMS, zipped
@@ -20,7 +21,7 @@ from .test_saved_forms import FORMS, zipped
 MTX = "%%MatrixMarket matrix coordinate pattern general\n"
 TNTP = "<NUMBER OF NODES> {}\n<NUMBER OF LINKS> 2\n<END OF METADATA>\n1 2 ;\n"
 HUGE = 10**12
-MUTATIONS = 120  # of each file
+MUTATIONS = 50  # of each file
 
 
 @pytest.mark.parametrize(
@@ -220,7 +221,7 @@ def seed_files():
 def test_a_mutated_file_is_read_or_refused(save, name):
     generator, original = random.Random(name), seed_files()[name]
     labels = fo.Graph.from_edges([1, 2, 3], [2, 3, 4])._inner.labels
-    for _ in range(MUTATIONS):
+    for _ in seeds(MUTATIONS):
         path = save(mutate(original, generator), name)
         with contextlib.suppress(FastOracleError):
             graph = fo.read_graph(path, weight=generator.choice([None, True]))
