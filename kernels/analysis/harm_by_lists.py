@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import NONE, Array, Index, Records, Scalar, indices, record
+from ..base.arrays import NONE, Array, Index, Records, Scalar, indices, prefetch_unless_none, record
 from ..base.jit import kernel, step
-from ..base.machine import prefetch
 from ..base.workspace import empty
 from .harm import HARM, Targets, add, harm_of, take
 from .outline import Outline
@@ -55,7 +54,7 @@ def _sum(tree: Outline, targets: Targets, walk: _Walk, patience: int) -> bool:
             continue
         if patience <= 0 or used + tree.at[u].last + 2 > len(intervals):
             return False
-        prefetch(tree.detours, tree.at[Index(min(position + 16, n - 1))].newest)
+        prefetch_unless_none(tree.detours, tree.at[Index(min(position + 16, n - 1))].newest)
         profile, stop = _enter(tree.at[u], tree.detours, walk, frames[depth].profile, used)
         intervals[profile].volume += targets.volume[u]
         depth, position, patience = depth + 1, position + 1, patience - (stop - used)

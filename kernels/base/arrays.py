@@ -5,6 +5,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from .jit import step
+from .machine import prefetch
 from .workspace import empty
 
 Array: TypeAlias = NDArray[Any]
@@ -42,3 +44,9 @@ def grown(array: Array, used: int, size: int) -> Array:
 def record(**fields: DTypeLike) -> np.dtype[Any]:
     """Describe a C struct."""
     return np.dtype(list(fields.items()), align=True)
+
+
+@step
+def prefetch_unless_none(array: Array, index: Scalar) -> None:
+    """To prefetch far beyond an array is safe, but costs a walk of the page tables."""
+    prefetch(array, index * (index != NONE))

@@ -20,7 +20,7 @@ class Bitset(NamedTuple):
 
 
 def empty_bitset(n: int) -> Bitset:
-    base = 1
+    base = 65
     while 63 * base + 1 < n:
         base = 64 * base + 1
     return Bitset(np.zeros((base + n) // 64 + 1, np.uint64), Index(base))
@@ -34,14 +34,20 @@ def is_empty(bits: Bitset) -> Scalar:
 @step
 def add(bits: Bitset, number: Scalar, wanted: Scalar) -> None:
     """Add a number if it is wanted; deciding that here saves a branch."""
-    node = Index(bits.base + number)
-    while node:
-        word = Index((node - 1) >> 6)
-        before = bits.words[word]
-        bits.words[word] = before | np.uint64(wanted) << np.uint64((node - 1) & 63)
-        if (node < bits.base) & (before != 0):  # among the leaves this would be unpredictable
-            return
-        node = word
+    node = np.uint64(bits.base + number)
+    for _ in range(2):  # so low down, stopping early would be unpredictable
+        before, node = _set(bits, node, wanted)
+    while node and not before:
+        before, node = _set(bits, node, wanted)
+
+
+@step
+def _set(bits: Bitset, node: Scalar, wanted: Scalar) -> tuple[Scalar, Scalar]:
+    """Return the word of a node as it was, and the node above."""
+    word = (node - _ONE) >> np.uint64(6)
+    before = bits.words[word]
+    bits.words[word] = before | np.uint64(wanted) << (node - _ONE & np.uint64(63))
+    return before, word
 
 
 @step

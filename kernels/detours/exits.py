@@ -13,7 +13,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import NONE, Array, Index, Records, Scalar, grown, indices, record
+from ..base.arrays import (
+    NONE,
+    Array,
+    Index,
+    Records,
+    Scalar,
+    grown,
+    indices,
+    prefetch_unless_none,
+    record,
+)
 from ..base.jit import kernel, step
 from ..base.machine import choose, prefetch
 from ..base.workspace import empty
@@ -88,7 +98,7 @@ def _grow_heaps(tree: Tree, arcs: Records, n: int, highest: Array, pool: _Pool) 
     (nodes, state), at, size = pool, tree.at, tree.paths.size
     for position in range(n - 1, -1, -1):
         u = Index(position)
-        prefetch(arcs, at[Index(max(position - 24, 0))].exits)
+        prefetch_unless_none(arcs, at[Index(max(position - 24, 0))].exits)
         state[_FROZEN] = state[_USED]
         heap, child = NONE, Index(u + 1)
         while child < u + size[u]:

@@ -15,7 +15,7 @@ from ..base.machine import bits_of, choose, highest_bit, lowest_bit
 from ..base.workspace import empty
 
 CHUNK = Index(128)
-_DIGIT = np.uint64(5)  # bits
+_DIGIT = np.uint64(6)  # bits
 _BASE = np.uint64(1) << _DIGIT
 _ONE = np.uint64(1)
 # An offer to the vertex of a turn, from the one at the position `via`.
@@ -30,7 +30,7 @@ class Offers(NamedTuple):
     items: Records
     under: Array  # by chunk: the next one of its stack, or NONE
     top: Array  # by bucket: the place after its last offer, or 0 if it is empty
-    least: Array  # by bucket; that of bucket 0 is the current excess
+    current: Array  # one cell: the excess that is due
     filled: Array  # by digit: a bit for each of its buckets that has offers
     chunks: Array  # the stack of free ones, the first never used, and the number in use
 
@@ -43,7 +43,7 @@ def no_offers(cost: np.dtype[np.generic], room: int) -> Offers:
         empty(n_chunks * int(CHUNK), _OFFER[cost]),
         indices(n_chunks),
         np.zeros(n_buckets, np.uint64),
-        np.zeros(n_buckets, cost),
+        np.zeros(1, cost),
         np.zeros(n_digits, np.uint64),
         np.array([NONE, 0, 0], Index),
     )
@@ -61,20 +61,18 @@ def has_room(offers: Offers, count: int) -> Scalar:
 
 @step
 def push(offers: Offers, excess: Scalar, turn: Scalar, start: Scalar, via: Scalar) -> None:
-    change = bits_of(excess) ^ bits_of(offers.least[0])
-    digit = highest_bit(change | _ONE) // _DIGIT
-    value = choose(change != 0, bits_of(excess) >> digit * _DIGIT & _BASE - _ONE, change)
-    bucket = digit * _BASE + value
+    change, bucket = bits_of(excess) ^ bits_of(offers.current[0]), bits_of(excess) & _BASE - _ONE
+    if change >= _BASE:
+        digit = highest_bit(change) // _DIGIT
+        bucket = digit * _BASE + (bits_of(excess) >> digit * _DIGIT & _BASE - _ONE)
+    bucket = choose(change != 0, bucket, change)
     place = offers.top[bucket]
     if place % CHUNK == 0:
-        if place == 0:
-            offers.least[bucket] = excess
-            offers.filled[digit] |= _ONE << value
+        offers.filled[bucket // _BASE] |= _ONE << bucket % _BASE
         place = _new_chunk(offers, Index(place // CHUNK - _ONE)) * CHUNK
+    offers.top[bucket] = place + _ONE
     offer = offers.items[place]
     offer.excess, offer.turn, offer.start, offer.via = excess, turn, start, via
-    offers.top[bucket] = place + _ONE
-    offers.least[bucket] = min(offers.least[bucket], offer.excess)
 
 
 @step
@@ -116,9 +114,15 @@ def advance(offers: Offers) -> bool:
             return False
     bucket = digit * _BASE + lowest_bit(filled[digit])
     filled[digit] &= filled[digit] - _ONE
-    offers.least[0] = offers.least[bucket]
+    offers.current[0] = offers.items[offers.top[bucket] - _ONE].excess
     if digit == 0:  # all of its offers have that excess
         offers.top[0], offers.top[bucket] = offers.top[bucket], 0
+    top = offers.top[bucket]
+    while top:
+        chunk, least = (top - _ONE) // CHUNK, offers.current[0]
+        for place in range(chunk * CHUNK, top):
+            least = min(least, offers.items[place].excess)
+        offers.current[0], top = least, Index(offers.under[chunk] + 1) * CHUNK
     while offers.top[bucket]:
         for offer in offers.items[top_chunk(offers, bucket)]:
             push(offers, offer.excess, offer.turn, offer.start, offer.via)

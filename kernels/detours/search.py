@@ -20,6 +20,7 @@ from .offers import CHUNK, Offers, advance, drop_chunk, no_offers, push, top_chu
 ROUNDING = 2.0**-46
 
 _CHORD = {cost: record(tail=Index, head=Index, slack=cost) for cost in (Index, np.float64)}
+_GAIN = {cost: record(vertex=Index, distance=cost) for cost in (Index, np.float64)}
 
 
 class Network(NamedTuple):
@@ -74,7 +75,11 @@ def search(network: Network, source: int | Layer) -> tuple[Search, int]:
         if isinstance(source, Layer):
             np.putmask(best, source.outside, 0)  # nothing improves on that
         starts = source.hubs if isinstance(source, Layer) else np.array([source], Index)
-        queue = _Queue(no_offers(np.dtype(cost), len(csr.head) + n), best, indices(int(CHUNK)))
+        offers, gains = (
+            no_offers(np.dtype(cost), len(csr.head) + n),
+            empty(len(csr.head) + 1, _GAIN[cost]),
+        )
+        queue = _Queue(offers, best, indices(int(CHUNK)), gains)
         reached, n_chords = _dijkstra(
             network, network.mirrored, starts, is_layer, queue, turn, found
         )
@@ -111,6 +116,7 @@ class _Queue(NamedTuple):
     offers: Offers  # here an offer's excess is a distance, and its turn a vertex
     best: Array  # by vertex
     due: Array
+    gains: Records  # listing them first spares a branch for each arc
 
 
 @kernel
@@ -123,14 +129,14 @@ def _dijkstra(
     turn: Array,
     found: Search,
 ) -> tuple[int, int]:
-    csr, (offers, best, due), (vertex, distance, parent, _) = network.csr, queue, found
+    csr, (offers, best, due, gains), (vertex, distance, parent, _) = network.csr, queue, found
     vertex[0], distance[0], parent[0] = len(turn), 0, 0
     reached, n_chords = Index(virtual), 0
     for start in starts:
         best[start] = 0
         push(offers, best[start], start, NONE, NONE)
     while offers.top[0] or advance(offers):
-        count, onward = 0, offers.least[0]
+        count, n_gains, onward = 0, 0, offers.current[0]
         for offer in offers.items[top_chunk(offers, 0)]:
             due[count] = offer.turn
             count += best[offer.turn] == onward
@@ -143,13 +149,16 @@ def _dijkstra(
             if x and is_zone(network, tail):
                 continue
             for arc in range(csr.first[tail], csr.first[Index(tail + 1)]):
-                head, length = csr.head[arc], arc_length(csr, arc)
-                if onward + length < best[head]:
-                    best[head] = onward + length
-                    push(offers, best[head], head, NONE, NONE)
-                    prefetch(csr.first, head)
-                elif mirrored and turn[head] != NONE:
-                    n_chords = _add_chord(network, found, turn[head], x, length, n_chords)
+                head, length = csr.head[arc], best.dtype.type(arc_length(csr, arc))
+                known, gain = best[head], gains[Index(n_gains)]
+                gain.vertex, gain.distance = head, onward + length
+                n_gains += onward + length < known
+                best[head] = min(known, onward + length)
+                if mirrored:
+                    n_chords = _add_chord(network, found, turn[head], x, known, length, n_chords)
+        for gain in gains[:n_gains]:
+            push(offers, gain.distance, gain.vertex, NONE, NONE)
+            prefetch(csr.first, gain.vertex)
     for start in starts:
         parent[turn[start]] = 0
     if not mirrored:
@@ -161,25 +170,26 @@ def _dijkstra(
 def _add_chords(network: Network, turn: Array, found: Search, start: Scalar, stop: Scalar) -> int:
     csr, count = network.csr, 0
     for x in range(start, stop):
-        tail = found.vertex[x]
+        tail, to_x = found.vertex[x], found.distance[x]
         if x and is_zone(network, tail):
             continue
         for arc in range(csr.first[tail], csr.first[Index(tail + 1)]):
             y = turn[csr.head[arc]]
             if y != NONE:
-                count = _add_chord(network, found, x, y, arc_length(csr, arc), count)
+                count = _add_chord(network, found, x, y, to_x, arc_length(csr, arc), count)
     return count
 
 
 @step
 def _add_chord(
-    network: Network, found: Search, x: Scalar, y: Scalar, length: Scalar, count: int
+    network: Network, found: Search, x: Scalar, y: Scalar, to_x: Scalar, length: Scalar, count: int
 ) -> int:
-    """Make x the parent of y if it is the first that can be, or else add a chord."""
-    slack = length - (np.float64(found.distance[y]) - np.float64(found.distance[x]))
-    slack = choose(slack <= network.rounding * found.distance[y], 0.0, slack)
-    adopts = (slack == 0) & (found.parent[y] == NONE)
+    """Make x the parent of y if it is the first that can be, or else add a chord. x may be NONE."""
+    cost, to_y = found.distance.dtype.type, found.distance[y]
+    slack = cost(cost(length) - (to_y - to_x))
+    is_tight = slack <= cost(network.rounding * to_y)
+    adopts = is_tight & (found.parent[y] == NONE)
     found.parent[y] = choose(adopts, x, found.parent[y])
     chord = found.chords[Index(count)]
-    chord.tail, chord.head, chord.slack = x, y, slack
-    return count + int(not adopts)
+    chord.tail, chord.head, chord.slack = x, y, choose(is_tight, cost(0), slack)
+    return count + int((x != NONE) & ~adopts)

@@ -17,7 +17,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import NONE, Array, Index, Records, Scalar, grown, indices, record
+from ..base.arrays import (
+    NONE,
+    Array,
+    Index,
+    Records,
+    Scalar,
+    grown,
+    indices,
+    prefetch_unless_none,
+    record,
+)
 from ..base.jit import kernel, step
 from ..base.machine import choose, prefetch
 from ..base.workspace import empty
@@ -138,14 +148,14 @@ def _choose_batch(state: _Sweep) -> int:
     for test in tests[:count]:
         spot = tree.at[test.u]
         test.stop = spot.last
-        prefetch(exits, spot.exits * (spot.exits != NONE))
+        prefetch_unless_none(exits, spot.exits)
     return find_gaps(cover, tree, tests[:count], batch)
 
 
 @step
 def _keep(state: _Sweep, batch: Array, detours: Records, count: int) -> int:
     """Turn offers into detours, pass them up the tree, and return the number of visits planned."""
-    tree, excess, n_visits = state.tree, state.offers.least[0], 0
+    tree, excess, n_visits = state.tree, state.offers.current[0], 0
     for turn in batch:
         slot = state.slots[turn]
         u, start, spot = slot.position, slot.start, tree.at[slot.position]
@@ -164,21 +174,20 @@ def _keep(state: _Sweep, batch: Array, detours: Records, count: int) -> int:
 def _plan_visit(state: _Sweep, count: int, node: Scalar, start: Scalar) -> int:
     visit = state.visits[Index(count)]
     visit.node, visit.start = node, start
-    wanted = node != NONE
-    prefetch(state.exits, node * wanted)
-    return count + int(wanted)
+    prefetch_unless_none(state.exits, node)
+    return count + int(node != NONE)
 
 
 @step
 def _spread(state: _Sweep, n_visits: int) -> None:
     """The subtrees of a batch are disjoint, so no arc is visited twice."""
-    done, excess = 0, state.offers.least[0]
+    done, excess = 0, state.offers.current[0]
     while done < n_visits:
         visit = state.visits[Index(done)]
         arc, start = state.exits[visit.node], visit.start
         done += 1
         if arc.bound > start:
-            arc.bound = start  # later detours cost more, so they must start earlier
-            push(state.offers, excess + arc.slack, arc.head, start, arc.tail)
             n_visits = _plan_visit(state, n_visits, arc.left, start)
             n_visits = _plan_visit(state, n_visits, arc.right, start)
+            push(state.offers, excess + arc.slack, arc.head, start, arc.tail)
+            arc.bound = start  # later detours cost more, so they must start earlier

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..base.arrays import NONE, Array, Index, Records, indices, record
 from ..base.jit import kernel
+from ..base.machine import prefetch
 from ..base.workspace import empty
 from ..containers.heavy_light import Paths, decompose
 from .dominators import JUMP, Dominators, choose_lowest_parents, find_dominators
@@ -95,7 +96,10 @@ def _arrange(found: Search, witness: Array, per_vertex: int, turn_at: Array, tre
     for turn in range(len(witness)):
         turn_at[tree.position[turn]] = turn
     for position in range(len(witness)):
-        u = Index(position)
+        u, soon = Index(position), turn_at[Index(min(position + 24, len(witness) - 1))]
+        prefetch(found.vertex, soon)
+        prefetch(found.distance, soon)
+        prefetch(witness, soon)
         turn, parent, spot = turn_at[u], tree.paths.parent[u], tree.at[u]
         tree.vertex[u], tree.distance[u] = found.vertex[turn], found.distance[turn]
         critical = tree.critical[u] = (witness[turn] == NONE) & (u > 0)

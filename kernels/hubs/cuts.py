@@ -10,6 +10,7 @@ import numpy as np
 
 from ..base.arrays import NONE, Array, Index, Scalar, indices
 from ..base.jit import step
+from ..base.machine import choose
 from ..containers.csr import Csr
 
 _SOURCE = Index(NONE - 1)
@@ -39,20 +40,23 @@ def burden(size: Scalar) -> Scalar:
 
 
 @step
-def augment(region: Csr, order: Array, place: Array, ends: int, flow: Flow, round: int) -> int:
+def augment(
+    region: Csr, order: Array, place: Array, idle: int, ends: int, flow: Flow, round: int
+) -> int:
     """Add paths between the `ends` first and last of `order`, in one pass. Count them.
 
-    If there are none, the vertices that were entered and not left are a least cut.
+    If there are none, the vertices that were entered and not left are a least cut. No search starts
+    from the `idle` first ones.
     """
     feeder, entered, left, came_by, stack = flow
     added, first_sink = 0, len(order) - ends
-    for at in range(ends - 1, -1, -1):
+    for at in range(ends - 1, idle - 1, -1):
         y = order[at]
         stack[0], entered[y], came_by[y], height = y, round, NONE, 1
         while height:
             height -= 1
-            y = stack[height]
-            x = y if feeder[y] == NONE else feeder[y]
+            y = stack[Index(height)]
+            x = choose(feeder[y] == NONE, y, feeder[y])
             if x == _SOURCE or left[x] == round:
                 continue
             left[x] = round
@@ -65,16 +69,28 @@ def augment(region: Csr, order: Array, place: Array, ends: int, flow: Flow, roun
             if feeder[x] != NONE and entered[x] != round and place[x] >= ends:
                 stack[height], entered[x], came_by[x] = x, round, y
                 height += 1
-            bottom = height
-            for arc in range(region.first[x], region.first[Index(x + 1)]):
-                z = region.head[arc]
-                if entered[z] != round and place[z] >= ends:
-                    stack[height], entered[z], came_by[z] = z, round, y
-                    # The one nearest the sinks goes on top, so that paths run straight.
-                    if height > bottom and place[stack[height - 1]] > place[z]:
-                        stack[height], stack[height - 1] = stack[height - 1], z
-                    height += 1
+            height = _enter_neighbours(region, place, ends, flow, round, x, y, height)
     return added
+
+
+@step
+def _enter_neighbours(
+    region: Csr, place: Array, ends: int, flow: Flow, round: int, x: Scalar, y: Scalar, height: int
+) -> int:
+    """Stack the new ones, with the one nearest the sinks on top, so that paths run straight."""
+    _, entered, _, came_by, stack = flow
+    top = top_place = Index(0)
+    for arc in range(region.first[x], region.first[Index(x + 1)]):
+        z = region.head[arc]
+        is_new = (entered[z] != round) & (place[z] >= ends)
+        under, above = is_new & (place[z] < top_place), is_new & (place[z] > top_place)
+        top, top_place = choose(above, z, top), choose(above, place[z], top_place)
+        entered[z] = choose(is_new, Index(round), entered[z])
+        came_by[z] = choose(is_new, y, came_by[z])
+        stack[Index(height - under)] = z
+        stack[Index(height)] = top
+        height += is_new
+    return height
 
 
 @step

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..base.arrays import NONE, Array, Index, Records, Scalar, indices, record
 from ..base.jit import kernel, step
+from ..base.machine import choose
 from ..containers.csr import Csr
 from .cuts import Flow, augment, burden, cut_by_degree, no_flow
 
@@ -19,8 +20,11 @@ from .cuts import Flow, augment, burden, cut_by_degree, no_flow
 _REGION = record(start=np.int64, stop=np.int64, above=np.int64)
 _MOST_LANDMARKS = 6
 # Larger regions repay more landmarks: one more from each of these sizes on, beyond the first two.
-_LANDMARK_SIZES = 24, 200, 3_000, 30_000
-_END_SHARES = 0.12, 0.25, 0.36, 0.44  # of the vertices at either end of a flow, in turn
+_LANDMARK_SIZES = 80, 800, 5_000, 30_000
+# Of the vertices at either end of a flow, in turn. The first takes longest, and pays only where
+# more than a hundredth of the degrees are higher than on roads.
+_END_SHARES = 0.12, 0.24, 0.34, 0.43
+_ROAD_DEGREE = 8
 _TASK_SIZE = 20_000  # a larger region is left for the next free thread
 
 
@@ -59,7 +63,7 @@ def _task(graph: Csr, order: Array, place: Array, region: tuple[int, int, int]) 
         Csr(indices(n + 1), indices(arcs + 1), np.empty(0)),
         indices(_MOST_LANDMARKS * n).reshape(-1, n),
         indices(n),
-        indices(n),
+        indices(n + 1),  # also a queue, which is written one too far
         indices(n),
         indices(2 * n + 2),
         np.empty(n, bool),
@@ -120,11 +124,12 @@ def _spread(region: Csr, source: Scalar, distance: Array, queue: Array) -> int:
     done, count = 0, 1
     while done < count:
         x = queue[Index(done)]
+        onward = Index(distance[x] + 1)
         for arc in range(region.first[x], region.first[Index(x + 1)]):
             y = region.head[arc]
-            if distance[y] == NONE:
-                queue[Index(count)], distance[y] = y, distance[x] + 1
-                count += 1
+            queue[Index(count)], known = y, distance[y]
+            distance[y] = choose(known == NONE, onward, known)
+            count += known == NONE
         done += 1
     return count
 
@@ -151,8 +156,9 @@ def _choose_separator(scratch: _Scratch, n: int, above: int) -> None:
     for x in range(n):
         key[x] = region.first[x + 1] - region.first[x]
     _sort_by_key(scratch, n)
+    is_road = key[order[n - 1 - n // 100]] <= _ROAD_DEGREE
     # The least that goes grows with the depth, or a small world would be peeled vertex by vertex.
-    fewest = min(1 + above // 16, n - 1) if key[order[n - 1]] > 8 else 1
+    fewest = min(1 + above // 16, n - 1) if key[order[n - 1]] > _ROAD_DEGREE else 1
     count, best = cut_by_degree(region, order[:n], place, fewest, flow.feeder, flow.stack)
     for x in range(n):
         chosen[x] = place[x] >= n - count
@@ -161,7 +167,7 @@ def _choose_separator(scratch: _Scratch, n: int, above: int) -> None:
             for x in range(n):
                 key[x] = n + distance[j, x] - distance[i, x]
             _sort_by_key(scratch, n)
-            best = _try_flows(scratch, n, best)
+            best = _try_flows(scratch, n, is_road, best)
 
 
 @step
@@ -182,7 +188,7 @@ def _sort_by_key(scratch: _Scratch, n: int) -> None:
 
 
 @step
-def _try_flows(scratch: _Scratch, n: int, best: float) -> float:
+def _try_flows(scratch: _Scratch, n: int, is_road: bool, best: float) -> float:
     """Move the ends of one flow towards each other, and keep any cut that is worth more."""
     flow, order = scratch.flow, scratch.order[:n]
     for x in range(n):
@@ -190,21 +196,34 @@ def _try_flows(scratch: _Scratch, n: int, best: float) -> float:
     paths = round = before = 0
     for share in _END_SHARES:
         ends, added = max(int(share * n), 1), 1
-        if ends == before:
+        if ends == before or (is_road and share == _END_SHARES[0]):
             continue
         before = ends
+        # Only the rim of the sources leads anywhere, and their neighbours on paths lead to it.
+        inner = _out_of_reach(scratch, min(ends, n - 1))
+        idle = _out_of_reach(scratch, inner)
         while added:
             if paths * best >= burden(n) - 2 * burden(n / 2):  # even halves could not repay it
                 return best
             round += 1
-            added = augment(scratch.region, order, scratch.place, ends, flow, round)
+            added = augment(scratch.region, order, scratch.place, idle, ends, flow, round)
             paths += added
         near = 0
         for x in range(n):
-            near += flow.left[x] == round
+            near += (flow.left[x] == round) | (scratch.place[x] < inner)
         worth = (burden(n - paths) - burden(near) - burden(n - paths - near)) / paths
         if worth > best:
             best = worth
             for x in range(n):
-                scratch.chosen[x] = (flow.entered[x] == round) & (flow.left[x] != round)
+                is_cut = (flow.entered[x] == round) & (flow.left[x] != round)
+                scratch.chosen[x] = is_cut & (scratch.place[x] >= inner)
     return best
+
+
+@step
+def _out_of_reach(scratch: _Scratch, start: int) -> int:
+    """Count the first in the order whose keys rule out a neighbour from `start` on."""
+    key, order, count = scratch.key, scratch.order, start
+    while count and key[order[count - 1]] + 2 >= key[order[start]]:
+        count -= 1
+    return count

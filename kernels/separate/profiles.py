@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import NONE, Array, Index, Records, Scalar, grown, indices
+from ..base.arrays import NONE, Array, Index, Records, Scalar, grown, indices, prefetch_unless_none
 from ..base.jit import kernel, step
-from ..base.machine import choose, prefetch
+from ..base.machine import choose
 from ..base.workspace import empty
 from ..detours.tree import Tree
 from .columns import SourceColumns
@@ -110,7 +110,7 @@ def _fill(
         u = Index(position)
         if used + 2 * (tree.at[u].last + 2) > len(pool.excess):
             return position, used
-        prefetch(detours, tree.at[Index(min(position + 16, len(level) - 1))].newest)
+        prefetch_unless_none(detours, tree.at[Index(min(position + 24, len(level) - 1))].newest)
         parent = tree.paths.parent[u]
         above, end = owner[parent], used
         first[u], terminal[u] = used, parent if level[parent] else terminal[parent]
