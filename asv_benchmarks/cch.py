@@ -41,7 +41,8 @@ class Cch:
         import routingkit_cch
 
         from fastoracle._graphs.graph import inner_graph
-        from fastoracle_kernels.containers.csr import arc_tails, build_csr
+        from fastoracle_kernels.containers.csr import arc_tails
+        from fastoracle_kernels.containers.sorting import build_csr
         from fastoracle_kernels.hubs.dissect import dissect
 
         inner = inner_graph(graph)

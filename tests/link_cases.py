@@ -12,7 +12,7 @@ import fastoracle as fo
 from fastoracle._graphs.inner import InnerGraph
 from fastoracle._graphs.links import Links
 from fastoracle._labels import RangeLabels
-from fastoracle_kernels.containers.csr import build_csr
+from fastoracle_kernels.containers.sorting import build_csr
 from tests.shapes import SHAPES, WEIGHTS
 
 

@@ -10,7 +10,8 @@ import pyarrow as pa
 from fastoracle_kernels.analysis.cuts import find_cuts
 from fastoracle_kernels.analysis.way_round import Ways, go_round_links, go_round_rings, new_scratch
 from fastoracle_kernels.base.arrays import Array, Index, frozen
-from fastoracle_kernels.containers.csr import arc_tails, build_csr
+from fastoracle_kernels.containers.csr import arc_tails
+from fastoracle_kernels.containers.sorting import build_csr
 
 from .._base.reuse import Pool
 from .._base.threads import in_order, progress_bar

@@ -6,7 +6,8 @@ import numpy as np
 
 from fastoracle_kernels.analysis.backbone import mark_backbone
 from fastoracle_kernels.base.arrays import Array
-from fastoracle_kernels.containers.csr import arc_tails, build_csr
+from fastoracle_kernels.containers.csr import arc_tails
+from fastoracle_kernels.containers.sorting import build_csr
 
 from .._base.threads import in_order, progress_bar
 from .._graphs.inner import InnerGraph

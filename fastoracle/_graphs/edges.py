@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import Array, Index, frozen
-from fastoracle_kernels.containers.csr import Repeats
+from fastoracle_kernels.containers.sorting import Repeats
 
 from .._base.errors import InputError, show, warn
 from .._base.limits import check_size

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import Array, Index
-from fastoracle_kernels.containers.csr import build_csr
+from fastoracle_kernels.containers.sorting import build_csr
 
 from .._base.errors import InputError, require
 from .._labels import encode, flat_column, row_of

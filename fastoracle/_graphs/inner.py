@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from fastoracle_kernels.base.arrays import NONE, Array, frozen
-from fastoracle_kernels.containers.csr import Csr, arc_tails, build_csr
+from fastoracle_kernels.containers.csr import Csr, arc_tails
+from fastoracle_kernels.containers.sorting import build_csr
 from fastoracle_kernels.detours.search import ROUNDING, Network
 
 from .._base.limits import MAX_EXACT_LENGTH

@@ -8,7 +8,8 @@ import numpy as np
 import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import Array
-from fastoracle_kernels.containers.csr import Csr, Repeats, build_csr
+from fastoracle_kernels.containers.csr import Csr
+from fastoracle_kernels.containers.sorting import Repeats, build_csr
 
 from .._labels import Labels, RangeLabels
 from .mirrors import owners

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from fastoracle_kernels.base.arrays import NONE, Array, Index, frozen
-from fastoracle_kernels.containers.csr import Csr, arc_tails, build_csr
+from fastoracle_kernels.containers.csr import Csr, arc_tails
+from fastoracle_kernels.containers.sorting import build_csr
 
 from .links import Links
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from ..base.arrays import Array, Index, frozen, indices
 from ..base.jit import kernel
-from .csr import Csr, accumulate, build_csr, claim
+from .csr import Csr, accumulate, claim
+from .sorting import build_csr
 
 
 def restore_csr(n: int, tails: Array, heads: Array, weights: Array | None, directed: bool) -> Csr:

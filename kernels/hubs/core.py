@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import NONE, Array, Index, Records, indices
-from ..containers.csr import Csr, arc_tails, build_csr
+from ..containers.csr import Csr, arc_tails
+from ..containers.sorting import build_csr
 from ..detours.search import Network
 from .fold import Forest, fold
 

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from fastoracle_kernels.containers.csr import arc_tails, build_csr
+from fastoracle_kernels.containers.csr import arc_tails
 from fastoracle_kernels.containers.presorted import restore_csr
+from fastoracle_kernels.containers.sorting import build_csr
 
 
 @pytest.mark.parametrize("directed", [False, True])

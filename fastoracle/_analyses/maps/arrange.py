@@ -7,7 +7,8 @@ and Brandes, 2016) refines it. Both need distances from only a few vertices. Poi
 import numpy as np
 
 from fastoracle_kernels.base.arrays import Array, frozen
-from fastoracle_kernels.containers.csr import Csr, arc_tails, build_csr
+from fastoracle_kernels.containers.csr import Csr, arc_tails
+from fastoracle_kernels.containers.sorting import build_csr
 from fastoracle_kernels.detours.search import search
 
 from ..._base.errors import InputError
