@@ -42,23 +42,29 @@ def _walk_back(
     failed = _shortest_copy(graph, v, u) if failure == EDGE else NONE
     twin = _shortest_copy(graph, u, v) if failure == EDGE and reverse.symmetric else NONE
     route[0], resume[0], length = y, graph.first[y], 1
-    _first_visit(seen, y)
+    _see(seen, y)
+    to_y = np.nan
     while length:
         y = route[length - 1]
-        allowed = distance(tables, source, y, failure, u, v) * (1 + 4 * reverse.rounding)
-        if allowed == np.inf or y == trip.start:
-            return length if allowed < np.inf else 0
+        if np.isnan(to_y):  # at first, and after a dead end
+            to_y = distance(tables, source, y, failure, u, v)
+        if to_y == np.inf or y == trip.start:
+            return length if to_y < np.inf else 0
+        allowed = to_y * (1 + 4 * reverse.rounding)
         for arc in range(resume[length - 1], graph.first[y + 1]):
             x = graph.head[arc]
-            tight = distance(tables, source, x, failure, u, v) + arc_length(graph, arc) <= allowed
             is_open = arc != failed and arc != twin and (x == trip.start or not is_zone(reverse, x))
-            if tight and is_open and _first_visit(seen, x):
+            if not is_open or seen[x >> 3] >> (x & 7) & 1:
+                continue
+            to_y = distance(tables, source, x, failure, u, v)
+            if to_y + arc_length(graph, arc) <= allowed:
+                _see(seen, x)
                 resume[length - 1] = arc + 1
                 route[length], resume[length] = x, graph.first[x]
                 length += 1
                 break
         else:
-            length -= 1
+            length, to_y = length - 1, np.nan
     return 0
 
 
@@ -72,7 +78,5 @@ def _shortest_copy(graph: Csr, x: Scalar, y: Scalar) -> Scalar:
 
 
 @step
-def _first_visit(seen: Array, x: Scalar) -> bool:
-    before = seen[x >> 3]
+def _see(seen: Array, x: Scalar) -> None:
     seen[x >> 3] |= 1 << (x & 7)
-    return bool(seen[x >> 3] != before)

@@ -24,6 +24,7 @@ WIDTHS = (
 )
 WIDEST = len(WIDTHS) - 1
 _SHORT_LIMIT = 0xFFFE
+_PIECE = 1 << 15
 
 
 class Extent(NamedTuple):
@@ -37,8 +38,9 @@ def width_for(greatest_rank: int, *costs: Array) -> int:
         return WIDEST
     if costs[0].dtype.kind == "f":
         return 2
-    # Adding 1 wraps infinity round to 0.
-    return int(any((column + 1).max(initial=0) > _SHORT_LIMIT for column in costs))
+    # Adding 1 wraps infinity round to 0. A piece at a time, that needs no fresh memory.
+    pieces = (c[start : start + _PIECE] for c in costs for start in range(0, len(c), _PIECE))
+    return int(any((piece + 1).max() > _SHORT_LIMIT for piece in pieces))
 
 
 def infinity(cost: DTypeLike) -> Scalar:

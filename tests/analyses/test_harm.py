@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 import fastoracle as fo
+from asv_benchmarks.shapes import grid
 from fastoracle_kernels.analysis import harm_by_lists
 from tests.analyses.harm_truth import assert_columns, harm
 from tests.checks import assert_impact
@@ -25,6 +26,17 @@ def method(request, monkeypatch):
 def test_edges_of_random_graphs(method, weights, directed):
     for case, sources in random_cases(12, weights=weights, directed=directed, parallel=True):
         assert_impact(fo.build(case.graph(), sources[:3]).edge_impact(), case, sources[:3])
+
+
+@pytest.mark.parametrize("vertex_failures", [False, True])
+def test_tables_and_sweeps_agree_to_the_last_digit(tmp_path, vertex_failures):
+    """An oracle in memory reads its tables, and one that stays on disk sweeps again."""
+    edges = grid(2_500)
+    graph = fo.Graph.from_edges(*edges.T, weights=np.random.default_rng(0).random(len(edges)))
+    store = fo.build_to(tmp_path / "oracle", graph, [0, 1_234], vertex_failures=vertex_failures)
+    read, swept = fo.load(store).edge_impact(), fo.load(store, memory=1).edge_impact()
+    assert len(read) > 2_500
+    assert read.equals(swept)
 
 
 def test_a_huge_length_does_not_blur_small_totals(method):
