@@ -37,9 +37,18 @@ class ImpactGrowth:
 
     @unit("times the time, for ten times the vertices")
     def track_time(self, shape: str, weights: str) -> float:
-        sizes = (100, 1_000) if QUICK else (10_000, 100_000)
-        small, large = (fo.build(_weighed(_GROWING[shape](n), weights), 0) for n in sizes)
+        small, large = (fo.build(graph, 0) for graph in _small_and_large(shape, weights))
         return ratio(partial(large.edge_impact, threads=1), partial(small.edge_impact, threads=1))
+
+    @unit("times the time, for ten times the vertices")
+    def track_without_an_oracle(self, shape: str, weights: str) -> float:
+        small, large = _small_and_large(shape, weights)
+        return ratio(*(partial(fo.impact, graph, sources=0, threads=1) for graph in (large, small)))
+
+
+def _small_and_large(shape: str, weights: str) -> list[fo.Graph]:
+    sizes = (100, 1_000) if QUICK else (10_000, 100_000)
+    return [_weighed(_GROWING[shape](n), weights) for n in sizes]
 
 
 def _weighed(edges: Edges, kind: str) -> fo.Graph:

@@ -19,7 +19,7 @@ from .outline import Outline
 # The ranks in (low, high] have one excess. Interval 0 is empty, and ends every list.
 _INTERVAL = record(low=Index, high=Index, next=Index, excess=np.float64, volume=np.float64)
 _FRAME = record(position=Index, profile=Index, first_own=Index)
-PATIENCE = 48  # intervals copied for each vertex, beyond which trees are faster
+PATIENCE = 48  # intervals passed for each vertex, beyond which trees are faster
 
 
 class _Walk(NamedTuple):
@@ -55,9 +55,9 @@ def _sum(tree: Outline, targets: Targets, walk: _Walk, patience: int) -> bool:
         if patience <= 0 or used + tree.at[u].last + 2 > len(intervals):
             return False
         prefetch_unless_none(tree.detours, tree.at[Index(min(position + 16, n - 1))].newest)
-        profile, stop = _enter(tree.at[u], tree.detours, walk, frames[depth].profile, used)
+        profile, stop, passed = _enter(tree.at[u], tree.detours, walk, frames[depth].profile, used)
         intervals[profile].volume += targets.volume[u]
-        depth, position, patience = depth + 1, position + 1, patience - (stop - used)
+        depth, position, patience = depth + 1, position + 1, patience - passed
         frames[depth].position, frames[depth].profile, frames[depth].first_own = u, profile, used
         used = stop
 
@@ -73,19 +73,24 @@ def _append(
 
 
 @step
-def _enter(spot: Scalar, detours: Records, walk: _Walk, old: Scalar, used: int) -> tuple[int, int]:
-    """Lower the parent's profile by a vertex's detours. Return the new one, and the new `used`."""
+def _enter(
+    spot: Scalar, detours: Records, walk: _Walk, old: Scalar, used: int
+) -> tuple[int, int, int]:
+    """Lower the parent's profile by a vertex's detours.
+
+    Return the new one, the new `used`, and how many intervals it passed.
+    """
     intervals, high = walk.intervals, spot.last
     if high > spot.inherited:
         old, used = Index(used), _append(intervals, used, spot.inherited, high, np.inf, old)
     n_own, index = 0, spot.newest
     while index != NONE:
         walk.own[Index(n_own)], n_own, index = index, n_own + 1, detours[index].older
-    profile, previous, lowered = used, -1.0, (used, high, old)
+    profile, previous, lowered, passed = used, -1.0, (used, high, old), 0
     for i in range(n_own - 1, -1, -1):
         detour = detours[walk.own[Index(i)]]
         while high > detour.start:
-            before = intervals[old]
+            before, passed = intervals[old], passed + 1
             low, excess = max(before.low, detour.start), min(before.excess, detour.excess)
             if excess == previous:
                 intervals[Index(used - 1)].low = low
@@ -96,14 +101,14 @@ def _enter(spot: Scalar, detours: Records, walk: _Walk, old: Scalar, used: int) 
     # Keep no more than has changed. Then no digit depends on which detours describe the change.
     used, high, old = lowered
     if used == profile:
-        return int(old), used
+        return int(old), used, passed
     intervals[Index(used - 1)].low = high
     before = intervals[old]
     if high < before.high:
         used = _append(intervals, used, before.low, high, before.excess, before.next)
     else:
         intervals[Index(used - 1)].next = old
-    return profile, used
+    return profile, used, passed
 
 
 @step

@@ -8,8 +8,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 import fastoracle as fo
-from asv_benchmarks.shapes import grid
-from fastoracle_kernels.analysis import harm_by_lists
+from asv_benchmarks.shapes import grid, ladder
+from fastoracle_kernels.analysis import harm_by_lists, impact
 from tests.analyses.harm_truth import assert_columns, harm
 from tests.checks import assert_impact
 from tests.shapes import WEIGHTS, random_cases
@@ -37,6 +37,16 @@ def test_tables_and_sweeps_agree_to_the_last_digit(tmp_path, vertex_failures):
     read, swept = fo.load(store).edge_impact(), fo.load(store, memory=1).edge_impact()
     assert len(read) > 2_500
     assert read.equals(swept)
+
+
+def test_lists_give_up_where_long_detours_change_little(monkeypatch):
+    """Or a ladder would take quadratic time, though few intervals are kept."""
+    calls, by_trees = [], impact.sum_by_trees
+    monkeypatch.setattr(impact, "sum_by_trees", lambda *given: calls.append(by_trees(*given)))
+    fo.impact(grid(2_500), sources=0)
+    assert not calls
+    fo.impact(ladder(2_500), sources=0)
+    assert calls
 
 
 def test_a_huge_length_does_not_blur_small_totals(method):
