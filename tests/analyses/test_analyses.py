@@ -23,13 +23,15 @@ SETTINGS = {
 }
 
 
+def random_oracles(setting, count):
+    options, build_options = SETTINGS[setting]
+    for case, sources in random_cases(count, size=20, **options):
+        yield fo.build(case.graph(), sources[:3], threads=1, **build_options), case, sources[:3]
+
+
 @pytest.fixture(params=SETTINGS)
 def oracles(request):
-    options, build_options = SETTINGS[request.param]
-    return (
-        (fo.build(case.graph(), sources[:3], threads=1, **build_options), case, sources[:3])
-        for case, sources in random_cases(40, size=20, **options)
-    )
+    return random_oracles(request.param, 40)
 
 
 def failures(oracle, case):
@@ -101,9 +103,10 @@ def test_edge_impact_on_long_graphs(shape, vertex_failures):
     assert_impact(oracle.edge_impact(), case, [0])
 
 
-def test_the_subgraph_keeps_every_distance_under_every_failure(oracles):
+@pytest.mark.parametrize("setting", SETTINGS)
+def test_the_subgraph_keeps_every_distance_under_every_failure(setting):
     dropped = 0
-    for oracle, case, sources in oracles:
+    for oracle, case, sources in random_oracles(setting, 120):
         graph = oracle.fault_tolerant_subgraph()
         lengths = [1] * graph.n_edges if graph.weights is None else graph.weights.tolist()
         edges = list(zip(*(end.tolist() for end in graph.edges()), lengths, strict=True))
@@ -116,4 +119,4 @@ def test_the_subgraph_keeps_every_distance_under_every_failure(oracles):
             )
             assert_same(answers, truth, case)
         dropped += len(case.edges) - len(edges)
-    assert dropped
+    assert dropped > 20
