@@ -62,7 +62,7 @@ class Trips:
 
     def setup(self) -> None:
         from fastoracle._graphs.graph import inner_graph
-        from fastoracle._readers.demand import Demand
+        from fastoracle._inputs.demand import Demand
 
         self._folder = TemporaryDirectory()
         self.files = city_files(Path(self._folder.name))

@@ -43,7 +43,7 @@ class Cch:
         from fastoracle._graphs.graph import inner_graph
         from fastoracle_kernels.containers.csr import arc_tails
         from fastoracle_kernels.containers.sorting import build_csr
-        from fastoracle_kernels.hubs.dissect import dissect
+        from fastoracle_kernels.dissection.nested import dissect
 
         inner = inner_graph(graph)
         if not inner.integral or inner.has_twins or len(inner.zones):

@@ -24,15 +24,15 @@ __all__ = [
 
 if TYPE_CHECKING:
     from ._analyses.detours import detours
-    from ._analyses.export import export
-    from ._analyses.impact import impact
-    from ._analyses.plot import plot
+    from ._analyses.impact.ranking import impact
     from ._building.in_memory import build
     from ._building.to_disk import build_to
     from ._graphs.graph import Graph
     from ._oracle import Oracle, load
     from ._readers import read_graph
     from ._readers.objects import as_graph
+    from ._reports.export import export
+    from ._reports.plot import plot
 else:
     # Imported on use, so that `fastoracle --help` does not wait for numba.
     _HOMES = {
@@ -42,9 +42,9 @@ else:
         "build": "._building.in_memory",
         "build_to": "._building.to_disk",
         "detours": "._analyses.detours",
-        "export": "._analyses.export",
-        "impact": "._analyses.impact",
-        "plot": "._analyses.plot",
+        "export": "._reports.export",
+        "impact": "._analyses.impact.ranking",
+        "plot": "._reports.plot",
         "load": "._oracle",
         "read_graph": "._readers",
     }

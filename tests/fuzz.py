@@ -34,8 +34,8 @@ TOKEN = re.compile(rb"[-\w.]+")
 
 
 def rows_of(data, delimiter, size):
-    from fastoracle._files.text import TextFile
-    from fastoracle._files.unpack import Input
+    from fastoracle._tabular.text import TextFile
+    from fastoracle._tabular.unpack import Input
 
     with ExitStack() as stack:
         file, found = TextFile(Input("fuzz", io.BytesIO(data), stack)), []
@@ -90,7 +90,7 @@ class Trips:
         ]
 
     def __call__(self, data):
-        from fastoracle._readers.demand import Demand
+        from fastoracle._inputs.demand import Demand
 
         self.path.write_bytes(data)
         origins, destinations, volumes = Demand(self.path).between_pairs(self.graph)
@@ -188,7 +188,7 @@ def main(name=None, *flags):
         import fastoracle
 
         for module in pkgutil.walk_packages(fastoracle.__path__, "fastoracle."):
-            if module.name.split(".")[1] in ("_files", "_readers", "_store"):
+            if module.name.split(".")[1] in ("_inputs", "_readers", "_store", "_tabular"):
                 importlib.import_module(module.name)
     fastoracle._base.limits.MAX_UNLINKED_VERTICES = 1000  # millions would only slow the search
 

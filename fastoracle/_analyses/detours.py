@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from fastoracle_kernels.analysis.cuts import find_cuts
-from fastoracle_kernels.analysis.way_round import Ways, go_round_links, go_round_rings, new_scratch
+from fastoracle_kernels.analysis.bridges import find_cuts
+from fastoracle_kernels.analysis.detours import Ways, go_round_links, go_round_rings, new_scratch
 from fastoracle_kernels.base.arrays import Array, Index, frozen
 from fastoracle_kernels.containers.csr import arc_tails
 from fastoracle_kernels.containers.sorting import build_csr
@@ -19,7 +19,7 @@ from .._graphs.graph import Graph, inner_graph
 from .._graphs.inner import InnerGraph
 from .._readers.objects import as_graph
 from .by_link import link_table, reversed_multigraph
-from .harm import Run
+from .impact.totals import Run
 
 _BATCH = 2048  # searches, between which Ctrl-C is heard
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fastoracle_kernels.analysis.backbone import mark_backbone
+from fastoracle_kernels.analysis.subgraph import mark_backbone
 from fastoracle_kernels.base.arrays import Array
 from fastoracle_kernels.containers.csr import arc_tails
 from fastoracle_kernels.containers.sorting import build_csr

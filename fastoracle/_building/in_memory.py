@@ -11,7 +11,7 @@ from .._base import memory
 from .._base.threads import for_each
 from .._layouts import Builder, Layout, Made
 from .._layouts.base import held_bytes
-from .._layouts.room import Forecast, require_room
+from .._layouts.forecast import Forecast, require_room
 from .._layouts.solver import Solver
 from .._oracle import Oracle
 from .._readers.objects import as_graph

@@ -14,7 +14,7 @@ from .._base.threads import Result, in_order, progress_bar, thread_count
 from .._graphs.graph import Graph, inner_graph
 from .._graphs.inner import InnerGraph
 from .._layouts import Builder, HubBuilder, Outgrown, SeparateBuilder, SharedBuilder
-from .._querying.gate import distinct_vertices
+from .._querying.validation import distinct_vertices
 
 LayoutName: TypeAlias = Literal["auto", "hubs", "separate", "shared"]
 

@@ -15,7 +15,7 @@ from .._base.errors import file_errors
 from .._base.options import folder_path, switch
 from .._base.threads import in_order
 from .._layouts import Builder, Hubs, Outgrown
-from .._layouts.room import Forecast
+from .._layouts.forecast import Forecast
 from .._readers.objects import as_graph
 from .._store import manifest, parquet
 from .._store.graph import graph_files

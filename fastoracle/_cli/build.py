@@ -10,8 +10,8 @@ from .._base.errors import InputError, NotFoundError, printable
 from .._base.memory import size_text
 from .._base.options import folder_path
 from .._building.to_disk import build_to
-from .._files import read_sources
 from .._graphs.graph import Graph, inner_graph
+from .._inputs.sources import read_sources
 from .._store.staging import Staging
 from .inputs import dask_client, listed, read_graph
 

@@ -48,7 +48,7 @@ def cases_of(oracle: Oracle, options: Namespace) -> list[Case]:
     flagged = failures(oracle.graph, options)
     if options.closures is None:
         return [Case(oracle, flagged, flagged.are_several)]
-    from .._querying.scenarios import UNNAMED, read_scenarios
+    from .._scenarios.files import UNNAMED, read_scenarios
 
     graph, cases = inner_graph(oracle.graph), []
     for name, closure in read_scenarios(graph, options.closures, encoding=options.encoding).items():

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from .._analyses.impact import impact
-from .._analyses.picture import is_picture
+from .._analyses.impact.ranking import impact
 from .._base.errors import InputError, NotFoundError
-from .._files import read_sources
 from .._graphs.graph import Graph, inner_graph
+from .._inputs.demand.zones import node_files
+from .._inputs.sources import read_sources
 from .._oracle import Oracle
-from .._readers.demand.zones import node_files
+from .._reports.image_files import is_picture
 from . import inputs, ranking
 from .outputs import is_for_a_person, print_table, write_table
 from .ranking import Amounts

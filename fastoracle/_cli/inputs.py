@@ -12,12 +12,13 @@ from .. import _readers
 from .._base import memory
 from .._base.errors import FileError, InputError, require, show
 from .._base.options import folder_path
-from .._files import parse_labels, split_list
 from .._graphs.graph import Graph, inner_graph
 from .._graphs.inner import InnerGraph
+from .._inputs.sources import split_list
+from .._inputs.vertices import parse_labels
 from .._oracle import Oracle, inner_solver, open_unread
-from .._querying.gate import require_edge
 from .._querying.paged import Pager
+from .._querying.validation import require_edge
 from .._store import manifest
 from .._store.staging import partial_folder
 

@@ -10,8 +10,8 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from .._base.errors import printable, show, warn
-from .._files import TableWriter
 from .._labels import Labels
+from .._writers.tables import TableWriter
 from .messages import number
 
 _LABELS = "u", "v", "vertex", "link", "source", "target", "scenario"

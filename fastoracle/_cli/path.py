@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from .._analyses import export
-from .._analyses.matching import links_of_edges
 from .._base.arrow import to_arrow
 from .._base.errors import show
 from .._graphs.graph import inner_graph
 from .._graphs.inner import InnerGraph
+from .._reports import export
+from .._reports.matching import links_of_edges
 from . import inputs
 from .cases import Case, cases_of
 from .messages import tell

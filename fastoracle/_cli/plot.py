@@ -3,8 +3,8 @@
 from argparse import Namespace
 from typing import Any
 
-from .._analyses.picture import check_picture, write_picture
 from .._base.errors import InputError
+from .._reports.image_files import check_picture, write_picture
 from . import inputs
 
 _AS_GIVEN = "closures", "coordinates", "top", "threads"

@@ -10,9 +10,9 @@ import pyarrow as pa
 from .._base.arrow import to_arrow
 from .._base.errors import InputError
 from .._base.threads import thread_count
-from .._files import TableWriter
 from .._graphs.graph import inner_graph
 from .._querying.query_file import QueryFile, answered
+from .._writers.tables import TableWriter
 from . import inputs
 from .cases import Case, cases_of
 from .outputs import label_column, question_name, write_table
@@ -63,7 +63,7 @@ def _answer_file(options: Namespace) -> None:
     file = QueryFile(pager, options.queries or "-", options.encoding)
     with TableWriter(options.output, inputs=[options.closures]) as writer:
         if cases[0].is_closure or any(cases[0].failures):
-            from .._analyses.closed_queries import answered_under
+            from .._scenarios.queries import answered_under
 
             scenarios = {case.scenario: case.failures for case in cases}
             tables = answered_under(pager, scenarios, file, threads)

@@ -10,14 +10,14 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from .._analyses.export import check_export, export
-from .._analyses.maps.words import counted, link_words
-from .._analyses.picture import check_picture, is_picture, write_picture
 from .._base.arrow import text_array, to_arrow, to_numpy
-from .._files import read_coordinates
-from .._files.geo_writer import DRIVERS
 from .._graphs.graph import Graph, inner_graph
+from .._inputs.coordinates import read_coordinates
 from .._oracle import Oracle
+from .._reports.export import check_export, export
+from .._reports.image_files import check_picture, is_picture, write_picture
+from .._reports.maps.captions import counted, link_words
+from .._writers.gis import DRIVERS
 from .outputs import print_table
 
 Rows = NDArray[Any]  # their numbers in a result, worst first

@@ -9,7 +9,7 @@ import numpy as np
 from fastoracle_kernels.base.arrays import NONE, Array, frozen
 from fastoracle_kernels.containers.csr import Csr, arc_tails
 from fastoracle_kernels.containers.sorting import build_csr
-from fastoracle_kernels.detours.search import ROUNDING, Network
+from fastoracle_kernels.replacement.search import ROUNDING, Network
 
 from .._base.limits import MAX_EXACT_LENGTH
 from .._labels import Labels

@@ -4,7 +4,7 @@ import numpy as np
 
 from fastoracle_kernels.base.arrays import Array, Index, frozen
 from fastoracle_kernels.containers.sorting import build_csr
-from fastoracle_kernels.detours.search import Network, search
+from fastoracle_kernels.replacement.search import Network, search
 
 from .._labels import RangeLabels
 from .graph import Graph

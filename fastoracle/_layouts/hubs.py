@@ -7,12 +7,12 @@ import numpy as np
 
 from fastoracle_kernels.base.arrays import Array, Index, frozen, indices
 from fastoracle_kernels.base.workspace import Workspace
-from fastoracle_kernels.detours.search import Layer
+from fastoracle_kernels.dissection.elimination_tree import arrange
+from fastoracle_kernels.dissection.nested import dissect
 from fastoracle_kernels.hubs import index, query
 from fastoracle_kernels.hubs.core import Core, find_core, renumber
-from fastoracle_kernels.hubs.dissect import dissect
-from fastoracle_kernels.hubs.hierarchy import arrange
 from fastoracle_kernels.hubs.index import Frame, HubTables
+from fastoracle_kernels.replacement.search import Layer
 from fastoracle_kernels.separate.columns import SourceColumns
 from fastoracle_kernels.separate.index import Traits
 from fastoracle_kernels.tables.extent import Extent

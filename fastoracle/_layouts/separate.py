@@ -7,9 +7,9 @@ import numpy as np
 
 from fastoracle_kernels.base.arrays import Array, Index
 from fastoracle_kernels.base.workspace import Workspace
-from fastoracle_kernels.detours.search import Layer, Network
-from fastoracle_kernels.detours.sweep import sweep
-from fastoracle_kernels.detours.tree import dominator_tree
+from fastoracle_kernels.replacement.search import Layer, Network
+from fastoracle_kernels.replacement.sweep import sweep
+from fastoracle_kernels.replacement.tree import dominator_tree
 from fastoracle_kernels.separate import index, query
 from fastoracle_kernels.separate.columns import SourceColumns, converted, measure
 from fastoracle_kernels.separate.index import SeparateTables, Traits

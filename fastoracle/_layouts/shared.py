@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from fastoracle_kernels.base.arrays import NONE, Array, Index, indices
-from fastoracle_kernels.detours.sweep import sweep
-from fastoracle_kernels.detours.tree import consistent_tree
+from fastoracle_kernels.replacement.sweep import sweep
+from fastoracle_kernels.replacement.tree import consistent_tree
 from fastoracle_kernels.shared import forest, index, query
 from fastoracle_kernels.shared.index import SharedTables
 from fastoracle_kernels.shared.split import Entries, PairColumns, split

@@ -6,9 +6,9 @@ from typing import Any
 from .._base.errors import InputError, show
 from .._base.options import folder_path, whole_number
 from .._base.sizes import parse_size
-from .._querying.gate import distinct_vertices
 from .._querying.paged import Pager
 from .._querying.types import OneOrMany
+from .._querying.validation import distinct_vertices
 from .oracle import Oracle
 
 

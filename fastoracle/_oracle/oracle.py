@@ -9,21 +9,21 @@ import pyarrow as pa
 from fastoracle_kernels.base.arrays import Array, frozen
 from fastoracle_kernels.tables.queries import NOTHING
 
-from .._analyses import link_routes, routes
 from .._base.errors import InputError
 from .._base.memory import size_text
 from .._base.options import folder_path, switch, whole_number
 from .._base.threads import thread_count
 from .._graphs.graph import Graph
 from .._layouts.solver import Solver
+from .._querying import link_routes, routes
 from .._querying.distance import answer_any, answer_plain, answer_plain_link
-from .._querying.gate import chosen_sources, one_failure, one_ordinal, one_target
 from .._querying.paged import AnySolver, Pager, in_memory
 from .._querying.results import labelled_table
 from .._querying.types import Distances, Label, OneOrMany
+from .._querying.validation import chosen_sources, one_failure, one_ordinal, one_target
 
 if TYPE_CHECKING:
-    from .._analyses.closures import ClosedOracle
+    from .._scenarios.view import ClosedOracle
 
 
 class Oracle:
@@ -229,7 +229,7 @@ class Oracle:
         >>> oracle.without(edges=[(0, 1), (2, 3)]).distance(0, [2, 3])
         array([inf,  1.])
         """
-        from .._analyses.closures import ClosedOracle
+        from .._scenarios.view import ClosedOracle
 
         return ClosedOracle.of(self._solver, edges, vertices, links)
 
@@ -263,8 +263,8 @@ class Oracle:
         >>> oracle.edge_impact()["disconnected"].to_pylist()
         [1, 0, 0]
         """
-        from .._analyses.edge_impact import edge_impact
-        from .._analyses.harm import Run
+        from .._analyses.impact.edges import edge_impact
+        from .._analyses.impact.totals import Run
 
         vertices = self._sources if sources is None else chosen_sources(self._solver, sources)
         return edge_impact(self._solver, vertices, Run.checked(threads, progress))

@@ -11,10 +11,10 @@ from fastoracle_kernels.tables.queries import EDGE, NOTHING, VERTEX, first_non_e
 
 from .._base.threads import for_each, thread_count
 from .._layouts.solver import Failure, Solver
-from . import links
+from . import link_failures as links
 from .broadcast import Stretches, common_shape, new_result, spread, stretches
-from .gate import Operand, failure_operands, not_an_edge, place_in
 from .paged import AnySolver, Pager, lower
+from .validation import Operand, failure_operands, not_an_edge, place_in
 
 _STRETCH = 1 << 16
 _PLAIN = {int: int, str: str, np.int64: int, np.int32: int, np.uint32: int, np.str_: str}

@@ -15,7 +15,7 @@ from .._labels.kinds import IntegerLabels
 from .._layouts.solver import Failure, Solver
 from .._store import manifest
 from .._store.read import Store
-from . import links
+from . import link_failures as links
 
 _TREES_PER_BUILD = 16  # about as many can be read while the tables of one source are built
 

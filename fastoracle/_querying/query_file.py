@@ -20,16 +20,16 @@ from fastoracle_kernels.tables.queries import EDGE, NOTHING, VERTEX, first_non_e
 from .._base.arrow import to_arrow
 from .._base.errors import InputError, file_errors, warn
 from .._base.threads import for_each
-from .._files import QueryBatch, read_queries
-from .._files.query_columns import LinkNames
-from .._files.unpack import FilePath
 from .._graphs.inner import InnerGraph
+from .._inputs.parallel_links import Twins
+from .._inputs.queries import QueryBatch, read_queries
+from .._inputs.query_columns import LinkNames
 from .._labels import RangeLabels
 from .._layouts.solver import Failure, Solver
-from .gate import ONLY_EDGES, not_an_edge
-from .links import LINK
+from .._tabular.unpack import FilePath
+from .link_failures import LINK
 from .paged import Pager, lower
-from .twins import Twins
+from .validation import ONLY_EDGES, not_an_edge
 
 # The source is a vertex. A failed vertex or link is both `u` and `v`.
 QUERY = record(source=Index, target=Index, kind=Index, u=Index, v=Index, distance=np.float64)

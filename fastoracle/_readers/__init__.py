@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 from .._base.errors import InputError, show
 
 if TYPE_CHECKING:
-    from .._files.unpack import FilePath
     from .._graphs.edges import Parallel
     from .._graphs.graph import Graph
+    from .._tabular.unpack import FilePath
 
 __all__ = ["FORMATS", "read_graph"]
 
@@ -103,7 +103,7 @@ def read_graph(
     from .._graphs.graph import Graph
     from .dispatch import read_edges
     from .options import Options
-    from .places import with_places
+    from .vertex_options import with_places
 
     if format is not None and format not in FORMATS:
         raise InputError(f"format={show(format)} is not one of {', '.join(FORMATS)}")

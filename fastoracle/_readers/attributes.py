@@ -8,11 +8,11 @@ import numpy as np
 
 from fastoracle_kernels.base.arrays import Array
 
-from .._files.names import axis_positions
 from .._graphs.edges import EdgeList
-from .link_table import describe_edges
+from .._tabular.names import axis_positions
+from .._tabular.table import Table, as_texts, geometry_marks
+from .link_table.assembly import describe_edges
 from .options import Options
-from .table import Table, as_texts, geometry_marks
 
 Attributes = Sequence[Mapping[Any, Any]]
 

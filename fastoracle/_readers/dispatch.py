@@ -5,11 +5,11 @@ from importlib import import_module
 from typing import Any
 
 from .._base.errors import InputError, InputTypeError, show
-from .._files.text import TextFile
-from .._files.unpack import FilePath, open_input
 from .._graphs.edges import EdgeList
-from . import gis
-from .detect import detect_format
+from .._tabular.text import TextFile
+from .._tabular.unpack import FilePath, open_input
+from .formats import gis
+from .formats.detect import detect_format
 from .frame import read_feather, read_parquet
 from .options import Options
 
@@ -53,5 +53,5 @@ def read_edges(path: FilePath, options: Options, layer: Any, encoding: str | Non
         module = _MODULES[format or detect_format(file)]
         if module not in _WITH_COLUMNS:
             options.refuse_roles(file.name)
-        edges: EdgeList = import_module(f".{module}", __package__).read(file, options)
+        edges: EdgeList = import_module(f".formats.{module}", __package__).read(file, options)
         return edges

@@ -11,15 +11,15 @@ import pyarrow as pa
 
 from .._base.errors import InputError, InputTypeError, printable
 from .._base.limits import check_size
-from .._files.names import position
-from .._files.parquet import ParquetSheet
-from .._files.unpack import Input
 from .._graphs.edges import EdgeList
 from .._labels import Place
-from .columns import named_ends, possible_ends
-from .link_table import read_table
+from .._tabular.names import position
+from .._tabular.parquet import ParquetSheet
+from .._tabular.table import Table, geometry_marks, marks_of
+from .._tabular.unpack import Input
+from .link_table.assembly import read_table
+from .link_table.ends import named_ends, possible_ends
 from .options import Options
-from .table import Table, geometry_marks, marks_of
 
 _Column = tuple[Any, Callable[[], Any]]  # a name, and the way to its cells
 

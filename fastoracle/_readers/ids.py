@@ -11,8 +11,8 @@ from .._base.arrow import is_blank, matches, to_arrow, to_numpy
 from .._base.errors import InputError, show, warn
 from .._base.limits import MAX_EXACT_LENGTH
 from .._base.numbers import as_text
-from .._files.formulas import needs_guard, unguard
 from .._labels import Column, Place, as_column
+from .._tabular.formulas import needs_guard, unguard
 
 _INTEGER = r"^(0|-?[1-9][0-9]{0,999})$"
 # As pandas, numpy and R write whole numbers: 7.0, 7.000e+00, 1e+05. "007" and "1e5" are names.

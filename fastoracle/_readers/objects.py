@@ -13,13 +13,13 @@ from .._graphs.edges import EdgeList, Parallel, assemble
 from .._graphs.graph import Graph, inner_graph
 from .._labels import RangeLabels, as_column, encode, row_of
 from .._labels.columns import to_objects
+from .._tabular.table import Table
 from .attributes import with_attributes, with_coordinates, with_table
-from .columns import named_ends
 from .frame import is_instance, table_of
-from .link_table import read_table
+from .link_table.assembly import read_table
+from .link_table.ends import named_ends
 from .options import Options
-from .places import with_places
-from .table import Table
+from .vertex_options import with_places
 
 _ROW = "row {}".format
 _ADJACENCY = "a square table may be a matrix; pass it as scipy.sparse, or else columns=(0, 1)"

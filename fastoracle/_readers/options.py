@@ -9,8 +9,8 @@ import pyarrow as pa
 
 from .._base.arrow import is_text, matches, plain
 from .._base.errors import InputError, InputTypeError, show
-from .._files import names
 from .._graphs.edges import EdgeList
+from .._tabular import names
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .._base.errors import StoreError, show
-from .._files.output import is_litter, manifest_in
+from .._writers.atomic import is_litter, manifest_in
 
 NAME = "manifest.json"
 VERSION = 2  # the one that is written; all earlier ones are read

@@ -29,7 +29,7 @@ from .._base.errors import (
 from .._base.threads import for_each, thread_count
 from .._labels import Place
 from .._layouts import Columns, Hubs, Layout, Separate, Shared
-from .._layouts.room import require_room
+from .._layouts.forecast import require_room
 from .._layouts.solver import Solver
 from . import manifest, parquet
 from .graph import read_graph

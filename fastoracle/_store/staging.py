@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from .._base.errors import ExistingFileError, FileError, file_errors
-from .._files.output import UNFINISHED_MARK, is_litter, sync_folder
+from .._writers.atomic import UNFINISHED_MARK, is_litter, sync_folder
 from .manifest import holds_only_an_oracle
 
 _LOCK, _PREVIOUS = "lock", "previous"

@@ -9,12 +9,12 @@ from ..base.jit import kernel, step
 from ..base.machine import prefetch
 from ..base.workspace import empty
 from ..containers.csr import Csr, find_arc
-from ..detours.search import Network
+from ..replacement.search import Network
 from ..tables.queries import find_edge
-from .harm import FIELDS, HARM, Targets, add, clear, fields
-from .harm_by_lists import sum_by_lists
-from .harm_by_trees import sum_by_trees
-from .outline import Outline
+from .sum_by_lists import sum_by_lists
+from .sum_by_segment_trees import sum_by_trees
+from .swept_tree import Outline
+from .totals import FIELDS, HARM, Targets, add, clear, fields
 
 ENTRY = record(failure=Index, **FIELDS)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..base.arrays import Array, Index, Records, Scalar, record
 from ..base.jit import step
-from ..detours.search import Network
+from ..replacement.search import Network
 from ..tables.queries import EDGE, NOTHING, VERTEX
 from .handle import Handle, ask
 

@@ -9,7 +9,7 @@ from ..base.arrays import NONE, Array, Index, Records, Scalar, record
 from ..base.jit import step
 from ..containers import heap
 from ..containers.csr import arc_length
-from ..detours.search import Network, is_zone
+from ..replacement.search import Network, is_zone
 from .barriers import Closed, hop_length, is_closed
 
 _HEAP_WORK = 4  # for an arc, where a search needs a heap

@@ -13,7 +13,7 @@ from ..base.arrays import NONE, Array, Index, Records, Scalar
 from ..base.jit import step
 from ..base.machine import prefetch
 from ..containers import heap
-from ..detours.search import is_zone
+from ..replacement.search import is_zone
 from .barriers import Closed
 from .bounds import Evidence, Goal, Guide, at_most, is_exact, lower_bound, select, survey
 from .front import Front, Scratch, arcs_of, degree, label, open_length, whole_work

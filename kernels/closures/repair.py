@@ -13,7 +13,7 @@ from ..base.arrays import NONE, Array, Index, Records, Scalar
 from ..base.jit import by_type, kernel, step
 from ..containers import heap
 from ..containers.csr import arc_length
-from ..detours.search import is_zone
+from ..replacement.search import is_zone
 from .barriers import Closed, contains, is_closed, put_up, take_down
 from .bounds import Guide, at_most, may_be_at_most, unharmed
 from .front import Front, arcs_of, clear, degree, label, open_length, whole_work

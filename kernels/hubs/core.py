@@ -7,8 +7,8 @@ import numpy as np
 from ..base.arrays import NONE, Array, Index, Records, indices
 from ..containers.csr import Csr, arc_tails
 from ..containers.sorting import build_csr
-from ..detours.search import Network
-from .fold import Forest, fold
+from ..replacement.search import Network
+from .contraction import Forest, fold
 
 
 class Core(NamedTuple):

@@ -11,9 +11,9 @@ import numpy as np
 from ..base.arrays import NONE, Index, Scalar
 from ..base.jit import step
 from ..base.machine import choose
+from ..dissection.elimination_tree import common_ancestors
 from ..tables.queries import EDGE, NOTHING, VERTEX
-from .fold import fork_of, walk
-from .hierarchy import common_ancestors
+from .contraction import fork_of, walk
 from .index import HubTables
 
 

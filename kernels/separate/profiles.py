@@ -16,7 +16,7 @@ from ..base.arrays import NONE, Array, Index, Records, Scalar, grown, indices, p
 from ..base.jit import kernel, step
 from ..base.machine import choose
 from ..base.workspace import empty
-from ..detours.tree import Tree
+from ..replacement.tree import Tree
 from .columns import SourceColumns
 
 

@@ -15,8 +15,8 @@ import numpy as np
 from ..base.arrays import NONE, Array, Index, Records, Scalar, grown, indices, record
 from ..base.jit import kernel, step
 from ..containers.csr import accumulate, claim
-from ..detours.cover import TEST, Cover, empty_cover, extend, find_gaps
-from ..detours.tree import Tree
+from ..replacement.cover import TEST, Cover, empty_cover, extend, find_gaps
+from ..replacement.tree import Tree
 
 # The detour leaves the path at `anchor`, which is `span` edges before the target.
 ENTRY = record(span=Index, anchor=Index, excess=Index)

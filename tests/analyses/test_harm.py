@@ -9,7 +9,8 @@ from scipy.sparse.csgraph import dijkstra
 
 import fastoracle as fo
 from asv_benchmarks.shapes import grid, ladder
-from fastoracle_kernels.analysis import harm_by_lists, impact
+from fastoracle_kernels.analysis import impact
+from fastoracle_kernels.analysis import sum_by_lists as harm_by_lists
 from tests.analyses.harm_truth import assert_columns, harm
 from tests.checks import assert_impact
 from tests.shapes import WEIGHTS, random_cases

@@ -13,8 +13,8 @@ from distributed import Client, LocalCluster
 import fastoracle as fo
 from asv_benchmarks.shapes import grid
 from fastoracle._analyses import detours
-from fastoracle._analyses.repairs import Repairs
-from fastoracle._analyses.sweeps import Sweeps
+from fastoracle._analyses.impact.repairs import Repairs
+from fastoracle._analyses.impact.sweeps import Sweeps
 from fastoracle._cli import main
 from tests.link_cases import LinkCase, Row
 

@@ -15,12 +15,12 @@ from matplotlib.offsetbox import AnnotationBbox
 from matplotlib.text import Text
 
 import fastoracle as fo
-from fastoracle._analyses.atlas import Atlas
-from fastoracle._analyses.maps import trip
-from fastoracle._analyses.maps.harm import _BLUES, _WARM, _classes
-from fastoracle._analyses.picture import write_picture
 from fastoracle._graphs.graph import inner_graph
 from fastoracle._graphs.town import town
+from fastoracle._reports.image_files import write_picture
+from fastoracle._reports.maps import route_map as trip
+from fastoracle._reports.maps.impact_map import _BLUES, _WARM, _classes
+from fastoracle._reports.positions import Atlas
 from tests.analyses.test_export import graph_of, streets
 from tests.link_cases import random_links
 

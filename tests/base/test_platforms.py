@@ -14,7 +14,7 @@ from packaging.requirements import Requirement
 
 import fastoracle as fo
 from fastoracle._base import cgroups, memory, threads
-from fastoracle._files.writer import TableWriter
+from fastoracle._writers.tables import TableWriter
 
 GB = 10**9
 

@@ -8,7 +8,7 @@ import pytest
 import fastoracle as fo
 from asv_benchmarks.closing import Closures, labelled
 from fastoracle._oracle.oracle import inner_solver
-from fastoracle._querying.closed import closure_solver
+from fastoracle._scenarios.solver import closure_solver
 from tests.closures.truth import distances_without
 
 SIDE = 60

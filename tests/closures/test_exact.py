@@ -10,7 +10,7 @@ import pytest
 
 import fastoracle as fo
 from asv_benchmarks.shapes import thin_road
-from fastoracle._querying import closed as closed_module
+from fastoracle._scenarios import solver as closed_module
 from tests.brute import Case
 from tests.link_cases import LinkCase, Row, random_links
 from tests.shapes import WEIGHTS, random_case, seeds

@@ -8,7 +8,7 @@ import pytest
 
 import fastoracle as fo
 from fastoracle._graphs.graph import inner_graph
-from fastoracle._querying.scenarios import UNNAMED, read_scenarios
+from fastoracle._scenarios.files import UNNAMED, read_scenarios
 
 ROADS = "link_id,a_node,b_node,length\nA1,x,y,1\nA2,y,z,2\nA3,x,y,5\nA4,z,w,1\n"
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import fastoracle as fo
-from fastoracle._querying import closed as closed_module
+from fastoracle._scenarios import solver as closed_module
 from tests.closures.truth import distances_without, some_edges
 
 LADDER = [(0, 1), (1, 2), (3, 4), (4, 5), (0, 3), (1, 4), (2, 5)]

@@ -8,8 +8,8 @@ import pyarrow.parquet as pq
 import pytest
 
 import fastoracle as fo
-from fastoracle._files.parquet import ParquetSheet
-from fastoracle._files.unpack import open_input
+from fastoracle._tabular.parquet import ParquetSheet
+from fastoracle._tabular.unpack import open_input
 
 GROUP = 7  # rows
 

@@ -12,8 +12,8 @@ import pytest
 
 import fastoracle as fo
 from fastoracle._cli import main
-from fastoracle._files.output import check_output, replacing
 from fastoracle._store.staging import staged
+from fastoracle._writers.atomic import check_output, replacing
 from tests.store.test_saving import contents
 
 TRIANGLE = [(0, 1), (1, 2), (2, 0)]
@@ -91,7 +91,7 @@ def test_a_pipe_is_written_in_place(tmp_path):
 def test_standard_output_by_name_keeps_what_a_log_holds(save):
     code = """if True:
         import pyarrow as pa
-        from fastoracle._files import TableWriter
+        from fastoracle._writers.tables import TableWriter
         with TableWriter("/dev/stdout") as writer:
             writer.write(pa.table({"a": pa.nulls(0, pa.int64())}))"""
     with (path := save("earlier\n")).open("a") as log:

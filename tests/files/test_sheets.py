@@ -13,14 +13,11 @@ import pytest
 
 import fastoracle as fo
 from fastoracle import FastOracleError, FastOracleWarning
-from fastoracle._files import (
-    TableWriter,
-    parse_labels,
-    read_coordinates,
-    read_queries,
-    read_sources,
-    split_list,
-)
+from fastoracle._inputs.coordinates import read_coordinates
+from fastoracle._inputs.queries import read_queries
+from fastoracle._inputs.sources import read_sources, split_list
+from fastoracle._inputs.vertices import parse_labels
+from fastoracle._writers.tables import TableWriter
 from fastoracle_kernels.base.arrays import NONE
 
 AWKWARD = ["=1+1", "'=1+1", "+x", "-5", "'-5", "@a", " pad ", "a,b", 'say "hi"', "two\r\nlines"]
@@ -260,7 +257,8 @@ def test_a_failure_leaves_the_old_file(save, tmp_path, name):
 def test_a_small_query_file_needs_no_heavy_library(save):
     code = """if True:
         import sys, fastoracle as fo
-        from fastoracle._files import TableWriter, read_queries
+        from fastoracle._writers.tables import TableWriter
+        from fastoracle._inputs.queries import read_queries
         for ends in ([1], [2]), (["1"], ["2"]):
             labels = fo.Graph.from_edges(*ends)._inner.labels
             with TableWriter(None) as writer:

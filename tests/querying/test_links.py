@@ -77,7 +77,7 @@ def test_single_queries_routes_and_affected_targets(layout, options):
 
 def test_routes_that_cross_a_free_link_both_ways(monkeypatch):
     """Each search is told of one arc, and here the other is as good as any way."""
-    from fastoracle._analyses import routes
+    from fastoracle._querying import routes
 
     rows = [Row(1, 2, 0, 0), *(Row(*ends, 1, None) for ends in [(0, 1), (0, 2), (1, 3), (2, 3)])]
     case = LinkCase(4, rows, directed=True, weighted=True, zones=[], parallel="merge")

@@ -12,7 +12,9 @@ import pytest
 import fastoracle as fo
 from fastoracle import FastOracleError
 from fastoracle._base import limits as _limits
-from fastoracle._files import read_coordinates, read_queries, read_sources
+from fastoracle._inputs.coordinates import read_coordinates
+from fastoracle._inputs.queries import read_queries
+from fastoracle._inputs.sources import read_sources
 from tests.shapes import seeds
 
 from .samples import NODES, SAMPLES, graphml

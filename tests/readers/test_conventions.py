@@ -11,7 +11,7 @@ import pytest
 
 import fastoracle as fo
 from fastoracle._graphs.edges import Way
-from fastoracle._readers import conventions
+from fastoracle._readers.link_table import conventions
 from tests.readers.meaning import advice_in, arcs_of, distance, heard, lines
 from tests.readers.samples import graphml
 

@@ -13,7 +13,7 @@ from scipy import sparse
 
 import fastoracle as fo
 from fastoracle._graphs.graph import inner_graph
-from fastoracle._readers.demand import Demand
+from fastoracle._inputs.demand import Demand
 
 RING = fo.as_graph([(1, 2), (2, 3), (3, 4), (4, 1)])
 LETTERS = fo.as_graph([("a", "i"), ("i", "j"), ("j", "b")])

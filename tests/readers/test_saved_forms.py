@@ -12,8 +12,8 @@ import pytest
 
 import fastoracle as fo
 from fastoracle import FastOracleWarning
-from fastoracle._files.text import TextFile
-from fastoracle._files.unpack import open_input
+from fastoracle._tabular.text import TextFile
+from fastoracle._tabular.unpack import open_input
 
 from .samples import EDGES, SAMPLES, WEIGHTED, edges_of
 

@@ -1,0 +1,1 @@
+"""What each failure costs many trips together."""

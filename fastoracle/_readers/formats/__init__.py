@@ -1,0 +1,1 @@
+"""A module for each format of graph file, and the checks that tell them apart."""

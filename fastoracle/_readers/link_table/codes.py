@@ -1,0 +1,199 @@
+"""Read the coded columns of a link table: directions, service and counts of circuits."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fastoracle_kernels.base.arrays import Array
+
+from ..._base.errors import InputError, show, warn
+from ..._graphs.edges import Way
+from ..._tabular.names import fold
+from ..._tabular.table import Table, word
+from .candidates import Roles
+from .conventions import BLANK, CODES, Convention
+
+_STRANGE = 255
+_FEW_STRAYS = 0.05  # of the rows. With more, the known values may mean something else too.
+_FEW_CODES = 6
+_RECODE = {
+    "direction": "write 1 for forward, -1 for backward and 0 for both ways",
+    "in_service": "write true for in service and false for out of service",
+    "circuits": "write a count from 1 up",
+}
+# Values that two trades use in different senses: how they are read, and how to say the other.
+_GUESSES = {
+    frozenset("tf"): ("F is read as forward and T as backward", "else write true and false"),
+    frozenset(["n", BLANK]): ("N is read as no", "if it closes a row, write B for each blank"),
+}
+_TOPICS = {"direction": "directions", "in_service": "service", "circuits": "a count of circuits"}
+
+
+class Coded(NamedTuple):
+    at: int
+    ways: Array  # a `Way` for each row
+
+
+def read_directions(roles: Roles) -> Coded | None:
+    """Follow the first column of directions that is understood, and warn if none is."""
+    doubts: list[str] = []
+    for at in roles.usual("direction"):
+        if (ways := _decoded(roles, "direction", at, False, doubts)) is not None:
+            return Coded(at, ways)
+    doubts += _lookalike_doubts(roles, "direction", False)
+    if doubts:
+        warn(doubts[0])
+    return None
+
+
+def read_closed(roles: Roles, is_grid: bool) -> Array | None:
+    """Return which rows any column takes out of service."""
+    doubts: list[str] = []
+    columns = (
+        _decoded(roles, "in_service", at, is_grid, doubts) for at in roles.usual("in_service")
+    )
+    closed = [ways == Way.CLOSED for ways in columns if ways is not None]
+    if not closed and (doubts := doubts + _lookalike_doubts(roles, "in_service", is_grid)):
+        warn(doubts[0])
+    return np.any(closed, axis=0) if closed else None
+
+
+def read_circuits(roles: Roles) -> Array | None:
+    """Return how many circuits each row stands for. PyPSA's counts may be fractions, or 0."""
+    table, is_named = roles.table, "circuits" in roles.named
+    usual = roles.usual("circuits")
+    for at in usual or roles.lookalikes("circuits"):
+        words, codes = table.words(at)
+        counts = np.array([_count(text) for text in words])
+        name = table.name_of(at)
+        # pandapower's count is never 0, so a column of that name with zeros is a flag.
+        strange = ~(counts > 0 if fold(name) == "parallel" and not is_named else counts >= 0)
+        if usual and not strange.any():
+            return np.asarray(counts[codes])
+        if usual:
+            problem = _problem(table, "circuits", at, strange[codes])
+            if is_named:
+                raise InputError(f"{problem}; {_RECODE['circuits']}")
+            warn(f"{problem}, so the column is ignored ({_advice('circuits', name)})")
+        elif not strange.any() and 2 <= counts.max(initial=0) <= 2 * _FEW_CODES:
+            warn(_offer(table, "circuits", at))
+    return None
+
+
+def _count(text: str) -> float:
+    try:
+        count = float(text.replace(",", ".") or 1)
+    except ValueError:
+        return np.nan
+    return count if count < np.inf else np.nan
+
+
+def _decoded(roles: Roles, option: str, at: int, is_grid: bool, doubts: list[str]) -> Array | None:
+    table, is_named = roles.table, option in roles.named
+    words, codes = table.words(at)
+    name = table.name_of(at)
+    # A column without a value is unused, unless it would mark the exceptions.
+    if not words or not (any(words) or "oneway" in fold(name)):
+        return None
+    conventions = _conventions(option, is_grid, name, strangers=is_named)
+    convention, meanings = _best(conventions, words, codes)
+    strange = (meanings == _STRANGE)[codes]
+    guess = _GUESSES.get(frozenset(words))
+    if option == "direction" and not is_named and guess and not strange.any():
+        advice = f"direction={show(name)} means that; {guess[1]}"
+        warn(f"{table.where}: in {show(name)}, {guess[0]} ({advice})")
+    problem = _problem(table, option, at, strange) if strange.any() else ""
+    if problem and is_named:
+        raise InputError(f"{problem}; {_RECODE[option]}")
+    if strange.mean() <= _FEW_STRAYS:
+        if problem:
+            count = f"{np.count_nonzero(strange):,} such row(s) count as blank"
+            warn(f"{problem}, so {count} ({_advice(option, name)})")
+        is_blank = strange | np.array([text == BLANK for text in words])[codes]
+        return np.where(is_blank, _blank_ways(roles, convention), meanings[codes])
+    if not convention.is_vague:
+        doubts.append(f"{problem}, so the column is ignored ({_advice(option, name)})")
+    elif option == "in_service":
+        doubts += _doubt(table, option, at, is_grid, vague=True)
+    return None
+
+
+def _blank_ways(roles: Roles, convention: Convention) -> Array:
+    """Return what a blank means: for all rows, or for each if other columns have a say."""
+    ways = _meanings(convention, [BLANK])
+    for name, value in convention.implied_by:
+        if (at := roles.at(name)) is not None and at in roles.all():
+            words, codes = roles.table.words(at)
+            implied = np.array([text == value for text in words])[codes]
+            ways = np.where(implied, np.uint8(Way.FORWARD), ways)
+    return ways
+
+
+def _conventions(option: str, is_grid: bool, name: object, *, strangers: bool) -> list[Convention]:
+    """Return those that know a column's name; then, with `strangers`, all the others."""
+    fitting = [c for c in CODES if c.option == option and c.in_grids in (None, is_grid)]
+    own = [c for c in fitting if fold(name) in map(fold, c.names)]
+    # Only in GMNS does a blank mean one way, which is no guess to make for an unknown column.
+    others = sorted(fitting, key=lambda c: BLANK in c.meanings.get(Way.FORWARD, ()))
+    return own + others * strangers
+
+
+def _best(
+    conventions: Sequence[Convention], words: list[str], codes: Array
+) -> tuple[Convention, Array]:
+    counts = np.bincount(codes, minlength=len(words))
+    readings = [(convention, _meanings(convention, words)) for convention in conventions]
+    return min(readings, key=lambda reading: counts[reading[1] == _STRANGE].sum())
+
+
+def _meanings(convention: Convention, words: Sequence[str]) -> Array:
+    known = {word(value): way for way, values in convention.meanings.items() for value in values}
+    if "true" in known:  # as R abbreviates it
+        known |= {"t": known["true"], "f": known["false"]} if "-1" not in known else {}
+    return np.array([known.get(text, _STRANGE) for text in words], np.uint8)
+
+
+def _lookalike_doubts(roles: Roles, option: str, is_grid: bool) -> list[str]:
+    columns = roles.lookalikes(option)
+    return [text for at in columns for text in _doubt(roles.table, option, at, is_grid)]
+
+
+def _doubt(table: Table, option: str, at: int, is_grid: bool, *, vague: bool = False) -> list[str]:
+    """Question a column that is not followed, if its values could be codes that matter."""
+    words, codes = table.words(at)
+    if not 1 < len(set(words)) <= _FEW_CODES:
+        return []
+    name = table.name_of(at)
+    _, meanings = _best(_conventions(option, is_grid, name, strangers=True), words, codes)
+    strange = meanings == _STRANGE
+    # An unknown name does not say which way round its values are meant.
+    is_reversed = any(part in fold(name) for part in ("twoway", "bidir", "undir", "out", "not"))
+    if not strange.any() and not is_reversed:
+        return [_offer(table, option, at)] if len(set(meanings.tolist())) > 1 else []
+    if vague and Way.CLOSED not in meanings:
+        return []
+    usual = "direction" if option == "direction" else "in_service"
+    advice = f"if so, name it {show(usual)} and {_RECODE[option]}; {option}=False says it does not"
+    return [f"{table.where}: {show(name)} may give {_TOPICS[option]}, but is ignored ({advice})"]
+
+
+def _offer(table: Table, option: str, at: int) -> str:
+    name = show(table.name_of(at))
+    advice = f"if so, {option}={name} follows it; {option}=False says it does not"
+    return f"{table.where}: {name} may give {_TOPICS[option]}, but is ignored ({advice})"
+
+
+def _problem(table: Table, option: str, at: int, strange: Array) -> str:
+    row = int(strange.argmax())
+    value, name = show(table.arrow(at)[row].as_py()), show(table.name_of(at))
+    return f"{table.place(row)}: {value} in column {name} is not understood as {_TOPICS[option]}"
+
+
+def _advice(option: str, name: object) -> str:
+    recode = _RECODE[option]
+    if option == "direction" and fold(name) not in ("direction", "dir", "oneway"):
+        recode = f"name it 'direction' and {recode}"
+    elif option == "in_service" and fold(name) != "inservice":
+        recode = f"name it 'in_service' and {recode}"
+    return f"{recode}; {option}=False ignores it"

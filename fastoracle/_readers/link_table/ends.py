@@ -1,0 +1,184 @@
+"""Choose the columns of a table that hold an edge's ends and its weight."""
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
+
+from ..._base.errors import InputError, show, warn
+from ..._tabular.names import core, fold, position, refuse_twins, weight_position
+from ..._tabular.table import Table
+from ..options import Options
+from .conventions import CODES, END_MARKS, END_NOUNS, ENDS, KEY, LINK_IDS, ROW_IDS
+
+_ROW_NUMBERS = ("index", "unnamed0", *map(fold, (*LINK_IDS, *ROW_IDS)))
+_VAGUE_IDS = "uid", "gid"  # may as well be users or groups
+_ROW_NAMES = re.compile(
+    r"(line|link|edge|arc|branch|pipe|road|street|segment|cable|circuit|row)?"
+    r"(name|label|code|ref|id|no|nr|number)?"
+)
+_GAPS = {"", "None", "nan"}  # as `Table.sample` spells them
+_PANDAS_INDEX = "indexlevel0"
+_NOT_LENGTHS = ("", *_ROW_NUMBERS, _PANDAS_INDEX, KEY, "osmid", "type", "label", "timestamp")
+_NOUN = "|".join(END_NOUNS)
+_BESIDE_A_NOUN = (
+    re.compile(rf"(?P<mark>.+?)(?P<noun>({_NOUN})(id|no|num|number|name)?)"),
+    re.compile(rf"(?P<noun>({_NOUN})(id)?)(?P<mark>.+?)(id)?"),
+)
+
+
+def named_ends(names: Sequence[Any]) -> tuple[int, int] | None:
+    """Find two columns whose names say that they are the ends of an edge."""
+    cores = [core(name) for name in names]
+    for tail, head in ENDS:
+        if tail in cores and head in cores:
+            return cores.index(tail), cores.index(head)
+    # The names may share a noun: node1 and node2, or from_stop and to_stop.
+    folded = [fold(name) for name in names]
+    words = [core(name) if core(name) != fold(name) else "" for name in names]
+    for tail, head in ("1", "2"), ("a", "b"):
+        if tail in words and head in words:
+            return words.index(tail), words.index(head)
+    if found := _beside_a_noun(folded):
+        return found
+    for tail, head in ENDS[:1] + ENDS[2:10]:
+        for at, name in enumerate(folded):
+            if name.startswith(tail) and (other := head + name.removeprefix(tail)) in folded:
+                return at, folded.index(other)
+    return None
+
+
+def choose_ends(table: Table, options: Options, taken: Collection[int]) -> tuple[int, int]:
+    """Return the positions of the ends. Options have `taken` some columns for other uses."""
+    names, place = table.names, table.where
+    if options.columns is not None:
+        ends = [locate(table, column, "columns") for column in options.columns]
+        if len(ends) != 2 or ends[0] == ends[1]:
+            raise InputError(f"columns= takes two different columns, not {show(options.columns)}")
+    else:
+        ends = list(named_ends(names) or _lettered(table, taken) or _unnamed_ends(table, taken))
+    refuse_twins(names, ends, place)
+    return ends[0], ends[1]
+
+
+def possible_ends(
+    names: Sequence[Any], usable: Sequence[int], sample: Callable[[int], list[str]]
+) -> list[int]:
+    """Return the columns that might be ends, although their names do not say so."""
+    if not names:
+        return list(usable)
+    usable = [at for at in usable if weight_position([names[at]]) is None]
+    # A column without a name holds row numbers, if two others have one.
+    named = [at for at in usable if names[at] != "" and fold(names[at]) != _PANDAS_INDEX]
+    usable = named if len(named) > 1 else usable
+    while len(usable) > 2 and _names_rows(names, usable, sample):
+        usable = usable[1:]
+    return usable
+
+
+def choose_weight(table: Table, others: Sequence[int], options: Options) -> int | None:
+    """Return the position of the weights that are asked for, or that could have been."""
+    names, weight = table.names, options.weight
+    if not isinstance(weight, bool | None):
+        if not names and weight == "weight" and others:
+            return others[0]
+        found = locate(table, weight, "weight")
+        refuse_twins(names, [found], table.where)
+        return found
+    likeliest = weight_position([names[at] for at in others] if names else [])
+    if likeliest is not None:
+        return others[likeliest]
+    return others[0] if others and not names else None
+
+
+def last_resort(table: Table, others: Sequence[int], options: Options) -> int:
+    """Return the one column that `weight=True` can mean, although its name does not say so."""
+    others = [at for at in others if fold(table.names[at]) not in _NOT_LENGTHS]
+    if len(others) != 1:
+        raise options.no_weights(table.where, table.names)
+    return others[0]
+
+
+def find(table: Table, key: str | int) -> int | None:
+    """Find a column by name or by position."""
+    found = position(table.names, key) if isinstance(key, str) else None
+    if found is None and str(key).isdecimal() and len(str(key)) < 10:
+        return int(key) if int(key) <= max(table.usable, default=-1) else None
+    return found
+
+
+def locate(table: Table, key: str | int, option: str) -> int:
+    found = find(table, key)
+    if found is None:
+        known = f"the columns are {', '.join(map(show, table.names[:30]))}"
+        known = known if table.names else "there is no header, so give positions, counted from 0"
+        raise InputError(f"{table.where}: {option}= finds no column {show(key)}; {known}")
+    return found
+
+
+def _beside_a_noun(folded: Sequence[str]) -> tuple[int, int] | None:
+    for pattern in _BESIDE_A_NOUN:
+        matches = [pattern.fullmatch(name[:100]) for name in folded]
+        parts = [(match["noun"], match["mark"]) if match else ("", "") for match in matches]
+        for tail, head in *ENDS, *END_MARKS:
+            for at, (noun, mark) in enumerate(parts):
+                if mark == tail and (noun, head) in parts:
+                    return at, parts.index((noun, head))
+    return None
+
+
+def _lettered(table: Table, taken: Collection[int]) -> tuple[int, int] | None:
+    """Find A and B behind other columns, unless those are the ends. They prove no header."""
+    folded = [fold(name) if at not in taken else "" for at, name in enumerate(table.names)]
+    if "a" not in folded or "b" not in folded:
+        return None
+    ends = folded.index("a"), folded.index("b")
+    coded = {fold(name) for code in CODES for name in code.names}
+    others = [at for at in range(min(ends)) if folded[at] not in (*_NOT_LENGTHS, *coded)]
+    before = possible_ends(table.names, others, table.sample)
+    return ends if min(ends) and all(_ROW_NAMES.fullmatch(folded[at]) for at in before) else None
+
+
+def _are_a_pair(first: Any, second: Any) -> bool:
+    """Tell whether two names differ only as ends do, such as town_a and town_b."""
+    first, second = fold(first), fold(second)
+    return any(
+        (first.startswith(tail) and second == head + first.removeprefix(tail))
+        or (first.endswith(tail) and second == first.removesuffix(tail) + head)
+        for tail, head in (*ENDS, *END_MARKS)
+    )
+
+
+def _names_rows(
+    names: Sequence[Any], usable: Sequence[int], sample: Callable[[int], list[str]]
+) -> bool:
+    """Tell whether the first of three columns or more identifies rows, and not vertices."""
+    first, second, third = (names[at] for at in usable[:3])
+    is_vague = fold(first) in _VAGUE_IDS
+    if fold(first) in _ROW_NUMBERS and not is_vague:
+        return True
+    if _are_a_pair(first, second):
+        return False
+    is_pair = _are_a_pair(second, third)
+    is_named = is_vague or bool(_ROW_NAMES.fullmatch(fold(first)))
+    if is_pair == is_named:
+        return is_pair
+    ids, tails, heads = map(sample, usable[:3])
+    has_gaps = not _GAPS.isdisjoint([*tails, *heads])
+    return len(set(ids)) == len(ids) and bool(set(tails) & set(heads)) and (is_pair or not has_gaps)
+
+
+def _unnamed_ends(table: Table, taken: Collection[int]) -> Sequence[int]:
+    names = table.names
+    usable = possible_ends(names, [at for at in table.usable if at not in taken], table.sample)
+    half_named = len(usable) > 2 and any(core(name) in ENDS[0] for name in names)
+    if len(usable) < 2 or half_named:
+        found = f" among {show(list(names))}" if names else ""
+        besides = ", besides those that options name" * (len(taken) > 0)
+        raise InputError(
+            f"{table.where}: cannot find two columns of vertices{found}{besides}; "
+            "columns= names them, and format= names another format"
+        )
+    if len(usable) > (3 if "".join(map(str, names)) == "012" else 2) and names:
+        first, second = (show(names[at]) for at in usable[:2])
+        warn(f"{table.where}: edges are read from {first} and {second} (columns= chooses others)")
+    return usable[:2]

@@ -1,0 +1,1 @@
+"""Changes to the network, from the arguments and files that name them to their answers."""

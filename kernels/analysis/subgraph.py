@@ -1,0 +1,33 @@
+"""The edges that one source needs to keep all its distances under any one edge failure.
+
+One tight way into each vertex keeps the distances, a second one keeps every edge that was not
+critical from becoming so, and the last arc of each kept detour keeps the excesses.
+"""
+
+from ..base.arrays import NONE, Array
+from ..base.jit import kernel
+from ..containers.csr import Csr
+from ..replacement.search import Network
+from ..replacement.sweep import sweep
+from ..replacement.tree import arrange, dominate
+from ..tables.queries import find_edge
+
+
+def mark_backbone(network: Network, source: int, needed: Array) -> None:
+    """Set `needed` at the first copy of each such arc. Sources may run at once."""
+    found, dominators = dominate(network, source)
+    tree = arrange(network, found, dominators, False)
+    detours = sweep(tree, found.chords)
+    second = dominators.witness != NONE
+    for tails, heads in (
+        (found.vertex[found.parent[1:]], found.vertex[1:]),
+        (found.vertex[dominators.witness[second]], found.vertex[second]),
+        (tree.vertex[detours["via"]], tree.vertex[detours["end"]]),
+    ):
+        _mark(network.csr, network.symmetric, tails, heads, needed)
+
+
+@kernel
+def _mark(graph: Csr, symmetric: bool, tails: Array, heads: Array, needed: Array) -> None:
+    for i in range(len(tails)):
+        needed[find_edge(graph, symmetric, tails[i], heads[i])] = True

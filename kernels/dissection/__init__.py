@@ -1,0 +1,1 @@
+"""Nested dissection, which orders the vertices for the hub labels and for the overlay."""

@@ -1,0 +1,1 @@
+"""Shortest routes, read off the tables of any layout."""
