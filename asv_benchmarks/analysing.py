@@ -1,4 +1,4 @@
-"""What routes, impact, detours and the backbone cost."""
+"""What routes, impact, detours and the subgraph cost."""
 
 from functools import partial
 from itertools import repeat

@@ -11,6 +11,7 @@ __all__ = [
     "FastOracleWarning",
     "Graph",
     "Oracle",
+    "Scenario",
     "as_graph",
     "build",
     "build_to",
@@ -33,11 +34,13 @@ if TYPE_CHECKING:
     from ._readers.objects import as_graph
     from ._reports.export import export
     from ._reports.plot import plot
+    from ._scenarios.view import Scenario
 else:
     # Imported on use, so that `fastoracle --help` does not wait for numba.
     _HOMES = {
         "Graph": "._graphs.graph",
         "Oracle": "._oracle",
+        "Scenario": "._scenarios.view",
         "as_graph": "._readers.objects",
         "build": "._building.in_memory",
         "build_to": "._building.to_disk",

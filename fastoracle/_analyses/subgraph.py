@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fastoracle_kernels.analysis.subgraph import mark_backbone
+from fastoracle_kernels.analysis.subgraph import mark_subgraph
 from fastoracle_kernels.base.arrays import Array
 from fastoracle_kernels.containers.csr import arc_tails
 from fastoracle_kernels.containers.sorting import build_csr
@@ -13,14 +13,14 @@ from .._base.threads import in_order, progress_bar
 from .._graphs.inner import InnerGraph
 
 
-def backbone(
+def fault_tolerant_subgraph(
     graph: InnerGraph, sources: Array, threads: int, progress: bool | None = None
 ) -> InnerGraph:
     csr = graph.csr
     needed = np.zeros(len(csr.head), bool)
     with progress_bar("subgraph", len(sources), progress) as advance:
         for _ in in_order(
-            lambda s: mark_backbone(graph.network, s, needed), sources.tolist(), threads
+            lambda s: mark_subgraph(graph.network, s, needed), sources.tolist(), threads
         ):
             advance(1)
     # A pair keeps its two shortest copies: the second is the spare when the first fails.

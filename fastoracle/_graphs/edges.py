@@ -91,7 +91,9 @@ def assemble(edges: EdgeList, directed: bool, parallel: Parallel) -> InnerGraph:
         warn("; ".join(losses))
     zones = edges.zones if edges.zones is not None and edges.zones.any() else np.zeros(0, bool)
     given = links if edges.has_rows and not _are_the_edges(links, directed) else None
-    return InnerGraph(edges.labels, csr, directed, edges.coordinates, frozen(zones), given)
+    return InnerGraph(
+        edges.labels, csr, directed, edges.coordinates, frozen(zones), given, not merge
+    )
 
 
 def _with_ways(edges: EdgeList) -> EdgeList:

@@ -26,6 +26,7 @@ class InnerGraph:
     # By vertex: whether routes may only start or end there. Empty if there are no zones.
     zones: Array = field(default_factory=lambda: np.zeros(0, bool))
     given_links: Links | None = None  # None if the input has no rows of its own
+    keeps_parallel: bool = False  # whether a failed edge is its shortest link, and not all of them
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, tuple(getattr(self, part.name) for part in fields(self))
@@ -43,7 +44,7 @@ class InnerGraph:
         return len(self.csr.weight) > 0
 
     @cached_property
-    def has_twins(self) -> bool:
+    def has_parallel_arcs(self) -> bool:
         """Whether some arcs are parallel."""
         first, head, _ = self.csr
         repeats = np.flatnonzero(head[1:] == head[:-1]) + 1

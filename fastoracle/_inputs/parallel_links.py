@@ -11,7 +11,7 @@ from .._labels import Column, Labels, Place, RangeLabels, encode, flat_column, i
 from .vertices import empty_cells, find_some
 
 
-class Twins:
+class ParallelLinks:
     """Without a column of keys, the links with the same two ends count from 0, in their order."""
 
     def __init__(self, graph: InnerGraph) -> None:

@@ -67,7 +67,7 @@ class Separate(ProfileLayout):
     @cached_property
     def traits(self) -> Traits:  # type: ignore[override]
         graph = self.graph
-        counts_edges = not graph.weighted and not graph.has_twins
+        counts_edges = not graph.weighted and not graph.has_parallel_arcs
         return Traits(not graph.directed, self.vertex_failures, counts_edges, not counts_edges)
 
     def bytes_needed(self, ordinal: int, extent: Extent) -> int:

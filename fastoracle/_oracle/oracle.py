@@ -23,7 +23,7 @@ from .._querying.types import Distances, Label, OneOrMany
 from .._querying.validation import chosen_sources, one_failure, one_ordinal, one_target
 
 if TYPE_CHECKING:
-    from .._scenarios.view import ClosedOracle
+    from .._scenarios.view import Scenario
 
 
 class Oracle:
@@ -216,7 +216,7 @@ class Oracle:
         edges: OneOrMany | None = None,
         vertices: OneOrMany | None = None,
         links: OneOrMany | None = None,
-    ) -> "ClosedOracle":
+    ) -> "Scenario":
         """Return a view in which all of these are closed at once.
 
         `edges` are pairs, `vertices` labels and `links` ids; vertices need no `vertex_failures`.
@@ -229,9 +229,9 @@ class Oracle:
         >>> oracle.without(edges=[(0, 1), (2, 3)]).distance(0, [2, 3])
         array([inf,  1.])
         """
-        from .._scenarios.view import ClosedOracle
+        from .._scenarios.view import Scenario
 
-        return ClosedOracle.of(self._solver, edges, vertices, links)
+        return Scenario.of(self._solver, edges, vertices, links)
 
     def edge_impact(
         self,
@@ -279,9 +279,9 @@ class Oracle:
         >>> oracle.fault_tolerant_subgraph()
         <Graph: 5 vertices, 5 edges>
         """
-        from .._analyses.subgraph import backbone
+        from .._analyses.subgraph import fault_tolerant_subgraph
 
-        return Graph(backbone(self._solver.graph, self._sources, thread_count(threads)))
+        return Graph(fault_tolerant_subgraph(self._solver.graph, self._sources, thread_count(threads)))
 
     def verify(self, *, samples: int = 20, seed: int = 0, threads: int | None = None) -> int:
         """Compare the distances of all targets, under some failures, with a fresh search.

@@ -21,7 +21,7 @@ from .._base.arrow import to_arrow
 from .._base.errors import InputError, file_errors, warn
 from .._base.threads import for_each
 from .._graphs.inner import InnerGraph
-from .._inputs.parallel_links import Twins
+from .._inputs.parallel_links import ParallelLinks
 from .._inputs.queries import QueryBatch, read_queries
 from .._inputs.query_columns import LinkNames
 from .._labels import RangeLabels
@@ -57,8 +57,8 @@ class QueryFile:
             yield self._checked(batch, searching), batch
 
     @cached_property
-    def _twins(self) -> Twins:
-        return Twins(self._graph)
+    def _twins(self) -> ParallelLinks:
+        return ParallelLinks(self._graph)
 
     def _checked(self, batch: QueryBatch, searching: bool) -> Array:
         self._pager.store.ordinals_of(batch.source, batch.place)

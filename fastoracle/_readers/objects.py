@@ -76,6 +76,8 @@ def as_graph(
         in_service=in_service,
         circuits=circuits,
     )
+    if isinstance(getattr(obj, "graph", None), Graph):  # an oracle or a scenario
+        obj = obj.graph
     if isinstance(obj, Graph):
         _refuse_changes(obj, options, directed, zones is not None or coordinates is not None)
         return obj

@@ -1,4 +1,4 @@
-"""The gate for closures: labels in any container go in, and a checked `Closure` comes out."""
+"""The gate for closures: labels in any container go in, and a checked `Changes` comes out."""
 
 from collections.abc import Callable
 from itertools import chain
@@ -17,21 +17,21 @@ from .._labels import Labels, Place
 from .._querying.broadcast import common_shape
 from .._querying.paged import AnySolver
 from .._querying.validation import LinkOperand, Operand, failure_operands, not_an_edge, place_in
-from .changes import Closure
+from .changes import Changes
 
 _PLAIN = {int, str}
 _FEW = 64  # labels that are faster found one by one
 _NOTHING = np.empty(0, Index)
 
 
-def closure_of(solver: AnySolver, edges: Any, vertices: Any, links: Any) -> Closure:
+def closure_of(solver: AnySolver, edges: Any, vertices: Any, links: Any) -> Changes:
     graph = solver.graph
     u, v = (_NOTHING, _NOTHING) if edges is None else _edges(solver, edges)
     if vertices is not None:
         vertices = _numbers(graph, Operand, graph.labels, "vertices", vertices)
     if links is not None:
         links = _numbers(graph, LinkOperand, graph.links.labels, "links", links)
-    return Closure.of(
+    return Changes.of(
         graph,
         u,
         v,

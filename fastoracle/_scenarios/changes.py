@@ -8,18 +8,18 @@ import numpy as np
 
 from fastoracle_kernels.base.arrays import Array, Index, Records, frozen
 from fastoracle_kernels.base.jit import bound
-from fastoracle_kernels.closures.barriers import BARRIER, Closing, find_barriers
+from fastoracle_kernels.closures.barriers import CHANGED_PAIR, Closing, find_barriers
 
 from .._base.reuse import per_object
 from .._graphs.inner import InnerGraph
 
 _EMPTY = np.empty(0, Index)
 _NO_KEYS = np.empty(0, np.int64)
-_EXAMPLE = Closing(_NO_KEYS, _NO_KEYS, _EMPTY, _EMPTY), np.empty(0, BARRIER)
+_EXAMPLE = Closing(_NO_KEYS, _NO_KEYS, _EMPTY, _EMPTY), np.empty(0, CHANGED_PAIR)
 
 
 @dataclass(frozen=True, eq=False)
-class Closure:
+class Changes:
     """What was asked for, repeats included, and what that does to the graph."""
 
     u: Array  # with `v`, the ends of the closed edges
@@ -36,7 +36,7 @@ class Closure:
         v: Array = _EMPTY,
         vertices: Array = _EMPTY,
         links: Array = _EMPTY,
-    ) -> "Closure":
+    ) -> "Changes":
         """Every number must be in range. A pair that is no edge changes nothing."""
         u, v, vertices, links = _own(u), _own(v), _own(vertices), _own(links)
         hops = edges = _sorted(_keys(graph, u, v)) if len(u) else _NO_KEYS
@@ -48,7 +48,10 @@ class Closure:
             owners = links if rows.owner is None else rows.owner[links].astype(Index)
             tails, heads = rows.tail[owners], rows.head[owners]
             hops = np.concatenate([hops, _keys(graph, tails, heads), _keys(graph, heads, tails)])
-        hops, barriers = edges if hops is edges else _sorted(hops), np.empty(len(hops), BARRIER)
+        hops, barriers = (
+            edges if hops is edges else _sorted(hops),
+            np.empty(len(hops), CHANGED_PAIR),
+        )
         count = finder(graph)(Closing(hops, edges, _sorted(vertices), _sorted(owners)), barriers)
         return cls(u, v, vertices, links, barriers[:count])
 
@@ -56,9 +59,9 @@ class Closure:
         return _restore, (self.u, self.v, self.vertices, self.links, self.barriers.tolist())
 
 
-def _restore(u: Array, v: Array, vertices: Array, links: Array, barriers: list[Any]) -> Closure:
+def _restore(u: Array, v: Array, vertices: Array, links: Array, barriers: list[Any]) -> Changes:
     """An unpickled array of records may be read-only or unaligned, and so compile again."""
-    return Closure(u, v, vertices, links, np.array(barriers, BARRIER))
+    return Changes(u, v, vertices, links, np.array(barriers, CHANGED_PAIR))
 
 
 @per_object

@@ -10,21 +10,21 @@ from fastoracle_kernels.base.arrays import NONE, Array, indices
 from .._base.errors import InputError, show
 from .._graphs.inner import InnerGraph
 from .._inputs.failures import ScenarioCells, scenario_cells
-from .._inputs.parallel_links import Twins
+from .._inputs.parallel_links import ParallelLinks
 from .._inputs.query_columns import LinkNames
 from .._inputs.vertices import empty_cells, find_all, unguard_labels
 from .._labels import Labels, Place
 from .._labels.columns import to_list
 from .._tabular.formulas import unguard
 from .arguments import require_edges
-from .changes import Closure
+from .changes import Changes
 
 UNNAMED = ""  # the one scenario of a table without that column
 
 
 def read_scenarios(
     graph: InnerGraph, data: Any, *, encoding: str | None = None
-) -> dict[Any, Closure]:
+) -> dict[Any, Changes]:
     """Return each scenario's closure by its name, in the order in which they first appear.
 
     `data` is a path, a table or a dict of columns. A row closes its `link`, or else the edge
@@ -45,8 +45,8 @@ def read_scenarios(
     return {name: _closure(graph, columns[:, chosen]) for name, chosen in rows.items()}
 
 
-def _closure(graph: InnerGraph, columns: Array) -> Closure:
-    return Closure.of(graph, *(column[column != NONE] for column in columns))
+def _closure(graph: InnerGraph, columns: Array) -> Changes:
+    return Changes.of(graph, *(column[column != NONE] for column in columns))
 
 
 def _names(batch: ScenarioCells) -> list[Any]:
@@ -75,9 +75,9 @@ def _elements(graph: InnerGraph, batch: ScenarioCells) -> Array:
     _require_same_ends(graph, link, u, v, place)
     if "key" in cells and count:
         u, v = (np.where((link == NONE) & (u != NONE), end, NONE) for end in (u, v))
-        # Twins passes over a row whose two ends are the same.
+        # ParallelLinks passes over a row whose two ends are the same.
         tail, head = (np.where(end == NONE, 0, end) for end in (u, v))
-        twin = Twins(graph).find(tail, head, cells["key"], place)
+        twin = ParallelLinks(graph).find(tail, head, cells["key"], place)
         link = np.where(u == NONE, link, twin)
     u, v = (np.where(link == NONE, end, NONE) for end in (u, v))
     edges = np.flatnonzero(u != NONE)

@@ -18,8 +18,8 @@ from .._querying.paged import AnySolver, Pager
 from .._querying.query_file import QueryFile, held_back, with_column
 from .._tabular.names import position
 from .arguments import closure_of
-from .changes import Closure
-from .view import ClosedOracle
+from .changes import Changes
+from .view import Scenario
 
 _ROWS_AT_ONCE = 1 << 20  # of the result
 
@@ -42,7 +42,7 @@ def answered_under(
 
 def _answered(
     solver: AnySolver,
-    closures: Sequence[Closure],
+    closures: Sequence[Changes],
     names: pa.Array | None,
     batches: Iterable[tuple[Array, QueryBatch]],
     threads: int,
@@ -85,7 +85,7 @@ def _spelling(name: object) -> str:
 
 
 def _distances(
-    solver: AnySolver, closures: Sequence[Closure], queries: Array, chosen: Array, threads: int
+    solver: AnySolver, closures: Sequence[Changes], queries: Array, chosen: Array, threads: int
 ) -> pa.Array:
     """Ask once for all the queries with the same scenario and the same failure of their own."""
     kinds, labels, out = queries["kind"], solver.graph.labels, np.empty(len(queries))
@@ -94,17 +94,17 @@ def _distances(
     changes = np.flatnonzero(np.diff(keys[:, order]).any(axis=0)) + 1
     for rows in np.split(order, changes) if len(order) else []:
         scenario, *failure = keys[:, rows[0]].tolist()
-        closure = Closure.of(solver.graph) if scenario == NONE else closures[scenario]
-        view = ClosedOracle(solver, _with_failure(solver, closure, *failure))
+        closure = Changes.of(solver.graph) if scenario == NONE else closures[scenario]
+        view = Scenario(solver, _with_failure(solver, closure, *failure))
         s, t = (labels.take(queries[end][rows]) for end in ("source", "target"))
         out[rows] = view.distance(s, t, threads=threads)
     return to_arrow(out)
 
 
-def _with_failure(solver: AnySolver, closure: Closure, kind: int, u: int, v: int) -> Closure:
+def _with_failure(solver: AnySolver, closure: Changes, kind: int, u: int, v: int) -> Changes:
     if kind == NOTHING:
         return closure
     added = {EDGE: {"u": u, "v": v}, VERTEX: {"vertices": u}, LINK: {"links": u}}[kind]
     parts = {name: getattr(closure, name) for name in ("u", "v", "vertices", "links")}
     parts |= {name: np.append(parts[name], number) for name, number in added.items()}
-    return Closure.of(solver.graph, **parts)
+    return Changes.of(solver.graph, **parts)

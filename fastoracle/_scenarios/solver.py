@@ -6,12 +6,12 @@ import numpy as np
 
 from fastoracle_kernels.base.arrays import Array, Index, Records, frozen
 from fastoracle_kernels.base.jit import bound
-from fastoracle_kernels.closures.barriers import BARRIER
+from fastoracle_kernels.closures.barriers import CHANGED_PAIR
 from fastoracle_kernels.closures.bounds import WITNESS, Evidence, Guide
 from fastoracle_kernels.closures.front import Scratch, new_scratch
 from fastoracle_kernels.closures.handle import NO_TABLES, handle_of
 from fastoracle_kernels.closures.plain import search_all
-from fastoracle_kernels.closures.repair import Changes, Tabled, find_changes
+from fastoracle_kernels.closures.repair import Affected, Tabled, find_affected
 from fastoracle_kernels.closures.trips import Trips, answer, last_route
 from fastoracle_kernels.containers.csr import Csr
 
@@ -20,9 +20,9 @@ from .._base.threads import for_each
 from .._layouts.hubs import Hubs
 from .._querying.broadcast import Stretches
 from .._querying.paged import AnySolver, Pager
-from .changes import Closure
+from .changes import Changes
 
-_NO_BARRIERS = np.empty(0, BARRIER)
+_NO_BARRIERS = np.empty(0, CHANGED_PAIR)
 _WITNESSES = 8
 # The work of a look-up, in arcs of a breadth-first search.
 _PRICE, _HUB_PRICE = 2, 16
@@ -57,22 +57,22 @@ class _Searcher:
     def answer(self, barriers: Records, trips: Trips, out: Array) -> None:
         self._answer(self._evidence(barriers), trips, out)
 
-    def changes(self, barriers: Records, ordinal: int) -> Changes:
+    def changes(self, barriers: Records, ordinal: int) -> Affected:
         ahead, behind, _, before, marks, vertices, after = self._scratch
         start = self._sources[ordinal : ordinal + 1]
         if self._guide.tables is not NO_TABLES:
             origin, room = (
                 Tabled(start, self._guide, Index(ordinal)),
-                Changes(vertices, before, after),
+                Affected(vertices, before, after),
             )
-            if (count := find_changes(origin, ahead, behind, marks, barriers, room)) >= 0:
+            if (count := find_affected(origin, ahead, behind, marks, barriers, room)) >= 0:
                 order = vertices[:count].argsort()
-                return Changes(vertices[order], before[order], after[order])
+                return Affected(vertices[order], before[order], after[order])
         search_all(ahead, marks, _NO_BARRIERS, start)
         np.copyto(before, ahead.cost)
         search_all(ahead, marks, barriers, start)
         hurt = np.flatnonzero(ahead.cost > before * (1 + 4 * ahead.network.rounding))
-        return Changes(hurt.astype(Index), before[hurt], ahead.cost[hurt])
+        return Affected(hurt.astype(Index), before[hurt], ahead.cost[hurt])
 
     def _evidence(self, barriers: Records) -> Evidence:
         if len(self._via) < len(barriers):
@@ -92,20 +92,20 @@ class ClosureSolver:
         networks, sources = (self._graph.network, self._graph.reversed_network), self._sources
         self._pool = Pool(lambda: _Searcher(guide, new_scratch(*networks), sources))
 
-    def distance(self, closure: Closure, ordinal: int, target: int) -> float:
+    def distance(self, closure: Changes, ordinal: int, target: int) -> float:
         return self._pool.run(_Searcher.distance, closure.barriers, ordinal, target)
 
-    def route(self, closure: Closure, ordinal: int, target: int) -> Array:
+    def route(self, closure: Changes, ordinal: int, target: int) -> Array:
         """Return the vertices from the source to the target, or none if it is cut off."""
         return self._pool.run(_Searcher.route, closure.barriers, ordinal, target)
 
-    def changes(self, closure: Closure, ordinal: int) -> Changes:
+    def changes(self, closure: Changes, ordinal: int) -> Affected:
         """Return the vertices that the closure takes farther away, in order."""
         return self._pool.run(_Searcher.changes, closure.barriers, ordinal)
 
     def answer(
         self,
-        closure: Closure,
+        closure: Changes,
         columns: tuple[Stretches, Stretches],
         by_target: bool,
         out: Array,
@@ -125,7 +125,7 @@ class ClosureSolver:
                 part[order] = found
 
     def _answer_sorted(
-        self, closure: Closure, ends: list[Array], by_target: bool, out: Array, threads: int
+        self, closure: Changes, ends: list[Array], by_target: bool, out: Array, threads: int
     ) -> None:
         ordinals, targets = (frozen(column, Index) for column in ends)
 

@@ -19,7 +19,7 @@ from .._querying.results import labelled_table
 from .._querying.types import Distances, Label, OneOrMany
 from .._querying.validation import Operand, one_ordinal, one_target
 from .arguments import closure_of
-from .changes import Closure
+from .changes import Changes
 from .solver import closure_solver
 
 _One = int | str | np.integer[Any]
@@ -27,7 +27,7 @@ _Many = list[Any] | range | NDArray[Any]
 _PLAIN = {int: int, str: str, np.int64: int, np.int32: int, np.uint32: int, np.str_: str}
 
 
-class ClosedOracle:
+class Scenario:
     """Exact distances while some edges, vertices and links are closed. Made by `Oracle.without`.
 
     It shares the oracle's tables, is immutable and picklable, and is safe to query from many
@@ -48,16 +48,16 @@ class ClosedOracle:
     {'target': [1, 2], 'before': [1.0, 2.0], 'after': [5.0, 4.0]}
     """
 
-    def __init__(self, solver: AnySolver, closure: Closure) -> None:
+    def __init__(self, solver: AnySolver, closure: Changes) -> None:
         self._solver, self._closure = solver, closure
         self._searches = closure_solver(solver)
 
     @classmethod
-    def of(cls, solver: AnySolver, edges: Any, vertices: Any, links: Any) -> "ClosedOracle":
+    def of(cls, solver: AnySolver, edges: Any, vertices: Any, links: Any) -> "Scenario":
         return cls(solver, closure_of(solver, edges, vertices, links))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return ClosedOracle, (self._solver, self._closure)
+        return Scenario, (self._solver, self._closure)
 
     @overload
     def distance(self, s: _One, t: _One, *, threads: int | None = None) -> float: ...
@@ -152,7 +152,7 @@ class ClosedOracle:
             map(tuple if self._solver.graph.directed else frozenset, zip(u, v, strict=True))
         )
         return (
-            f"<ClosedOracle: without {len(edges):,} edge(s), "
+            f"<Scenario: without {len(edges):,} edge(s), "
             f"{len(set(closure.vertices)):,} vertices, {len(set(closure.links)):,} link(s)>"
         )
 

@@ -1,1 +1,1 @@
-"""The questions behind the queries: routes, the impact of each edge, and a sparse backbone."""
+"""The questions behind the queries: routes, the impact of each edge, and a sparse subgraph."""

@@ -8,7 +8,7 @@ from ..closures.barriers import is_closed, put_up, take_down
 from ..closures.bounds import at_most
 from ..closures.front import Front
 from ..closures.plain import search_all
-from ..closures.repair import Changes, Searched, find_changes
+from ..closures.repair import Affected, Searched, find_affected
 from .totals import add, harm_of
 
 
@@ -21,7 +21,7 @@ class Room(NamedTuple):
     outward: Front  # leads away from the starts
     inward: Front
     marks: Array
-    changes: Changes
+    changes: Affected
 
 
 @kernel
@@ -37,7 +37,7 @@ def sum_scenarios(
         barriers = scenarios.barriers[scenarios.first[i] : scenarios.first[i + 1]]
         if is_end and _closes(barriers, origin.starts[0]):
             continue
-        count = find_changes(origin, outward, inward, marks, barriers, changes)
+        count = find_affected(origin, outward, inward, marks, barriers, changes)
         if count < 0:
             search_all(outward, marks, barriers, origin.starts)
             count = _compare(origin.distance, outward, changes)
@@ -58,7 +58,7 @@ def _closes(barriers: Records, vertex: Scalar) -> bool:
 
 
 @step
-def _compare(before: Array, front: Front, changes: Changes) -> int:
+def _compare(before: Array, front: Front, changes: Affected) -> int:
     count = 0
     for x in range(len(before)):
         after = front.cost[Index(x)]

@@ -13,7 +13,7 @@ from ..replacement.tree import arrange, dominate
 from ..tables.queries import find_edge
 
 
-def mark_backbone(network: Network, source: int, needed: Array) -> None:
+def mark_subgraph(network: Network, source: int, needed: Array) -> None:
     """Set `needed` at the first copy of each such arc. Sources may run at once."""
     found, dominators = dominate(network, source)
     tree = arrange(network, found, dominators, False)

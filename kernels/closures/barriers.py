@@ -12,7 +12,7 @@ from ..base.arrays import NONE, Array, Index, Records, Scalar, record
 from ..base.jit import kernel, step
 from ..containers.csr import Csr, arc_length, find_arc
 
-BARRIER = record(
+CHANGED_PAIR = record(
     u=Index,
     v=Index,
     before=np.float64,

@@ -41,7 +41,7 @@ class Tabled(NamedTuple):
 Origin = Searched | Tabled
 
 
-class Changes(NamedTuple):
+class Affected(NamedTuple):
     vertex: Array
     before: Array
     after: Array
@@ -67,8 +67,8 @@ _before = by_type({Searched: _read, Tabled: _look_up})
 
 
 @kernel
-def find_changes(
-    origin: Origin, outward: Front, inward: Front, marks: Array, barriers: Records, out: Changes
+def find_affected(
+    origin: Origin, outward: Front, inward: Front, marks: Array, barriers: Records, out: Affected
 ) -> int:
     """List the vertices that the closure takes farther away, and count them.
 

@@ -21,13 +21,13 @@ _BLOCK = 32
 _JUNCTION = record(depth=Index, position=Index, after=Index, before=Index)
 
 
-class Hierarchy(NamedTuple):
+class EliminationTree(NamedTuple):
     junctions: Records  # by number
     depth_at: Array  # by position
     least: Array  # [i, b] is the least depth in the 2^i blocks from b on
 
 
-def arrange(graph: Csr, order: Array) -> tuple[Hierarchy, Array]:
+def arrange(graph: Csr, order: Array) -> tuple[EliminationTree, Array]:
     """Return the hierarchy of an undirected graph, and the number of each of its vertices."""
     n = len(order)
     node, parent, depth = indices(n), indices(n + 1, 0), indices(n + 1, NONE)
@@ -50,10 +50,10 @@ def arrange(graph: Csr, order: Array) -> tuple[Hierarchy, Array]:
     for i in range(1, len(least)):
         half = 1 << (i - 1)
         least[i, :-half] = np.minimum(least[i - 1, :-half], least[i - 1, half:])
-    return Hierarchy(junctions, depth_at, least), number
+    return EliminationTree(junctions, depth_at, least), number
 
 
-def layer_sizes(hierarchy: Hierarchy) -> Array:
+def layer_sizes(hierarchy: EliminationTree) -> Array:
     """Return how many junctions have each depth or more."""
     return np.cumsum(np.bincount(hierarchy.junctions["depth"])[::-1])[::-1]
 
@@ -72,7 +72,7 @@ def _link(graph: Csr, order: Array, node: Array, root: Array, parent: Array, dep
 
 
 @step
-def common_ancestors(hierarchy: Hierarchy, one: Scalar, other: Scalar) -> Scalar:
+def common_ancestors(hierarchy: EliminationTree, one: Scalar, other: Scalar) -> Scalar:
     """Count them, each junction being its own: that is the least depth between the two."""
     a, b = hierarchy.junctions[one], hierarchy.junctions[other]
     in_order = a.position < b.position

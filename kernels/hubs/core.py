@@ -8,7 +8,7 @@ from ..base.arrays import NONE, Array, Index, Records, indices
 from ..containers.csr import Csr, arc_tails
 from ..containers.sorting import build_csr
 from ..replacement.search import Network
-from .contraction import Forest, fold
+from .forest import Forest, fold
 
 
 class Core(NamedTuple):

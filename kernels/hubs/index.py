@@ -12,12 +12,12 @@ import numpy as np
 from ..base.arrays import Array, Records, frozen
 from ..base.jit import kernel
 from ..base.machine import LANES, prefetch
-from ..dissection.elimination_tree import Hierarchy, layer_sizes
+from ..dissection.elimination_tree import EliminationTree, layer_sizes
 from ..separate import index
 from ..separate.columns import SourceColumns, converted
 from ..separate.index import SeparateTables, Traits
 from ..tables.extent import WIDTHS, Extent
-from .contraction import OFFSETS, Forest
+from .forest import OFFSETS, Forest
 
 
 class Frame(NamedTuple):
@@ -25,7 +25,7 @@ class Frame(NamedTuple):
 
     footholds: Records
     forest: Forest
-    hierarchy: Hierarchy
+    hierarchy: EliminationTree
     ways: int  # the trees of a layer
 
 

@@ -13,7 +13,7 @@ from ..base.jit import step
 from ..base.machine import choose
 from ..dissection.elimination_tree import common_ancestors
 from ..tables.queries import EDGE, NOTHING, VERTEX
-from .contraction import fork_of, walk
+from .forest import lowest_common_ancestor, walk
 from .index import HubTables
 
 
@@ -75,7 +75,7 @@ def plan(tables: HubTables, s: Scalar, t: Scalar, failure: int, u: Scalar, v: Sc
     stop: Scalar = min(np.int64(common_ancestors(hierarchy, *deepest)), tables.stop_layer)
     layers, direct = max(stop - tables.first_layer, 0), np.inf
     if a.branch == b.branch:
-        fork = fork_of(forest, a.position, b.position)
+        fork = lowest_common_ancestor(forest, a.position, b.position)
         if not _is_blocked(block, a.position, fork, b.position):
             direct = walk(forest, a.position, fork, b.position)
     if failure == VERTEX and u in (s, t):

@@ -1,4 +1,4 @@
-"""Routes, vital edges, impact and the backbone equal brute force."""
+"""Routes, vital edges, impact and the subgraph equal brute force."""
 
 import math
 from collections import Counter

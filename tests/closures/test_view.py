@@ -107,7 +107,7 @@ def test_a_view_stands_alone():
     gc.collect()
     for view in closed, pickle.loads(pickle.dumps(closed)):
         assert view.path(0, 2) == [0, 3, 4, 5, 2]
-    assert repr(closed) == "<ClosedOracle: without 0 edge(s), 1 vertices, 0 link(s)>"
+    assert repr(closed) == "<Scenario: without 0 edge(s), 1 vertices, 0 link(s)>"
 
 
 @pytest.mark.parametrize("memory", [None, 1])

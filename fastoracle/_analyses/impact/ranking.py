@@ -16,7 +16,7 @@ from ..._inputs.demand import Demand
 from ..._querying.results import labelled_table
 from ..._querying.validation import distinct_vertices
 from ..._readers.objects import as_graph
-from ..._scenarios.changes import Closure
+from ..._scenarios.changes import Changes
 from ..._scenarios.files import read_scenarios
 from ..by_link import link_table
 from ..trips import Trips
@@ -146,7 +146,7 @@ def _of_vertices(graph: InnerGraph, trips: Trips, run: Run) -> pa.Table:
     return labelled_table(graph, {"vertex": np.arange(graph.n_vertices, dtype=Index)}, columns)
 
 
-def _scenarios(graph: InnerGraph, of: Any, encoding: str | None) -> dict[Any, Closure]:
+def _scenarios(graph: InnerGraph, of: Any, encoding: str | None) -> dict[Any, Changes]:
     try:
         return read_scenarios(graph, of, encoding=encoding)
     except MissingFileError:
@@ -157,7 +157,7 @@ def _scenarios(graph: InnerGraph, of: Any, encoding: str | None) -> dict[Any, Cl
 
 
 def scenario_impact(
-    graph: InnerGraph, scenarios: Mapping[Any, Closure], trips: Trips, run: Run
+    graph: InnerGraph, scenarios: Mapping[Any, Changes], trips: Trips, run: Run
 ) -> pa.Table:
     """Return a row for each closure, by its name."""
     columns = _columns(run, Repairs(graph, list(scenarios.values()), trips), trips, len(scenarios))

@@ -8,14 +8,14 @@ import numpy as np
 from fastoracle_kernels.analysis.scenario_impact import Room, Scenarios, sum_scenarios
 from fastoracle_kernels.analysis.totals import HARM
 from fastoracle_kernels.base.arrays import Index, frozen
-from fastoracle_kernels.closures.barriers import BARRIER
+from fastoracle_kernels.closures.barriers import CHANGED_PAIR
 from fastoracle_kernels.closures.front import new_scratch
 from fastoracle_kernels.closures.plain import search_all
-from fastoracle_kernels.closures.repair import Changes, Searched
+from fastoracle_kernels.closures.repair import Affected, Searched
 
 from ..._base.reuse import Pool
 from ..._graphs.inner import InnerGraph
-from ..._scenarios.changes import Closure
+from ..._scenarios.changes import Changes
 from ..trips import Trips
 from .totals import Harm, entries_of
 
@@ -26,11 +26,11 @@ _LEAST_SHARE = 16  # scenarios, which repay the plain search that each share beg
 class Repairs:
     """Finds the harm for one search and one share of the scenarios at a time, on any machine."""
 
-    def __init__(self, graph: InnerGraph, closures: Sequence[Closure], trips: Trips) -> None:
+    def __init__(self, graph: InnerGraph, closures: Sequence[Changes], trips: Trips) -> None:
         self._graph, self._closures, self._trips = graph, closures, trips
         barriers = [closure.barriers for closure in closures]
         self._first = np.cumsum([0, *map(len, barriers)])
-        self._barriers = np.concatenate([np.empty(0, BARRIER), *barriers], dtype=BARRIER)
+        self._barriers = np.concatenate([np.empty(0, CHANGED_PAIR), *barriers], dtype=CHANGED_PAIR)
         shares = min(_ENOUGH_PARTS // max(trips.n_searches, 1), len(closures) // _LEAST_SHARE)
         self._shares = max(shares, 1)
         self._rooms = Pool(self._new_room)
@@ -48,7 +48,7 @@ class Repairs:
         scratch = new_scratch(self._graph.network, self._graph.reversed_network)
         fronts = scratch.ahead, scratch.behind
         outward, inward = reversed(fronts) if self._trips.backward else fronts
-        changes = Changes(scratch.route, scratch.bound, scratch.spare)
+        changes = Affected(scratch.route, scratch.bound, scratch.spare)
         return Room(outward, inward, scratch.marks, changes)
 
     def _harm(self, room: Room, ordinal: int, share: int) -> Harm:

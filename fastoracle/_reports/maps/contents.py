@@ -20,37 +20,37 @@ from ..._querying import link_failures as links
 from ..._querying import link_routes
 from ..._querying.paged import AnySolver, in_memory
 from ..._querying.validation import Operand, distinct_vertices, one_failure, one_ordinal, one_target
-from ..._scenarios.changes import Closure
+from ..._scenarios.changes import Changes
 from ..._scenarios.files import read_scenarios
-from ..._scenarios.view import ClosedOracle
+from ..._scenarios.view import Scenario
 from ..matching import NO_LINKS, as_table, links_between, links_of_edges, numbers_of
 from .canvas import Canvas
 from .captions import counted, short
 from .impact_map import Harm, draw_harm
 from .route_map import Route, draw_closed, draw_trip
-from .subjects import Scenario
+from .subjects import DrawnScenario
 
 Drawing: TypeAlias = Callable[[Canvas], None]
 # One failure or none, one closure, or scenarios by name.
-Closed: TypeAlias = Failure | Closure | Mapping[Any, Closure]
+Closed: TypeAlias = Failure | Changes | Mapping[Any, Changes]
 
 
 def what_is_closed(
     graph: InnerGraph,
     solver: AnySolver | None,
-    closure: Closure | None,
+    closure: Changes | None,
     avoided: tuple[Any, Any, Any],
     closures: Any,
 ) -> Closed:
     """What the view and the failure close is closed in every scenario too."""
-    always: list[Failure | Closure] = [] if closure is None else [closure]
+    always: list[Failure | Changes] = [] if closure is None else [closure]
     if any(value is not None for value in avoided):
         if solver is None:
             raise InputError("a failure is drawn from an oracle, and this is a graph")
         always.append(one_failure(solver, *avoided))
 
-    def joined(*cases: Failure | Closure) -> Closure:
-        return Closure.of(graph, *map(np.concatenate, zip(*map(_parts, cases), strict=True)))
+    def joined(*cases: Failure | Changes) -> Changes:
+        return Changes.of(graph, *map(np.concatenate, zip(*map(_parts, cases), strict=True)))
 
     if closures is None:
         return joined(*always) if len(always) > 1 else always[0] if always else Failure()
@@ -66,9 +66,9 @@ def of_trip(solver: AnySolver | None, s: Any, t: Any, closed: Closed, top: int) 
     graph, ordinal, target = solver.graph, one_ordinal(solver, s), one_target(solver, t)
     source = int(solver.sources[ordinal])
 
-    def route(name: object, case: Failure | Closure) -> Route:
-        if isinstance(case, Closure):
-            view = ClosedOracle(solver, case)
+    def route(name: object, case: Failure | Changes) -> Route:
+        if isinstance(case, Changes):
+            view = Scenario(solver, case)
             vertices = numbers_of(graph.labels, view.path(s, t) or [], "the route")
             length = view.distance(s, t)
         else:
@@ -124,32 +124,32 @@ def of_network(
     if result is None:
         if scenarios:
             raise InputError("closures are ranked by a result of impact, or by an oracle")
-        return partial(draw_closed, closed=Scenario(), sources=chosen, top=top, title="")
+        return partial(draw_closed, closed=DrawnScenario(), sources=chosen, top=top, title="")
     harm = Harm.of(graph, as_table(result), [_scenario(graph, *one) for one in scenarios.items()])
     return partial(draw_harm, harm=harm, sources=chosen, top=top, title=harm.title + whom)
 
 
-def _by_name(closed: Closed) -> Mapping[Any, Failure | Closure]:
+def _by_name(closed: Closed) -> Mapping[Any, Failure | Changes]:
     if isinstance(closed, Mapping):
         return closed
     return {} if isinstance(closed, Failure) and closed.kind == NOTHING else {"": closed}
 
 
-def _parts(case: Failure | Closure) -> tuple[Array, ...]:
+def _parts(case: Failure | Changes) -> tuple[Array, ...]:
     """Return the two ends of the edges, the vertices and the links that are closed."""
-    if isinstance(case, Closure):
+    if isinstance(case, Changes):
         return case.u, case.v, case.vertices, case.links
     places = (EDGE, case.u), (EDGE, case.v), (VERTEX, case.u), (links.LINK, case.u)
     return tuple(np.array([number]) if case.kind == kind else NO_LINKS for kind, number in places)
 
 
-def _scenario(graph: InnerGraph, name: object, case: Failure | Closure) -> Scenario:
+def _scenario(graph: InnerGraph, name: object, case: Failure | Changes) -> DrawnScenario:
     u, v, vertices, named = _parts(case)
     closed = np.append(named.astype(np.int64), links_of_edges(graph, u, v))
-    return Scenario(name, np.unique(closed), np.unique(vertices).astype(np.int64))
+    return DrawnScenario(name, np.unique(closed), np.unique(vertices).astype(np.int64))
 
 
-def _without(graph: InnerGraph, name: object, case: Failure | Closure) -> str:
+def _without(graph: InnerGraph, name: object, case: Failure | Changes) -> str:
     u, v, vertices, named = _parts(case)
     if name not in ("", None):
         return f"in scenario {short(name)}"

@@ -17,7 +17,7 @@ from ..._graphs.inner import InnerGraph
 from ..matching import links_of_rows, numbers_of
 from .canvas import Canvas
 from .captions import amount
-from .subjects import OfEdges, OfLinks, OfScenarios, OfVertices, Scenario, Subjects
+from .subjects import DrawnScenario, OfEdges, OfLinks, OfScenarios, OfVertices, Subjects
 
 _WARM = "#f6d58a", "#f7ab4d", "#ef6f2e", "#cf2424", "#7a0a26"
 _BLUES = "#9cc7e8", "#4b97d1", "#1c5fae", "#0b2a6b"
@@ -41,7 +41,7 @@ class Harm:
     cut_name: str = ""  # empty if all cuts count alike
 
     @classmethod
-    def of(cls, graph: InnerGraph, table: pa.Table, scenarios: Sequence[Scenario]) -> "Harm":
+    def of(cls, graph: InnerGraph, table: pa.Table, scenarios: Sequence[DrawnScenario]) -> "Harm":
         names, subjects = set(table.column_names), _subjects(graph, table, scenarios)
         if subjects and names >= {"total_increase", "disconnected"}:
             are_pairs = pa.types.is_integer(table["disconnected"].type)
@@ -113,7 +113,9 @@ def draw_harm(canvas: Canvas, harm: Harm, sources: Array, top: int, title: str) 
     canvas.finish(title)
 
 
-def _subjects(graph: InnerGraph, table: pa.Table, scenarios: Sequence[Scenario]) -> Subjects | None:
+def _subjects(
+    graph: InnerGraph, table: pa.Table, scenarios: Sequence[DrawnScenario]
+) -> Subjects | None:
     if "scenario" in table.column_names:
         by_name = {str(scenario.name): scenario for scenario in scenarios}
         names = [str(name) for name in table["scenario"].to_pylist()]

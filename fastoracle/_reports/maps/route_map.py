@@ -11,7 +11,7 @@ from fastoracle_kernels.base.arrays import Array
 from .canvas import Canvas
 from .captions import amount, link_words, short, vertex_name
 from .panel import INK
-from .subjects import Scenario
+from .subjects import DrawnScenario
 
 _BEFORE, _AFTER, _CLOSED = "#8fbbe3", "#f08c00", "#d6001c"
 _OF_SCENARIOS = "#d6001c", "#e07b00", "#7b3fb3", "#12805c", "#b8337f", "#7a5a1e"
@@ -23,13 +23,15 @@ _MOST_CROSSES = 12  # more would hide what they mark
 class Route:
     links: Array
     length: float
-    closed: Scenario
+    closed: DrawnScenario
 
     def label(self) -> str:
         return amount(self.length, 5) if self.length < np.inf else "no route"
 
 
-def draw_closed(canvas: Canvas, closed: Scenario, sources: Array, top: int, title: str) -> None:
+def draw_closed(
+    canvas: Canvas, closed: DrawnScenario, sources: Array, top: int, title: str
+) -> None:
     canvas.network(closed.points(canvas.atlas))
     canvas.sources(sources)
     if len(closed.links) or len(closed.vertices):
@@ -92,7 +94,7 @@ def _increase(before: Route, after: Route) -> str:
     return f"+{amount(max(after.length - before.length, 0), 4)}"
 
 
-def _mark_closed(canvas: Canvas, closed: Scenario, top: int) -> None:
+def _mark_closed(canvas: Canvas, closed: DrawnScenario, top: int) -> None:
     canvas.panel.heading("Closed")
     canvas.panel.key(closed.extent(), **_cross_out(canvas, closed, _CLOSED))
     if not 1 < len(closed.links) + len(closed.vertices) <= top:
@@ -106,7 +108,7 @@ def _mark_closed(canvas: Canvas, closed: Scenario, top: int) -> None:
     canvas.panel.ranking("", [_CLOSED], ["link", "name", "ends", "vertex"], rows)
 
 
-def _cross_out(canvas: Canvas, closed: Scenario, colour: str) -> dict[str, Any]:
+def _cross_out(canvas: Canvas, closed: DrawnScenario, colour: str) -> dict[str, Any]:
     """Mark what is closed, and return the style that stands for it."""
     atlas, count = canvas.atlas, len(closed.links) + len(closed.vertices)
     line = canvas.lines(closed.links, colour, 2.2, 3.5)

@@ -16,7 +16,7 @@ from .captions import counted, ends_name, link_words, short, vertex_name
 
 
 @dataclass(frozen=True, eq=False)
-class Scenario:
+class DrawnScenario:
     """Links and vertices that are closed together."""
 
     name: object = ""
@@ -43,7 +43,7 @@ class Subjects(ABC):
     headings: ClassVar[tuple[str, ...]]  # of its `words`
 
     @abstractmethod
-    def closed_by(self, rows: Array) -> Scenario: ...
+    def closed_by(self, rows: Array) -> DrawnScenario: ...
 
     @abstractmethod
     def words(self, graph: InnerGraph, row: int) -> Sequence[str]: ...
@@ -58,8 +58,8 @@ class OfLinks(Subjects):
     noun, headings = "link", ("link", "name", "ends")
     links: Array
 
-    def closed_by(self, rows: Array) -> Scenario:
-        return Scenario(links=self.links[rows])
+    def closed_by(self, rows: Array) -> DrawnScenario:
+        return DrawnScenario(links=self.links[rows])
 
     def words(self, graph: InnerGraph, row: int) -> Sequence[str]:
         return link_words(graph, int(self.links[row]))
@@ -89,8 +89,8 @@ class OfVertices(Subjects):
     noun, headings = "vertex", ("vertex",)
     vertices: Array
 
-    def closed_by(self, rows: Array) -> Scenario:
-        return Scenario(vertices=self.vertices[rows])
+    def closed_by(self, rows: Array) -> DrawnScenario:
+        return DrawnScenario(vertices=self.vertices[rows])
 
     def words(self, graph: InnerGraph, row: int) -> Sequence[str]:
         return [vertex_name(graph, int(self.vertices[row]))]
@@ -99,12 +99,12 @@ class OfVertices(Subjects):
 @dataclass(frozen=True, eq=False)
 class OfScenarios(Subjects):
     noun, headings = "scenario", ("scenario", "closes")
-    scenarios: Sequence[Scenario]
+    scenarios: Sequence[DrawnScenario]
 
-    def closed_by(self, rows: Array) -> Scenario:
-        chosen = [Scenario(), *(self.scenarios[row] for row in rows)]
+    def closed_by(self, rows: Array) -> DrawnScenario:
+        chosen = [DrawnScenario(), *(self.scenarios[row] for row in rows)]
         links, vertices = [one.links for one in chosen], [one.vertices for one in chosen]
-        return Scenario("", np.concatenate(links), np.concatenate(vertices))
+        return DrawnScenario("", np.concatenate(links), np.concatenate(vertices))
 
     def words(self, graph: InnerGraph, row: int) -> Sequence[str]:
         return short(self.scenarios[row].name), self.scenarios[row].extent()

@@ -17,6 +17,7 @@ from ..base.jit import kernel, step
 from ..base.workspace import aligned
 from ..containers.csr import Csr, arc_length, find_arc
 from ..containers.heavy_light import decompose
+from ..dissection.contraction import contract
 
 OFFSETS = "to_near", "to_far", "from_near", "from_far"
 # How a vertex reaches the core. `near` and `far` are junctions, `parent` is a vertex, and the other
@@ -28,7 +29,6 @@ FOOTHOLD = record(
 # A length from the root, with the error of its rounding, and the edges that do not lead that way.
 _TOTAL = record(length=np.float64, error=np.float64, barred=np.int64)
 UP, DOWN = range(2)
-_FREE, _JUNCTION, _FOLDED = range(3)
 
 
 class Forest(NamedTuple):
@@ -39,32 +39,19 @@ class Forest(NamedTuple):
     totals: Records  # by position, and UP or DOWN
 
 
-class _Nodes(NamedTuple):
-    """The forest while it grows."""
-
-    state: Array  # by vertex, like the next two
-    degree: Array
-    above: Array
-    strands: Array  # their vertices from near to far, each followed by n + its far junction
-    peeled: Array  # the vertices of hanging trees, leaves first
-
-
 def fold(graph: Csr, skeleton: Csr, pinned: Array) -> tuple[Records, Forest]:
     """Fold all but what is `pinned`. Footholds name junctions by their vertices.
 
     `skeleton` is the graph without directions. Where edges are parallel, both ends are pinned.
     """
     n = len(pinned)
-    nodes = _Nodes(
-        pinned.astype(np.uint8), np.diff(skeleton.first), indices(n), indices(2 * n), indices(n)
-    )
-    n_strands, n_peeled = _grow(skeleton, nodes, indices(n, NONE))
-    strands, junctions = nodes.strands[:n_strands], np.flatnonzero(nodes.state == _JUNCTION)
-    vertex = np.concatenate([[0], junctions, strands, nodes.peeled[:n_peeled][::-1]]).astype(Index)
+    is_junction, above, chains, peeled = contract(skeleton, pinned)
+    junctions = np.flatnonzero(is_junction)
+    vertex = np.concatenate([[0], junctions, chains, peeled[::-1]]).astype(Index)
     is_vertex, node = vertex < n, indices(n)
     node[vertex[1:][is_vertex[1:]]] = np.flatnonzero(is_vertex)[1:]
     parent = np.arange(len(vertex), dtype=Index) - Index(1)  # a tip follows its strand
-    parent[node] = node[np.where(nodes.state == _JUNCTION, 0, nodes.above)]
+    parent[node] = node[np.where(is_junction, 0, above)]
     parent[: len(junctions) + 1] = 0
     paths, position = decompose(parent)
     vertex_at = indices(len(vertex))
@@ -73,50 +60,6 @@ def fold(graph: Csr, skeleton: Csr, pinned: Array) -> tuple[Records, Forest]:
     footholds = aligned(np.empty, n, FOOTHOLD)
     _measure(graph, vertex_at, paths.size, forest, footholds)
     return footholds, forest
-
-
-@kernel
-def _grow(skeleton: Csr, nodes: _Nodes, joined: Array) -> tuple[int, int]:
-    state, degree, above, strands, peeled = nodes
-    n, n_strands, n_peeled = len(state), 0, 0
-    for leaf in range(n):
-        x: Scalar = Index(leaf)
-        while state[x] == _FREE and degree[x] == 1:
-            state[x], above[x], peeled[n_peeled] = _FOLDED, _onward(skeleton, state, x, NONE), x
-            n_peeled, x = n_peeled + 1, above[x]
-            degree[x] -= 1
-    for left in range(n):
-        if state[left] == _FREE and degree[left] != 2:
-            state[left] = _JUNCTION
-    for turn in range(2 * n):  # what is still free the second time round is a bare cycle
-        near = Index(turn % n)
-        if state[near] != (_JUNCTION if turn < n else _FREE):
-            continue
-        state[near] = _JUNCTION
-        for arc in range(skeleton.first[near], skeleton.first[near + 1]):
-            joined[skeleton.head[arc]] = near
-        for arc in range(skeleton.first[near], skeleton.first[near + 1]):
-            before, x = near, skeleton.head[arc]
-            while state[x] == _FREE:
-                state[x], above[x], strands[n_strands] = _FOLDED, before, x
-                n_strands, before, x = n_strands + 1, x, _onward(skeleton, state, x, before)
-            if before == near:
-                continue
-            if joined[x] == near:  # one more junction keeps the core's edges from being parallel
-                n_strands, state[before], x = n_strands - 1, _JUNCTION, before
-                if above[before] == near:
-                    continue
-            joined[x] = near if x != near else NONE  # loops are no edges, and may be many
-            strands[n_strands], n_strands = n + x, n_strands + 1
-    return n_strands, n_peeled
-
-
-@step
-def _onward(skeleton: Csr, state: Array, x: Scalar, before: Scalar) -> Scalar:
-    arc: Scalar = skeleton.first[x]
-    while skeleton.head[arc] == before or state[skeleton.head[arc]] == _FOLDED:
-        arc = Index(arc + 1)
-    return skeleton.head[arc]
 
 
 @kernel
@@ -167,7 +110,7 @@ def walk(forest: Forest, start: Scalar, fork: Scalar, end: Scalar) -> Scalar:
 
 
 @step
-def fork_of(forest: Forest, x: Scalar, y: Scalar) -> Scalar:
+def lowest_common_ancestor(forest: Forest, x: Scalar, y: Scalar) -> Scalar:
     """Return the lowest common ancestor of two positions."""
     earlier, later = min(x, y), max(x, y)
     while forest.head[later] > earlier:
