@@ -46,7 +46,7 @@ class Cch:
         from fastoracle_kernels.dissection.nested import dissect
 
         inner = inner_graph(graph)
-        if not inner.integral or inner.has_twins or len(inner.zones):
+        if not inner.integral or inner.has_parallel_arcs or len(inner.zones):
             raise ValueError("the hierarchy takes whole weights, and no twins or zones")
         self._csr, self._directed = inner.csr, inner.directed
         tails, (_, heads, weights) = arc_tails(inner.csr), inner.csr

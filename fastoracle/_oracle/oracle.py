@@ -281,7 +281,8 @@ class Oracle:
         """
         from .._analyses.subgraph import fault_tolerant_subgraph
 
-        return Graph(fault_tolerant_subgraph(self._solver.graph, self._sources, thread_count(threads)))
+        graph = self._solver.graph
+        return Graph(fault_tolerant_subgraph(graph, self._sources, thread_count(threads)))
 
     def verify(self, *, samples: int = 20, seed: int = 0, threads: int | None = None) -> int:
         """Compare the distances of all targets, under some failures, with a fresh search.
