@@ -18,13 +18,23 @@ def real_graphs():
     return folder
 
 
+def _beside(real_graphs, name):
+    folder = real_graphs.parent / name
+    if not (folder / "index.tsv").exists():
+        pytest.skip(f"no real {name}: expected a folder {name!r} beside FASTORACLE_GRAPHS")
+    return folder
+
+
 @pytest.fixture(scope="session")
 def real_networks(real_graphs):
-    """The folder of public link tables, which lies beside that of the graphs."""
-    folder = real_graphs.parent / "networks"
-    if not (folder / "index.tsv").exists():
-        pytest.skip("no real link tables: expected a folder 'networks' beside FASTORACLE_GRAPHS")
-    return folder
+    """The folder of public link tables."""
+    return _beside(real_graphs, "networks")
+
+
+@pytest.fixture(scope="session")
+def real_studies(real_graphs):
+    """The folder of public street layers, backbones with their traffic, and a flood."""
+    return _beside(real_graphs, "studies")
 
 
 @pytest.fixture
