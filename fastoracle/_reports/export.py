@@ -17,12 +17,12 @@ from .._base.options import file_path
 from .._graphs.geometry import coordinate_system, find_geometry, with_geometry
 from .._graphs.graph import Graph, inner_graph
 from .._graphs.inner import InnerGraph
+from .._spatial.positions import Atlas, geometry_of
 from .._tabular.unpack import FilePath
 from .._writers.atomic import check_output, replacing
 from .._writers.gis import DRIVERS, write_gis
 from .._writers.tables import TableWriter
 from .matching import NO_LINKS, as_table, link_numbers, links_between, links_of_rows, numbers_of
-from .positions import Atlas, geometry_of
 
 _MAPPED = (*DRIVERS, ".geoparquet")
 _NOT_WRITTEN = ".shp", ".fgb", ".kml", ".gdb", ".xlsx", ".feather"  # nobody means CSV by these

@@ -14,8 +14,8 @@ from ..._base.errors import FastOracleError, InputError, warn
 from ..._graphs.geometry import coordinate_system, metres_in_a_unit
 from ..._graphs.inner import InnerGraph
 from ..._inputs.coordinates import read_coordinates
+from ..._spatial.positions import Atlas
 from ..matching import numbers_of
-from ..positions import Atlas
 from .graph_layout import arrange
 
 SMALL = 40  # up to this many vertices, each has its name

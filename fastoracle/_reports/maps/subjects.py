@@ -10,8 +10,8 @@ import numpy as np
 from fastoracle_kernels.base.arrays import Array
 
 from ..._graphs.inner import InnerGraph
+from ..._spatial.positions import Atlas
 from ..matching import NO_LINKS
-from ..positions import Atlas
 from .captions import counted, ends_name, link_words, short, vertex_name
 
 

@@ -1,0 +1,1 @@
+"""Where a graph lies, and what lies near it."""
