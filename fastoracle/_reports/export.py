@@ -17,7 +17,7 @@ from .._base.options import file_path
 from .._graphs.geometry import coordinate_system, find_geometry, with_geometry
 from .._graphs.graph import Graph, inner_graph
 from .._graphs.inner import InnerGraph
-from .._spatial.positions import Atlas, geometry_of
+from .._spatial.positions import Positions, geometry_of
 from .._tabular.unpack import FilePath
 from .._writers.atomic import check_output, replacing
 from .._writers.gis import DRIVERS, write_gis
@@ -176,18 +176,18 @@ def _same(given: pa.ChunkedArray, result: pa.ChunkedArray) -> bool:
 
 
 def _shapes(features: Features) -> tuple[Array, str | None] | None:
-    if (atlas := Atlas.of(features.graph)) is None:
+    if (positions := Positions.of(features.graph)) is None:
         return None
     if features.links is not None:
-        return atlas.lines(features.links), atlas.crs
+        return positions.lines(features.links), positions.crs
     if features.vertices is None:
         return None
     import shapely
 
-    points = atlas.points[features.vertices]
+    points = positions.points[features.vertices]
     shapes = shapely.points(points)
     shapes[np.isnan(points).any(axis=1)] = None
-    return shapes, atlas.crs
+    return shapes, positions.crs
 
 
 def _attributes(features: Features) -> pa.Table:

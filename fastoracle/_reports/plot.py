@@ -14,6 +14,7 @@ from .._base.threads import thread_count
 from .._graphs.graph import Graph, inner_graph
 from .._querying.paged import AnySolver
 from .._readers.objects import as_graph
+from .._writers.pictures import FIT_TO_MAP
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -90,10 +91,9 @@ def plot(
     """
     require("matplotlib", "a map")
     from .maps import contents as questions
-    from .maps.basemap import Ground
+    from .maps.basemap import Basemap
     from .maps.canvas import Canvas
     from .maps.captions import short
-    from .maps.page import Page
 
     top, threads = whole_number("top", top, least=0), thread_count(threads)
     progress = None if progress is None else switch("progress", progress)
@@ -105,7 +105,7 @@ def plot(
     if is_trip and (result is not None or sources is not None):
         raise InputError("s and t show one route, so they take neither a result nor sources")
 
-    ground = Ground.of(graph, coordinates)  # before long work, as it may be refused
+    basemap = Basemap.of(graph, coordinates)  # before long work, as it may be refused
     if is_trip:
         draw = questions.of_trip(solver, s, t, closed, top)
     else:
@@ -114,6 +114,6 @@ def plot(
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.figure(FigureClass=Page).add_subplot()
-    draw(Canvas(graph, ground, ax, short(unit or "")))
+        ax = pyplot.figure(gid=FIT_TO_MAP).add_subplot()
+    draw(Canvas(graph, basemap, ax, short(unit or "")))
     return ax

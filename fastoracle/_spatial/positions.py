@@ -13,18 +13,18 @@ from .._graphs.inner import InnerGraph
 from .._graphs.links import Links
 
 _ROUNDS = 3
-_ASTRAY = 0.05  # of the map's size: coordinates farther from the lines are in another system
+_FARTHEST = 0.05  # of the map's size: coordinates farther from the lines are in another system
 
 
 @dataclass(frozen=True, eq=False)
-class Atlas:
+class Positions:
     links: Links
     points: Array  # (n, 2), NaN where unknown
-    drawn: Array | None = None  # by link: its own shapely line, or None if it is straight
+    shapes: Array | None = None  # by link: its own shapely line, or None if it is straight
     crs: str | None = None
 
     @classmethod
-    def of(cls, graph: InnerGraph) -> "Atlas | None":
+    def of(cls, graph: InnerGraph) -> "Positions | None":
         """Use the links' geometry and the vertices' coordinates. None if there is neither."""
         geometry, given = geometry_of(graph), graph.coordinates
         if geometry is None:
@@ -40,7 +40,7 @@ class Atlas:
     def lines(self, links: Array) -> Array:
         """Return a shapely line for each of these links, or None where its place is unknown."""
         shapely = require("shapely", "writing geometry")
-        lines = np.full(len(links), None, object) if self.drawn is None else self.drawn[links]
+        lines = np.full(len(links), None, object) if self.shapes is None else self.shapes[links]
         ends = self._ends(links)
         straight = shapely.is_missing(lines) & ~np.isnan(ends).any(axis=(1, 2))
         lines[straight] = shapely.linestrings(ends[straight])
@@ -48,14 +48,14 @@ class Atlas:
 
     def trace(self, links: Array) -> Array:
         """Return the points along these links, with a row of NaN after each stroke of the pen."""
-        is_drawn = np.zeros(len(links), bool) if self.drawn is None else self._is_drawn[links]
-        ends = self._ends(links[~is_drawn])
+        has_shape = np.zeros(len(links), bool) if self.shapes is None else self._has_shape[links]
+        ends = self._ends(links[~has_shape])
         straight = np.insert(ends, 2, np.nan, axis=1).reshape(-1, 2)
-        if self.drawn is None:
+        if self.shapes is None:
             return straight
         import shapely
 
-        parts = shapely.get_parts(self.drawn[links[is_drawn]])
+        parts = shapely.get_parts(self.shapes[links[has_shape]])
         stops = np.cumsum(shapely.get_num_coordinates(parts))
         return np.vstack([straight, np.insert(shapely.get_coordinates(parts), stops, np.nan, 0)])
 
@@ -75,8 +75,8 @@ class Atlas:
         return np.stack([self.points[end[links]] for end in (self.links.tail, self.links.head)], 1)
 
     @cached_property
-    def _is_drawn(self) -> Array:
-        return np.asarray(self.drawn, bool)
+    def _has_shape(self) -> Array:
+        return np.asarray(self.shapes, bool)
 
 
 def geometry_of(graph: InnerGraph) -> Geometry | None:
@@ -121,4 +121,4 @@ def _meeting_points(graph: InnerGraph, lines: Array) -> Array:
 def _agree(points: Array, given: Array) -> bool:
     gaps = np.hypot(*(points - given).T)
     gaps = gaps[~np.isnan(gaps)]
-    return not len(gaps) or bool(np.median(gaps) <= _ASTRAY * np.ptp(points, axis=0).max())
+    return not len(gaps) or bool(np.median(gaps) <= _FARTHEST * np.ptp(points, axis=0).max())

@@ -20,7 +20,7 @@ from fastoracle._graphs.town import town
 from fastoracle._reports.image_files import write_picture
 from fastoracle._reports.maps import route_map as trip
 from fastoracle._reports.maps.impact_map import _BLUES, _WARM, _classes
-from fastoracle._spatial.positions import Atlas
+from fastoracle._spatial.positions import Positions
 from tests.analyses.test_export import graph_of, streets
 from tests.link_cases import random_links
 
@@ -142,8 +142,10 @@ def test_names_never_cover_each_other():
 def test_a_vertex_lies_where_its_lines_nearly_meet():
     lines = ["0 1, 99 1", "99 -1, 0 -1", "100 0, 100 -99", "100 0, 100 -99", "101 0, 200 0"]
     table = {"u": [1, 2, 2, 3, 2], "v": [2, 1, 3, 2, 4], "wkt": [f"LINESTRING({x})" for x in lines]}
-    atlas = Atlas.of(inner_graph(fo.as_graph(pa.table(table), directed=True)))
-    assert atlas.points == pytest.approx(np.array([[0, 0], [100, 0], [100, -99], [200, 0]]), abs=1)
+    positions = Positions.of(inner_graph(fo.as_graph(pa.table(table), directed=True)))
+    assert positions.points == pytest.approx(
+        np.array([[0, 0], [100, 0], [100, -99], [200, 0]]), abs=1
+    )
 
 
 def test_a_padded_tntp_node_file_places_the_vertices(tmp_path):

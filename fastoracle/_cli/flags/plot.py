@@ -22,3 +22,10 @@ def add_flags(parser: ArgumentParser) -> None:
     add("--top", metavar="N", type=at_least(0), default=10, help="number the N worst; default: 10")
     groups.one_query(parser, required=False)
     groups.resources(parser)
+
+
+def map_flags(parser: ArgumentParser) -> None:
+    """For every command that writes maps and GIS files."""
+    add = parser.add_argument_group("maps and GIS files").add_argument
+    add("--unit", metavar="NAME", help="what a map calls a distance, such as km or minutes")
+    add("--crs", metavar="CODE", help="the coordinates' system, if they name none: EPSG:4326, say")

@@ -14,7 +14,7 @@ from ..._base.errors import FastOracleError, InputError, warn
 from ..._graphs.geometry import coordinate_system, metres_in_a_unit
 from ..._graphs.inner import InnerGraph
 from ..._inputs.coordinates import read_coordinates
-from ..._spatial.positions import Atlas
+from ..._spatial.positions import Positions
 from ..matching import numbers_of
 from .graph_layout import arrange
 
@@ -24,41 +24,41 @@ _BOW = 0.16  # between twins, of their length
 
 
 @dataclass(frozen=True, eq=False)
-class Ground:
-    atlas: Atlas
+class Basemap:
+    positions: Positions
     is_computed: bool = False
 
     @classmethod
-    def of(cls, graph: InnerGraph, coordinates: Any) -> "Ground":
+    def of(cls, graph: InnerGraph, coordinates: Any) -> "Basemap":
         if not graph.n_vertices:
             raise InputError("the graph has no vertices to draw")
         points = graph.coordinates if coordinates is None else _given(graph, coordinates)
         if coordinates is None:
             try:
-                if (atlas := Atlas.of(graph)) and atlas.drawn is not None:
-                    if atlas.crs:
-                        coordinate_system(atlas.crs)
-                    return cls(atlas)
+                if (positions := Positions.of(graph)) and positions.shapes is not None:
+                    if positions.crs:
+                        coordinate_system(positions.crs)
+                    return cls(positions)
             except FastOracleError as error:
                 warn(f"the map does without the links' geometry: {error}")
         if points is not None and np.isnan(points).all():
             points = None
-        kind = _Sketch if graph.n_vertices <= SMALL else Atlas
+        kind = _Sketch if graph.n_vertices <= SMALL else Positions
         return cls(kind(graph.links, arrange(graph) if points is None else points), points is None)
 
     def scale(self, middle: Array) -> tuple[float, float | None]:
         """Return the aspect at a point, and the metres in one unit of x there, if that is known."""
-        if self.atlas.crs:
-            system = coordinate_system(self.atlas.crs)
+        if self.positions.crs:
+            system = coordinate_system(self.positions.crs)
             if not system.is_geographic:
                 return 1.0, metres_in_a_unit(system)
             shrunk = float(np.cos(np.radians(min(abs(middle[1]), 80))))
             return 1 / shrunk, _METRES_IN_A_DEGREE * shrunk
-        degree = None if self.is_computed else _likely_degree(self.atlas.points)
+        degree = None if self.is_computed else _likely_degree(self.positions.points)
         return 1 / float(np.cos(np.radians(middle[1] / degree))) if degree else 1.0, None
 
 
-class _Sketch(Atlas):
+class _Sketch(Positions):
     """A small graph without geometry. Its twins bow apart, so that each can be seen."""
 
     def trace(self, links: Array) -> Array:

@@ -12,10 +12,11 @@ from fastoracle_kernels.base.arrays import Array
 
 from ..._base.errors import warn
 from ..._graphs.inner import InnerGraph
+from ..._writers.pictures import FIT_TO_MAP
 from ..matching import NO_LINKS
-from .basemap import SMALL, Ground
+from .basemap import SMALL, Basemap
 from .captions import PLAIN, counted, vertex_name
-from .page import Page
+from .page import fit_page
 from .panel import BADGE, FAINT, FONT, INK, Panel, badge_styles
 
 GREY = "#c4c8ce"
@@ -29,25 +30,27 @@ _AROUND = np.exp(2j * np.pi * (np.arange(16) + 2) / 16)
 
 
 class Canvas:
-    def __init__(self, graph: InnerGraph, ground: Ground, ax: Axes, unit: str) -> None:
-        self.graph, self.atlas, self.panel = graph, ground.atlas, Panel()
+    def __init__(self, graph: InnerGraph, basemap: Basemap, ax: Axes, unit: str) -> None:
+        self.graph, self.positions, self.panel = graph, basemap.positions, Panel()
         self.unit = unit
         self.is_small = graph.n_vertices <= SMALL
         self.width = float(np.clip(45 / graph.n_vertices**0.5, 0.15, 1.6))  # of a plain line
-        self._ground, self._ax = ground, ax
+        self._basemap, self._ax = basemap, ax
         self._badges: list[tuple[Array, str, str]] = []
         self._marked = [np.empty((0, 2))]  # points that no badge or name should hide
         self._named = list(range(graph.n_vertices * self.is_small))
-        self._box = _box_of(self.atlas.points)
-        self._unplaced = int(np.isnan(self.atlas.points[:, 0]).sum())
+        self._box = _box_of(self.positions.points)
+        self._unplaced = int(np.isnan(self.positions.points[:, 0]).sum())
         if self._unplaced:
             warn(f"{self._unplaced:,} vertices have no coordinates, and are not drawn")
 
     def network(self, focus: Array | None = None, label: str = "link") -> None:
         """Draw every link. The map may close in on the points `focus`."""
         links = np.arange(len(self.graph.links))
-        if self.is_small or self.atlas.drawn is not None:  # lines may swing out past the vertices
-            self._box = _box_of(np.vstack([self._box, self.atlas.trace(links)]))
+        if (
+            self.is_small or self.positions.shapes is not None
+        ):  # lines may swing out past the vertices
+            self._box = _box_of(np.vstack([self._box, self.positions.trace(links)]))
         if focus is not None:
             self._zoom(focus)
         self.panel.key(label, **self.lines(links, GREY, self.width, 1))
@@ -59,7 +62,7 @@ class Canvas:
     def lines(self, links: Array, colour: str, width: float, layer: float) -> dict[str, Any]:
         style: dict[str, Any] = {"color": colour, "linewidth": width, "solid_capstyle": "round"}
         for start in range(0, len(links), _AT_ONCE):
-            x, y = self.atlas.trace(links[start : start + _AT_ONCE]).T
+            x, y = self.positions.trace(links[start : start + _AT_ONCE]).T
             rasterized = len(links) > _MOST_VECTORS
             self._ax.add_line(
                 Line2D(x, y, zorder=layer, rasterized=rasterized, snap=False, **style)
@@ -69,7 +72,7 @@ class Canvas:
     def dots(
         self, vertices: Array, colour: str, size: float, layer: float, **style: Any
     ) -> dict[str, Any]:
-        return self.marks(self.atlas.points[vertices], colour, size, layer, **style)
+        return self.marks(self.positions.points[vertices], colour, size, layer, **style)
 
     def marks(
         self, points: Array, colour: str, size: float, layer: float, **style: Any
@@ -89,9 +92,9 @@ class Canvas:
     def keep_clear(self, links: Array = NO_LINKS, vertices: Array = NO_LINKS) -> None:
         if len(links) + len(vertices) > _MOST_KEPT_CLEAR:
             return
-        trace, shares = self.atlas.trace(links), np.linspace(0, 1, 12)[:, None, None]
+        trace, shares = self.positions.trace(links), np.linspace(0, 1, 12)[:, None, None]
         along = trace[:-1] + shares * np.diff(trace, axis=0)
-        self._marked += [along.reshape(-1, 2), self.atlas.points[vertices]]
+        self._marked += [along.reshape(-1, 2), self.positions.points[vertices]]
 
     def badge(self, point: Array, tag: str, colour: str) -> None:
         if not np.isnan(point).any():
@@ -103,7 +106,7 @@ class Canvas:
 
     def finish(self, title: str) -> None:
         ax, middle = self._ax, self._box.mean(axis=0)
-        aspect, metres = self._ground.scale(middle)
+        aspect, metres = self._basemap.scale(middle)
         stretch = np.array([1, aspect])
         size = np.ptp(self._box, axis=0) * stretch
         longer = size.max() or 1.0
@@ -113,8 +116,8 @@ class Canvas:
         ax.set_aspect(aspect, anchor="N")
         ax.set_title(title, color=INK, size=12, weight="bold", pad=10, **PLAIN)
         self.panel.draw(ax)
-        if isinstance(ax.figure, Page):
-            ax.figure.fit(ax)
+        if ax.figure.get_gid() == FIT_TO_MAP:
+            fit_page(ax.figure, ax)
         ax.apply_aspect()
         to_page = np.array([1, 1j * aspect]) * ax.bbox.width * 72 / ax.figure.dpi / size[0]
         marked = np.vstack(self._marked) @ to_page
@@ -127,7 +130,7 @@ class Canvas:
         note += f" ({self._unplaced:,} not drawn)" * bool(self._unplaced)
         note += f", {counted(len(self.graph.links), 'link')}"
         note += f". No room for {counted(left_out, 'name')}" * bool(left_out)
-        note += ". Computed layout: positions are not geographic." * self._ground.is_computed
+        note += ". Computed layout: positions are not geographic." * self._basemap.is_computed
         ax.set_xlabel(note, color=FAINT, size=FONT, loc="left")
 
     def _zoom(self, points: Array) -> None:
@@ -151,10 +154,10 @@ class Canvas:
         one_way = np.flatnonzero((on != back) & (links.tail != links.head))
         arrow = {"arrowstyle": "-|>", "color": INK, "lw": 0, "shrinkA": 0, "shrinkB": 0}
         for link in one_way.tolist():
-            goal = self.atlas.points[(links.head if on[link] else links.tail)[link]]
-            gaps = [np.hypot(*(self.atlas.along(link, end) - goal)) for end in (0, 1)]
+            goal = self.positions.points[(links.head if on[link] else links.tail)[link]]
+            gaps = [np.hypot(*(self.positions.along(link, end) - goal)) for end in (0, 1)]
             shares = (0.71, 0.72) if gaps[1] <= gaps[0] else (0.29, 0.28)
-            start, tip = (tuple(self.atlas.along(link, share)) for share in shares)
+            start, tip = (tuple(self.positions.along(link, share)) for share in shares)
             if not np.isnan(gaps).any():
                 self._ax.annotate("", tip, start, arrowprops=arrow, size=15, zorder=4)
         if len(one_way):
@@ -167,9 +170,9 @@ class Canvas:
         """
         across, up = (np.rint(part * 1.4).astype(int) for part in (_AROUND.real, _AROUND.imag))
         names, left_out = np.empty(0, complex), 0
-        dots = self.atlas.points[self._named] @ to_page
+        dots = self.positions.points[self._named] @ to_page
         for vertex in dict.fromkeys(self._named):
-            point, name = self.atlas.points[vertex], vertex_name(self.graph, vertex)
+            point, name = self.positions.points[vertex], vertex_name(self.graph, vertex)
             if np.isnan(point).any():
                 continue
             letters = _LETTER * (np.arange(len(name)) + (len(name) * (across[:, None] - 1) + 1) / 2)

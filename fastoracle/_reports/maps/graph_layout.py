@@ -14,6 +14,7 @@ from fastoracle_kernels.replacement.search import search
 from ..._base.errors import InputError
 from ..._graphs.inner import InnerGraph
 from ..._labels import RangeLabels
+from ..._writers.runs import components
 
 _MOST_VERTICES = 200_000
 _PIVOTS, _ALL_ARE_PIVOTS = 60, 250
@@ -30,7 +31,7 @@ def arrange(graph: InnerGraph) -> Array:
             f"{_MOST_VERTICES:,} vertices; pass coordinates="
         )
     n, tails, heads = graph.n_vertices, graph.links.tail, graph.links.head
-    piece = _pieces(n, tails, heads)
+    piece = np.unique(components(n, tails, heads), return_inverse=True)[1]
     order, sizes = np.argsort(piece, kind="stable"), np.bincount(piece)
     number = np.argsort(order)
     whole, _ = build_csr(n, number[tails], number[heads], None, directed=False, merge=True)
@@ -41,17 +42,6 @@ def arrange(graph: InnerGraph) -> Array:
     ]
     points = np.concatenate(_shelve(pieces))[number]
     return np.column_stack([points.real, points.imag])
-
-
-def _pieces(n: int, tails: Array, heads: Array) -> Array:
-    """Number the connected components, by hooking each tree on to its least neighbour."""
-    root = np.arange(n)
-    while np.any(root[tails] != root[heads]):
-        ends = np.sort([root[tails], root[heads]], axis=0)
-        np.minimum.at(root, ends[1], ends[0])
-        while np.any(root != root[root]):
-            root = root[root]
-    return np.unique(root, return_inverse=True)[1]
 
 
 def _part(whole: Csr, start: int, stop: int) -> Csr:

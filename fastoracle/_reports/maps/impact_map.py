@@ -105,7 +105,7 @@ def draw_harm(canvas: Canvas, harm: Harm, sources: Array, top: int, title: str) 
         listed = []
         for row, tag in zip(rows.tolist(), tags, strict=False):
             closed = harm.subjects.closed_by(np.array([row]))
-            canvas.badge(closed.spot(canvas.atlas), tag, colour)
+            canvas.badge(closed.spot(canvas.positions), tag, colour)
             canvas.keep_clear(closed.links, closed.vertices)
             listed.append([tag, *harm.subjects.words(canvas.graph, row), amount(values[row], 4)])
         if listed:

@@ -11,24 +11,23 @@ _SIDE, _WIDEST = 6.7, 9.0  # inches: a map's longer side, and how far a wide one
 _MARGIN, _ABOVE, _BELOW = 0.25, 0.55, 0.45
 
 
-class Page(Figure):
-    def fit(self, ax: Axes) -> None:
-        """Just hold the map, its title and all that stands beside it."""
-        self.set_layout_engine("none")  # whatever the user's settings say
-        renderer = RendererAgg(1, 1, self.dpi)  # type: ignore[no-untyped-call]
-        beside = [ax.get_legend(), *(one for one in ax.artists if isinstance(one, AnnotationBbox))]
-        boxes = [part.get_window_extent(renderer) for part in beside if part]
-        panel_width = max(box.width for box in boxes) / self.dpi
-        panel_height = (boxes[0].y1 - boxes[-1].y0) / self.dpi
+def fit_page(figure: Figure, ax: Axes) -> None:
+    """Just hold the map, its title and all that stands beside it."""
+    figure.set_layout_engine("none")  # whatever the user's settings say
+    renderer = RendererAgg(1, 1, figure.dpi)  # type: ignore[no-untyped-call]
+    beside = [ax.get_legend(), *(one for one in ax.artists if isinstance(one, AnnotationBbox))]
+    boxes = [part.get_window_extent(renderer) for part in beside if part]
+    panel_width = max(box.width for box in boxes) / figure.dpi
+    panel_height = (boxes[0].y1 - boxes[-1].y0) / figure.dpi
 
-        shape = ax.get_data_ratio() * float(ax.get_aspect())
-        level_with_panel = (panel_height + _MARGIN - _BELOW) / shape
-        width = max(_SIDE * min(1 / shape, 1), min(level_with_panel, _WIDEST))
-        height = width * shape
-        overhang = max(ax.title.get_window_extent(renderer).width / self.dpi - width, 0) / 2
-        left = _MARGIN + overhang
-        across = left + width + max(GAP * width + panel_width, overhang) + _MARGIN
-        down = _ABOVE + max(height + _BELOW, panel_height + _MARGIN)
-        self.set_size_inches(across, down)
-        bottom = down - _ABOVE - height
-        ax.set_position((left / across, bottom / down, width / across, height / down))
+    shape = ax.get_data_ratio() * float(ax.get_aspect())
+    level_with_panel = (panel_height + _MARGIN - _BELOW) / shape
+    width = max(_SIDE * min(1 / shape, 1), min(level_with_panel, _WIDEST))
+    height = width * shape
+    overhang = max(ax.title.get_window_extent(renderer).width / figure.dpi - width, 0) / 2
+    left = _MARGIN + overhang
+    across = left + width + max(GAP * width + panel_width, overhang) + _MARGIN
+    down = _ABOVE + max(height + _BELOW, panel_height + _MARGIN)
+    figure.set_size_inches(across, down)
+    bottom = down - _ABOVE - height
+    ax.set_position((left / across, bottom / down, width / across, height / down))

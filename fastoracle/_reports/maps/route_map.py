@@ -32,7 +32,7 @@ class Route:
 def draw_closed(
     canvas: Canvas, closed: DrawnScenario, sources: Array, top: int, title: str
 ) -> None:
-    canvas.network(closed.points(canvas.atlas))
+    canvas.network(closed.points(canvas.positions))
     canvas.sources(sources)
     if len(closed.links) or len(closed.vertices):
         _mark_closed(canvas, closed, top)
@@ -43,11 +43,15 @@ def draw_trip(
     canvas: Canvas, s: int, t: int, before: Route, afters: Sequence[Route], top: int, title: str
 ) -> None:
     """Draw a route with nothing closed, and under each scenario or else the worst of them."""
-    atlas, panel, count = canvas.atlas, canvas.panel, len(afters)
+    positions, panel, count = canvas.positions, canvas.panel, len(afters)
     afters = sorted(afters, key=lambda route: -route.length)
     afters = afters[: min(max(top, 1), len(_OF_SCENARIOS))]
-    traces = [atlas.trace(route.links) for route in (before, *afters)]
-    focus = [atlas.points[[s, t]], *traces, *(route.closed.points(atlas) for route in afters)]
+    traces = [positions.trace(route.links) for route in (before, *afters)]
+    focus = [
+        positions.points[[s, t]],
+        *traces,
+        *(route.closed.points(positions) for route in afters),
+    ]
     canvas.network(np.vstack(focus))
     for route in before, *afters:
         canvas.keep_clear(route.links)
@@ -77,7 +81,7 @@ def _compare(canvas: Canvas, before: Route, afters: Sequence[Route], count: int)
         style = canvas.lines(route.links, colour, width, 2.1 + rank / 10)
         canvas.panel.key(f"{name}: {route.label()}", **style)
         _cross_out(canvas, route.closed, colour)
-        canvas.badge(route.closed.spot(canvas.atlas), str(rank + 1), colour)
+        canvas.badge(route.closed.spot(canvas.positions), str(rank + 1), colour)
         rows.append([str(rank + 1), name, route.closed.extent(), _increase(before, route)])
     canvas.panel.key("closed", color=INK, marker="X", mec="white", markersize=9, linestyle="none")
     title = "Scenarios" if count == len(rows) else f"The worst {len(rows)} of {count:,} scenarios"
@@ -99,10 +103,12 @@ def _mark_closed(canvas: Canvas, closed: DrawnScenario, top: int) -> None:
     canvas.panel.key(closed.extent(), **_cross_out(canvas, closed, _CLOSED))
     if not 1 < len(closed.links) + len(closed.vertices) <= top:
         return
-    graph, atlas = canvas.graph, canvas.atlas
+    graph, positions = canvas.graph, canvas.positions
     rows = [[*link_words(graph, link), ""] for link in closed.links.tolist()]
     rows += [["", "", "", vertex_name(graph, vertex)] for vertex in closed.vertices.tolist()]
-    for at, point in enumerate([*atlas.middles(closed.links), *atlas.points[closed.vertices]]):
+    for at, point in enumerate(
+        [*positions.middles(closed.links), *positions.points[closed.vertices]]
+    ):
         rows[at].insert(0, str(at + 1))
         canvas.badge(point, str(at + 1), _CLOSED)
     canvas.panel.ranking("", [_CLOSED], ["link", "name", "ends", "vertex"], rows)
@@ -110,11 +116,11 @@ def _mark_closed(canvas: Canvas, closed: DrawnScenario, top: int) -> None:
 
 def _cross_out(canvas: Canvas, closed: DrawnScenario, colour: str) -> dict[str, Any]:
     """Mark what is closed, and return the style that stands for it."""
-    atlas, count = canvas.atlas, len(closed.links) + len(closed.vertices)
+    positions, count = canvas.positions, len(closed.links) + len(closed.vertices)
     line = canvas.lines(closed.links, colour, 2.2, 3.5)
     size = 11 if count <= _MOST_CROSSES else 6
     crossed = closed.links if count <= _MOST_CROSSES else closed.links[:0]
-    points = np.vstack([atlas.middles(crossed), atlas.points[closed.vertices]])
+    points = np.vstack([positions.middles(crossed), positions.points[closed.vertices]])
     cross = canvas.marks(points, colour, size, 5.5, marker="X")
     if len(points) and len(closed.links):
         return cross | line | {"ls": "-"}

@@ -10,7 +10,7 @@ import numpy as np
 from fastoracle_kernels.base.arrays import Array
 
 from ..._graphs.inner import InnerGraph
-from ..._spatial.positions import Atlas
+from ..._spatial.positions import Positions
 from ..matching import NO_LINKS
 from .captions import counted, ends_name, link_words, short, vertex_name
 
@@ -23,12 +23,12 @@ class DrawnScenario:
     links: Array = field(default_factory=NO_LINKS.copy)
     vertices: Array = field(default_factory=NO_LINKS.copy)
 
-    def points(self, atlas: Atlas) -> Array:
-        return np.vstack([atlas.trace(self.links), atlas.points[self.vertices]])
+    def points(self, positions: Positions) -> Array:
+        return np.vstack([positions.trace(self.links), positions.points[self.vertices]])
 
-    def spot(self, atlas: Atlas) -> Array:
+    def spot(self, positions: Positions) -> Array:
         """Return a point on the element that is nearest to the middle of them all."""
-        points = np.vstack([atlas.middles(self.links), atlas.points[self.vertices]])
+        points = np.vstack([positions.middles(self.links), positions.points[self.vertices]])
         if np.isnan(points).all():
             return np.full(2, np.nan)
         return np.asarray(points[np.nanargmin(np.hypot(*(points - np.nanmean(points, 0)).T))])
