@@ -1,12 +1,14 @@
 """What the analyses with a row for each link have in common."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import Array, Index
 
+from .._base.errors import InputError, InputTypeError, show
 from .._graphs.inner import InnerGraph
 from .._graphs.multigraph import Multigraph
 from .._querying.results import labelled_table
@@ -25,3 +27,23 @@ def link_table(graph: InnerGraph, numbers: dict[str, Array]) -> pa.Table:
     links = graph.links
     table = labelled_table(graph, {"u": links.tail, "v": links.head}, numbers)
     return table.add_column(0, "link", links.labels.take_arrow(np.arange(len(links), dtype=Index)))
+
+
+def link_column(graph: InnerGraph, given: Any, option: str) -> pa.Array | pa.ChunkedArray:
+    """Return a value for each link: the input's column of that name, or the values given."""
+    columns, n_links = graph.links.columns, len(graph.links)
+    if isinstance(given, str):
+        names = [] if columns is None else columns.column_names
+        alike = [name for name in names if name.casefold() == given.casefold()]
+        if columns is not None and (given in names or len(alike) == 1):
+            return columns.column(names.index(given if given in names else alike[0]))
+        known = f"it has {show(names)}" if names else "pass a value for each of graph.links"
+        raise InputError(f"{option}: the graph has no column {show(given)}; {known}")
+    try:
+        values = given if isinstance(given, pa.ChunkedArray) else pa.array(given, from_pandas=True)
+    except (TypeError, ValueError, OverflowError, pa.ArrowException) as error:
+        expected = "the name of a column, or a value for each link"
+        raise InputTypeError(f"{option} is {expected}, not {show(given)}") from error
+    if len(values) != n_links:
+        raise InputError(f"{option} has {len(values):,} values for {n_links:,} links")
+    return values

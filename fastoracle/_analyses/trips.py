@@ -1,11 +1,18 @@
 """The pairs that an analysis counts, grouped by the vertex that a search starts from."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from fastoracle_kernels.base.arrays import Array
 from fastoracle_kernels.base.workspace import empty
+
+from .._base.errors import InputError, InputTypeError, warn
+from .._base.options import switch
+from .._graphs.inner import InnerGraph
+from .._inputs.demand import Demand
+from .._querying.validation import distinct_vertices
 
 
 @dataclass(frozen=True)
@@ -20,6 +27,41 @@ class Trips:
     together: bool = False  # whether there is one search, from all the starts at once
 
     @classmethod
+    def of(
+        cls,
+        graph: InnerGraph,
+        demand: Any = None,
+        sources: Any = None,
+        nearest: Any = None,
+        *,
+        nodes: Any = None,
+        encoding: str | None = None,
+        outward: Any = False,
+    ) -> "Trips":
+        """Take the options of a public call."""
+        if demand is None and nodes is not None:
+            raise InputError("nodes= places the zones of demand=, which is missing")
+        if (outward := switch("outward", outward)) and nearest is None:
+            raise InputError("outward= measures from the facilities of nearest=, which is missing")
+        given = None if demand is None else Demand(demand, nodes, encoding)
+        if sources is not None:
+            if given or nearest is not None:
+                raise InputError(f"pass sources= or {'demand' if given else 'nearest'}=, not both")
+            return cls(distinct_vertices(graph, sources))
+        if nearest is not None:
+            starts = np.sort(_facilities(graph, nearest))
+            if given is None:
+                return cls(starts, backward=not outward, together=True)
+            ends, volumes = given.at_vertices(graph)
+            return cls(starts, np.array([0, len(ends)]), ends, volumes, not outward, together=True)
+        if given is None:
+            return cls(np.arange(graph.n_vertices))
+        trips = cls.between(*given.between_pairs(graph))
+        if not trips.n_searches:
+            warn("the demand has no volume between different vertices, so no trip is affected")
+        return trips
+
+    @classmethod
     def between(cls, origins: Array, destinations: Array, volumes: Array) -> "Trips":
         """Group rows by the end that takes fewer searches. Those that stay put do not count."""
         rows = np.flatnonzero((volumes > 0) & (origins != destinations))
@@ -31,13 +73,6 @@ class Trips:
         distinct, first = np.unique(starts[order], return_index=True)
         first = np.append(first, len(rows))
         return cls(distinct, first, ends[order], volumes[rows[order]], backward)
-
-    @classmethod
-    def to_nearest(
-        cls, facilities: Array, vertices: Array | None = None, volumes: Array | None = None
-    ) -> "Trips":
-        first = None if volumes is None else np.array([0, len(volumes)])
-        return cls(np.sort(facilities), first, vertices, volumes, backward=True, together=True)
 
     @property
     def n_searches(self) -> int:
@@ -56,6 +91,18 @@ class Trips:
             volume[:], rows = 0, slice(*self.first[ordinal : ordinal + 2])
             np.add.at(volume, self.ends[rows], self.volumes[rows])
         return volume
+
+    def warn_of_unrouted(self, volume: float) -> None:
+        if self.volumes is not None and volume:
+            share = f"{volume:,.10g} of a volume of {self.volumes.sum():,.10g}"
+            warn(f"{share} has no route to begin with, and does not count")
+
+
+def _facilities(graph: InnerGraph, nearest: Any) -> Array:
+    try:
+        return distinct_vertices(graph, nearest)
+    except (InputError, InputTypeError) as error:
+        raise type(error)(str(error).replace("sources", "nearest", 1)) from None
 
 
 def _n_distinct(vertices: Array) -> int:

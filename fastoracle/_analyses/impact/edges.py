@@ -11,9 +11,10 @@ from ..._layouts import Separate
 from ..._layouts.solver import Solver
 from ..._querying.paged import AnySolver
 from ..._querying.results import labelled_table
+from ..run import Run
 from ..trips import Trips
 from .sweeps import KeptSweeps, Sweeps
-from .totals import Run, columns_of
+from .totals import columns_of, totals_of
 
 
 def edge_impact(solver: AnySolver, sources: Array, run: Run) -> pa.Table:
@@ -24,7 +25,7 @@ def edge_impact(solver: AnySolver, sources: Array, run: Run) -> pa.Table:
         sweeps: Sweeps = KeptSweeps(solver, failures, trips)
     else:
         sweeps = Sweeps(graph.network, failures, trips)
-    totals, _ = run.totals(sweeps, len(csr.head))
+    totals, _ = totals_of(run, sweeps, len(csr.head))
     arcs = np.flatnonzero(np.logical_or(totals["detoured"], totals["disconnected"]))
     totals = totals.take(arcs)
     order = np.lexsort([-totals["total_increase"], -totals["disconnected"]])

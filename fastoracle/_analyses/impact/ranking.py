@@ -8,21 +8,19 @@ import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import Array, Index
 
-from ..._base import cluster
-from ..._base.errors import InputError, InputTypeError, MissingFileError, show, warn
+from ..._base.errors import InputError, MissingFileError, show
 from ..._graphs.graph import Graph, inner_graph
 from ..._graphs.inner import InnerGraph
-from ..._inputs.demand import Demand
 from ..._querying.results import labelled_table
-from ..._querying.validation import distinct_vertices
 from ..._readers.objects import as_graph
 from ..._scenarios.changes import Changes
 from ..._scenarios.files import read_scenarios
 from ..by_link import link_table
+from ..run import Run, Searches
 from ..trips import Trips
 from .repairs import Repairs
 from .sweeps import Sweeps
-from .totals import Run, Searches, columns_of
+from .totals import Harm, columns_of, totals_of
 
 
 def impact(
@@ -99,39 +97,10 @@ def impact(
     """
     inner = inner_graph(as_graph(graph))
     run = Run.checked(threads, progress, client)
-    if demand is None and nodes is not None:
-        raise InputError("nodes= places the zones of demand=, which is missing")
-    given = None if demand is None else Demand(demand, nodes, encoding)
-    trips = _trips(inner, given, sources, nearest)
-    if client is not None:
-        cluster.check(client)
+    trips = Trips.of(inner, demand, sources, nearest, nodes=nodes, encoding=encoding)
     if not isinstance(of, str) or of not in ("links", "vertices"):
         return scenario_impact(inner, _scenarios(inner, of, encoding), trips, run)
     return (_of_links if of == "links" else _of_vertices)(inner, trips, run)
-
-
-def _trips(graph: InnerGraph, demand: Demand | None, sources: Any, nearest: Any) -> Trips:
-    if sources is not None:
-        if demand is not None or nearest is not None:
-            raise InputError(f"pass sources= or {'demand' if demand else 'nearest'}=, not both")
-        return Trips(distinct_vertices(graph, sources))
-    if nearest is not None:
-        return Trips.to_nearest(
-            _facilities(graph, nearest), *(demand.at_vertices(graph) if demand else ())
-        )
-    if demand is None:
-        return Trips(np.arange(graph.n_vertices))
-    trips = Trips.between(*demand.between_pairs(graph))
-    if not trips.n_searches:
-        warn("the demand has no volume between different vertices, so nothing is hurt")
-    return trips
-
-
-def _facilities(graph: InnerGraph, nearest: Any) -> Array:
-    try:
-        return distinct_vertices(graph, nearest)
-    except (InputError, InputTypeError) as error:
-        raise type(error)(str(error).replace("sources", "nearest", 1)) from None
 
 
 def _of_links(graph: InnerGraph, trips: Trips, run: Run) -> pa.Table:
@@ -165,9 +134,7 @@ def scenario_impact(
     return labelled_table(graph, {}, columns).add_column(0, "scenario", names)
 
 
-def _columns(run: Run, searches: Searches, trips: Trips, n_failures: int) -> dict[str, Array]:
-    totals, stranded = run.totals(searches, n_failures)
-    if trips.volumes is not None and stranded:
-        share = f"{stranded:,.10g} of a volume of {trips.volumes.sum():,.10g}"
-        warn(f"{share} has no route to begin with, and does not count")
+def _columns(run: Run, searches: Searches[Harm], trips: Trips, n_failures: int) -> dict[str, Array]:
+    totals, stranded = totals_of(run, searches, n_failures)
+    trips.warn_of_unrouted(stranded)
     return columns_of(totals, counted=not trips.weighed)
