@@ -15,7 +15,7 @@ def use_low_terminals(monkeypatch):
 def assert_same(answers, truth, case):
     """Integers are exact, and fractions agree to within rounding."""
     if not np.array_equal(answers, truth):  # far quicker than the full comparison
-        exact = all(length == int(length) for *_, length in case.edges)
+        exact = all(length == int(length) < 2**53 for *_, length in case.edges)
         np.testing.assert_allclose(answers, truth, rtol=0 if exact else 1e-12, err_msg=repr(case))
 
 
