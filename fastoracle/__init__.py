@@ -3,7 +3,10 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from ._base import leftovers as _leftovers
 from ._base.errors import FastOracleError, FastOracleWarning
+
+_leftovers.import_if_shadowed("fastoracle_kernels")
 
 __version__ = "0.1.0"
 __all__ = [

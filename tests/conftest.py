@@ -6,6 +6,13 @@ import pytest
 import fastoracle as fo
 from asv_benchmarks.shapes import thin_road
 from fastoracle._store import write
+from fastoracle_kernels.base import pauses
+
+
+@pytest.fixture(autouse=True)
+def _compile_in_silence(monkeypatch):
+    """Or what a test finds on standard error would depend on the tests before it."""
+    monkeypatch.setattr(pauses, "say", lambda _: None)
 
 
 @pytest.fixture(scope="session")

@@ -13,7 +13,7 @@ from typing import NoReturn
 
 from .._base.errors import FastOracleError, FastOracleWarning, closed_pipes
 from .arguments import make_parser
-from .messages import compile_notice, tell
+from .messages import tell
 
 _TRACEBACKS = "FASTORACLE_TRACEBACK"  # the environment variable that lets them through
 
@@ -22,7 +22,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     options = make_parser().parse_args(arguments)
     try:
-        with warnings.catch_warnings(), compile_notice(), closed_pipes():
+        with warnings.catch_warnings(), closed_pipes():
             warnings.simplefilter("default", FastOracleWarning)
             warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
             import_module(f".{options.command}", __name__).run(options)

@@ -2,9 +2,6 @@
 
 import re
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
 
 from .._base.errors import printable
 
@@ -48,23 +45,3 @@ def number(value: float) -> str:
     if value != float("inf") and value == int(value):
         return f"{int(value):,}"
     return f"{value:,.10g}"
-
-
-@contextmanager
-def compile_notice() -> Iterator[None]:
-    """Say so the first time that a kernel is not found in the cache."""
-    from numba.core import event
-
-    class Notice(event.Listener):  # type: ignore[misc]
-        given = False
-
-        def on_start(self, _: Any) -> None:
-            if not self.given:
-                self.given = True
-                tell("compiling for this machine; later runs reuse the result")
-
-        def on_end(self, _: Any) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Notice()):
-        yield

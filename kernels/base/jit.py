@@ -2,76 +2,63 @@
 
 Kernels never allocate: their callers hand them numpy arrays. That lets numba drop reference
 counting, which otherwise costs two atomic operations per array on every call between steps.
+
+The releases of numba that we have tested get `shortcuts`. Any other gets numba's public interface,
+which gives the same answers and takes longer to compile and to load.
 """
 
-import hashlib
-import re
-from collections.abc import Callable
-from contextlib import suppress
-from functools import cache, partial
+import gc
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
-from typing import Any, NoReturn, cast
+from threading import RLock
+from types import ModuleType
+from typing import Any, NoReturn, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.errors import NumbaError
+from numba.extending import overload
 
-from .inline import Function, register
+from . import caching
+from .pauses import Pauses
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_ROOT = Path(__file__).parents[1]
-_SOURCES = {file: file.read_bytes() for file in sorted(_ROOT.rglob("*.py"))}
+Function = TypeVar("Function", bound=Callable[..., Any])
+Signature = tuple[Any, ...]
 
-
-@cache
-def _folders_used(folder: str) -> frozenset[str]:
-    """Return a folder of kernels, and all that it imports, directly or not."""
-    text = b"".join(source for file, source in _SOURCES.items() if file.parent.name == folder)
-    imported = {name.decode() for name in re.findall(rb"from \.\.(\w+)", text)}
-    return frozenset([folder]).union(*map(_folders_used, imported))
+SOURCE_KEY = caching.source_key()  # changes whenever any kernel does
+_TESTED = (0, 61), (0, 68)  # by .ci/floors and .ci/run
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_one_thread, _pauses = RLock(), Pauses()
 
 
-@cache
-def _source_key(folder: str | None = None) -> str:
-    """Name the code that a folder depends on, or by default all of it."""
-    used = (file for file in _SOURCES if not folder or file.parent.name in _folders_used(folder))
-    return hashlib.sha256(b"".join(map(_SOURCES.__getitem__, used))).hexdigest()[:10]
+def _find_shortcuts() -> ModuleType | None:
+    if numba.version_info.short in _TESTED and not os.environ.get("FASTORACLE_PUBLIC_NUMBA"):
+        with suppress(ImportError, AttributeError):
+            from . import shortcuts
+
+            return shortcuts
+    return None
 
 
-SOURCE_KEY = _source_key()  # changes whenever any kernel does
+SHORTCUTS = _find_shortcuts()
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls: on first use, cached, and without the GIL."""
     if numba.config.DISABLE_JIT:
         return cast(Function, _refuse)
-    # numba names cache files after the function and watches only that function's own file, so it
-    # would keep stale code when a step in another file changes.
-    key = _source_key(function.__module__.split(".")[1])
+    # Cache files are named after the function. The key keeps them from outliving a change to a
+    # step in another file, which numba would not notice.
+    key = caching.source_key(function.__module__.split(".")[1])
     function.__qualname__ += f"_{key}" + "_checked" * bool(numba.config.BOUNDSCHECK)
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    with suppress(RuntimeError):  # no cache folder is writable
-        compiled._cache = _Cache(function)
-    return cast(Function, compiled)
-
-
-class _Cache(FunctionCache):  # type: ignore[misc]
-    """numba would import its whole compiler to load a kernel, which is a fifth of a short command.
-
-    That is for the sake of its allocator, which kernels do not use.
-    """
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
-
-
-def _refuse(*_: Any) -> NoReturn:
-    raise RuntimeError("fastoracle's kernels run only when compiled; unset NUMBA_DISABLE_JIT")
+    return cast(Function, _with_shortcuts(function) if SHORTCUTS else _with_public_numba(function))
 
 
 def step(function: Function) -> Function:
     """Mark a function that kernels call; it is inlined into them."""
-    return register(function, lambda _: function, function)
+    return _register(function, lambda _: function, function)
 
 
 def by_type(choices: dict[type, Callable[..., Any]]) -> Callable[..., Any]:
@@ -84,7 +71,7 @@ def by_type(choices: dict[type, Callable[..., Any]]) -> Callable[..., Any]:
         return choices[type(arguments[0])](*arguments)
 
     first = next(iter(choices.values()))
-    return register(chosen, lambda types: choices[types[0].instance_class], first)
+    return _register(chosen, lambda types: choices[types[0].instance_class], first)
 
 
 def bound(function: Any, *fixed: Any, example: tuple[Any, ...]) -> Callable[..., Any]:
@@ -95,3 +82,75 @@ def bound(function: Any, *fixed: Any, example: tuple[Any, ...]) -> Callable[...,
     if function is _refuse:
         _refuse()
     return partial(function.compile(tuple(map(numba.typeof, fixed + example))), *fixed)
+
+
+def _register(name: Function, choose: Callable[[Signature], Any], like: Any) -> Function:
+    if SHORTCUTS:
+        SHORTCUTS.register(name, choose, like)
+    else:  # as `register_jitable` does
+        declare = overload(name, jit_options=_OPTIONS | {"forceinline": True}, strict=False)
+        declare(lambda *types, **_: choose(types))
+    return name
+
+
+def _with_shortcuts(function: Callable[..., Any]) -> Any:
+    assert SHORTCUTS
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    cache, load_or_compile = SHORTCUTS.Cache(dispatcher, *caching.folders()), dispatcher.compile
+
+    def compile_once(signature: Signature) -> Any:
+        if signature in dispatcher.overloads or cache.has(signature):
+            return load_or_compile(signature)
+        with _compiling(function, lock=cache.file_name(signature)):
+            return load_or_compile(signature)
+
+    dispatcher.compile = compile_once
+    return dispatcher
+
+
+def _with_public_numba(function: Callable[..., Any]) -> Any:
+    folder, usual = caching.folders().writable, numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
+    try:
+        dispatcher = numba.njit(nogil=True, cache=folder is not None, **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = usual
+    load_or_compile, name = dispatcher.compile, function.__qualname__.rpartition(".")[2]
+
+    def compile_once(signature: Signature) -> Any:
+        if signature in dispatcher.overloads:
+            return load_or_compile(signature)
+        # All signatures share an index, which two processes must not rewrite at once.
+        with _compiling(function, lock=name):
+            try:
+                entry = load_or_compile(signature)
+            except NumbaError:
+                raise
+            except Exception:  # unpickling a damaged file can raise anything
+                for file in Path(dispatcher.stats.cache_path).glob(f"*{name}-*") if folder else ():
+                    file.unlink(missing_ok=True)
+                entry = load_or_compile(signature)
+        if dispatcher.stats.cache_hits[signature]:
+            _pauses.forget()
+        return entry
+
+    dispatcher.compile = compile_once
+    return dispatcher
+
+
+@contextmanager
+def _compiling(function: Callable[..., Any], lock: str) -> Iterator[None]:
+    """The compiler makes millions of objects, and looking for garbage would add a sixth to it."""
+    subject = f"{function.__module__.partition('.')[2]}.{function.__name__.lstrip('_')}"
+    with _one_thread, _pauses.explained(subject), caching.locked(lock):
+        was_collecting = gc.isenabled()
+        gc.disable()
+        try:
+            yield
+        finally:
+            if was_collecting:
+                gc.enable()
+
+
+def _refuse(*_: Any) -> NoReturn:
+    raise RuntimeError("fastoracle's kernels run only when compiled; unset NUMBA_DISABLE_JIT")

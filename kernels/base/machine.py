@@ -7,7 +7,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-LANES = 16  # the 32-bit cells of a cache line
+LANES = 16  # the 32-bit numbers in a cache line
 
 
 def _prefetch(_typing: Any, array: Any, index: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Scratch memory that one source hands on to the next.
+"""An arena allocator for scratch arrays, which the build of one source hands on to the next.
 
 Fresh pages cost a fifth of a build: the system faults each one in and zeroes it. So within a
 lease, `empty` cuts arrays from one block, which is reused and large enough to get huge pages.
@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 _CACHE_LINE = 64
-# Nothing in a block is freed before the lease ends. For huge graphs that would cost too much.
-# Windows sets memory aside for the whole block, though most of it is never touched.
+# Nothing in a block is freed before the lease ends, so huge graphs go without one. The limit is
+# lower on Windows, which commits memory for the whole block, though most of it is never touched.
 _LARGEST_BLOCK = 1 << (27 if sys.platform == "win32" else 31)
 _MAPPED_FROM = 1 << 22
 _unused: ContextVar[NDArray[Any] | None] = ContextVar("unused", default=None)
@@ -48,7 +48,7 @@ class Workspace:
 
 
 def empty(size: int, dtype: DTypeLike) -> NDArray[Any]:
-    """Like `np.empty`, but from the leased block while that has room."""
+    """Like `np.empty`, but from the leased block while that has space."""
     unused, n_bytes = _unused.get(), int(size) * np.dtype(dtype).itemsize
     if unused is None or n_bytes > len(unused):
         return np.empty(size, dtype)
