@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import fastoracle as fo
-from fastoracle._graphs.geometry import coordinate_system, find_geometry, with_geometry
+from fastoracle._tabular.geometry import coordinate_system, find_geometry, with_geometry
 
 geopandas = pytest.importorskip("geopandas")
 shapely = pytest.importorskip("shapely")
@@ -112,7 +112,7 @@ def test_finding_needs_no_extra():
         import sys
         sys.modules["shapely"] = sys.modules["pyproj"] = None
         import pyarrow as pa
-        from fastoracle._graphs.geometry import find_geometry
+        from fastoracle._tabular.geometry import find_geometry
         geometry = find_geometry(pa.table({"wkt": ["SRID=4326;LINESTRING(0 0, 1 1)"]}))
         print(geometry.crs)
         geometry.metres()

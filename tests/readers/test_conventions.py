@@ -12,6 +12,7 @@ import pytest
 import fastoracle as fo
 from fastoracle._graphs.edges import Way
 from fastoracle._readers.link_table import conventions
+from fastoracle._tabular.ends import END_MARKS, END_NOUNS, ENDS
 from tests.readers.meaning import advice_in, arcs_of, distance, heard, lines
 from tests.readers.samples import graphml
 
@@ -394,9 +395,9 @@ def test_the_docs_show_the_conventions():
         (*conventions.LINK_IDS, *conventions.NAMES, *conventions.ROW_IDS),
         conventions.CIRCUITS,
         ("=".join(pair) for code in conventions.CODES for pair in code.implied_by),
-        conventions.END_NOUNS,
-        map(",".join, conventions.ENDS),
-        map(",".join, conventions.END_MARKS),
+        END_NOUNS,
+        map(",".join, ENDS),
+        map(",".join, END_MARKS),
         (",".join(pair).format("X", "X") for pair in conventions.TWO_LENGTHS),
     ):
         assert listed(names) in prose

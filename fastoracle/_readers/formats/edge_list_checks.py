@@ -15,9 +15,9 @@ from ..._graphs.edges import EdgeList
 from ..._labels import Column, Labels
 from ..._labels.kinds import TextLabels
 from ..._tabular.dialect import Dialect, has_attributes
+from ..._tabular.ends import named_ends
 from ..._tabular.text import BLANKS
 from ..ids import DASHES
-from ..link_table.ends import named_ends
 from . import lookalikes as misfits
 from .unsupported import LGL, refusal
 

@@ -12,10 +12,11 @@ from ..._base.numbers import concatenate, is_count
 from ..._graphs.edges import EdgeList
 from ..._graphs.links import ColumnNames
 from ..._labels import Column, Labels, encode
+from ..._tabular.ends import named_ends
 from ..._tabular.names import fold, weight_position
 from ..._tabular.table import Table
 from ..._tabular.text import BLANKS, TextFile
-from ..link_table.ends import choose_weight, last_resort, named_ends
+from ..link_table.ends import choose_weight, last_resort
 from ..options import Options
 from .numbered_vertices import NumberedEdges, check_count, read_counts
 

@@ -139,29 +139,3 @@ LINK_IDS = (
 ROW_IDS = "objectid", "gid", "fid", "ogc_fid"  # that a database has handed out
 NAMES = ("name",)  # which are ids only if they look the part
 KEY = "key"
-
-# In order of trust: an OSMnx table has `from` and `to` as well as `u` and `v`.
-ENDS = (
-    ("source", "target"),
-    ("u", "v"),
-    ("src", "dst"),
-    ("from", "to"),
-    ("source", "destination"),
-    ("source", "dest"),
-    ("src", "dest"),
-    ("src", "tgt"),
-    ("src", "trg"),
-    ("origin", "destination"),
-    ("origin", "dest"),
-    ("init", "term"),
-    ("tail", "head"),
-    ("start", "end"),
-    ("parent", "child"),
-    ("sender", "receiver"),
-)
-# These name ends only beside a noun, as in bus0 and bus1, or F_NODE and T_NODE.
-END_MARKS = (
-    *(("0", "1"), ("1", "2"), ("a", "b"), ("f", "t"), ("i", "j"), ("fr", "to"), ("hv", "lv")),
-    *(("us", "ds"), ("up", "down"), ("upstream", "downstream"), ("begin", "end"), ("o", "d")),
-)
-END_NOUNS = ("node", "vertex", "bus", "junction", "jnct", "station", "substation", "stop")

@@ -5,10 +5,11 @@ from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from ..._base.errors import InputError, show, warn
+from ..._tabular.ends import END_MARKS, ENDS, named_ends
 from ..._tabular.names import core, fold, position, refuse_twins, weight_position
 from ..._tabular.table import Table
 from ..options import Options
-from .conventions import CODES, END_MARKS, END_NOUNS, ENDS, KEY, LINK_IDS, ROW_IDS
+from .conventions import CODES, KEY, LINK_IDS, ROW_IDS
 
 _ROW_NUMBERS = ("index", "unnamed0", *map(fold, (*LINK_IDS, *ROW_IDS)))
 _VAGUE_IDS = "uid", "gid"  # may as well be users or groups
@@ -19,32 +20,6 @@ _ROW_NAMES = re.compile(
 _GAPS = {"", "None", "nan"}  # as `Table.sample` spells them
 _PANDAS_INDEX = "indexlevel0"
 _NOT_LENGTHS = ("", *_ROW_NUMBERS, _PANDAS_INDEX, KEY, "osmid", "type", "label", "timestamp")
-_NOUN = "|".join(END_NOUNS)
-_BESIDE_A_NOUN = (
-    re.compile(rf"(?P<mark>.+?)(?P<noun>({_NOUN})(id|no|num|number|name)?)"),
-    re.compile(rf"(?P<noun>({_NOUN})(id)?)(?P<mark>.+?)(id)?"),
-)
-
-
-def named_ends(names: Sequence[Any]) -> tuple[int, int] | None:
-    """Find two columns whose names say that they are the ends of an edge."""
-    cores = [core(name) for name in names]
-    for tail, head in ENDS:
-        if tail in cores and head in cores:
-            return cores.index(tail), cores.index(head)
-    # The names may share a noun: node1 and node2, or from_stop and to_stop.
-    folded = [fold(name) for name in names]
-    words = [core(name) if core(name) != fold(name) else "" for name in names]
-    for tail, head in ("1", "2"), ("a", "b"):
-        if tail in words and head in words:
-            return words.index(tail), words.index(head)
-    if found := _beside_a_noun(folded):
-        return found
-    for tail, head in ENDS[:1] + ENDS[2:10]:
-        for at, name in enumerate(folded):
-            if name.startswith(tail) and (other := head + name.removeprefix(tail)) in folded:
-                return at, folded.index(other)
-    return None
 
 
 def choose_ends(table: Table, options: Options, taken: Collection[int]) -> tuple[int, int]:
@@ -113,17 +88,6 @@ def locate(table: Table, key: str | int, option: str) -> int:
         known = known if table.names else "there is no header, so give positions, counted from 0"
         raise InputError(f"{table.where}: {option}= finds no column {show(key)}; {known}")
     return found
-
-
-def _beside_a_noun(folded: Sequence[str]) -> tuple[int, int] | None:
-    for pattern in _BESIDE_A_NOUN:
-        matches = [pattern.fullmatch(name[:100]) for name in folded]
-        parts = [(match["noun"], match["mark"]) if match else ("", "") for match in matches]
-        for tail, head in *ENDS, *END_MARKS:
-            for at, (noun, mark) in enumerate(parts):
-                if mark == tail and (noun, head) in parts:
-                    return at, parts.index((noun, head))
-    return None
 
 
 def _lettered(table: Table, taken: Collection[int]) -> tuple[int, int] | None:

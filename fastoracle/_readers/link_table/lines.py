@@ -8,8 +8,8 @@ from fastoracle_kernels.base.arrays import Array, Index
 
 from ..._base.errors import InputError, show, warn
 from ..._graphs.edges import EdgeList
-from ..._graphs.geometry import Geometry
 from ..._labels import RangeLabels
+from ..._tabular.geometry import Geometry
 
 _DIGITS = 12  # of a coordinate; beyond them lies the noise of reprojection
 _NEARLY_ALL = 0.9

@@ -1,0 +1,11 @@
+"""The old home of `_tabular.geometry`."""
+
+from .._tabular.geometry import (
+    Geometry,
+    coordinate_system,
+    find_geometry,
+    metres_in_a_unit,
+    with_geometry,
+)
+
+__all__ = ["Geometry", "coordinate_system", "find_geometry", "metres_in_a_unit", "with_geometry"]
