@@ -4,13 +4,16 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pyarrow as pa
 
-from fastoracle_kernels.base.arrays import Array
+from fastoracle_kernels.base.arrays import Array, Index
 
-from .._base.errors import require
-from .._graphs.geometry import Geometry, find_geometry
+from .._base.arrow import to_arrow, where
+from .._base.errors import InputError, require, warn
+from .._base.reuse import per_object
 from .._graphs.inner import InnerGraph
 from .._graphs.links import Links
+from .._tabular.geometry import Geometry, coordinate_system, find_geometry
 
 _ROUNDS = 3
 _FARTHEST = 0.05  # of the map's size: coordinates farther from the lines are in another system
@@ -23,19 +26,10 @@ class Positions:
     shapes: Array | None = None  # by link: its own shapely line, or None if it is straight
     crs: str | None = None
 
-    @classmethod
-    def of(cls, graph: InnerGraph) -> "Positions | None":
+    @staticmethod
+    def of(graph: InnerGraph) -> "Positions | None":
         """Use the links' geometry and the vertices' coordinates. None if there is neither."""
-        geometry, given = geometry_of(graph), graph.coordinates
-        if geometry is None:
-            return None if given is None else cls(graph.links, given)
-        points = _meeting_points(graph, geometry.lines())
-        known = ~np.isnan(points[:, 0])
-        if given is not None and _agree(points[known], given[known]):
-            points = np.where(np.isnan(given), points, given)
-        if np.isnan(points).all():
-            return None
-        return cls(graph.links, points, geometry.lines(), geometry.crs)
+        return _positions(graph)
 
     def lines(self, links: Array) -> Array:
         """Return a shapely line for each of these links, or None where its place is unknown."""
@@ -77,6 +71,62 @@ class Positions:
     @cached_property
     def _has_shape(self) -> Array:
         return np.asarray(self.shapes, bool)
+
+
+def require_positions(graph: InnerGraph, where: str) -> Positions:
+    if (positions := Positions.of(graph)) is None:
+        advice = "read it from a file with geometry, or with coordinates="
+        raise InputError(f"{where} is given by places, and the graph has no coordinates; {advice}")
+    return positions
+
+
+def coordinate_table(graph: InnerGraph) -> pa.Table | None:
+    if (positions := Positions.of(graph)) is None:
+        return None
+    vertex = graph.labels.take_arrow(np.arange(graph.n_vertices, dtype=Index))
+    x, y = (with_nulls(to_arrow(axis), np.isnan(axis)) for axis in positions.points.T)
+    return pa.Table.from_arrays([vertex, x, y], ["vertex", "x", "y"])
+
+
+def with_nulls(column: pa.Array, missing: Array) -> pa.Array:
+    return where(~missing, column, pa.nulls(len(column), column.type)) if missing.any() else column
+
+
+@per_object
+def _positions(graph: InnerGraph) -> Positions | None:
+    geometry, given, crs = geometry_of(graph), graph.coordinates, getattr(graph, "crs", None)
+    points = None if geometry is None else _meeting_points(graph, geometry.lines())
+    if geometry is None or points is None or np.isnan(points).all():
+        if given is None or np.isnan(given).all():
+            return None
+        return Positions(graph.links, given, None, crs)
+    known, system = ~np.isnan(points[:, 0]), geometry.crs
+    if given is not None and _agree(points[known], given[known]):
+        points, system = np.where(np.isnan(given), points, given), system or crs
+    return Positions(graph.links, points, geometry.lines(), _fitting_system(system, points[known]))
+
+
+def _fitting_system(crs: str | None, points: Array) -> str | None:
+    """Some tools label degrees with a projected system. Its area of use shows that."""
+    if crs is None or (abs(points) > (180, 90)).any():
+        return crs
+    system = coordinate_system(crs)
+    if not system.is_projected or (area := system.area_of_use) is None:
+        return crs
+    import pyproj
+
+    def is_inside(x: float, y: float) -> bool:
+        west, south, east, north = area.bounds
+        return bool(west <= x <= east and south <= y <= north)
+
+    middle = points.mean(axis=0)
+    if not is_inside(*middle) or is_inside(*pyproj.Proj(system)(*middle, inverse=True)):
+        return crs
+    warn(
+        f"the graph's coordinate system, {system.name}, does not fit its coordinates, which are "
+        f"degrees within that system's area; they are taken as {system.geodetic_crs.name}"
+    )
+    return str(system.geodetic_crs.to_json())
 
 
 def geometry_of(graph: InnerGraph) -> Geometry | None:
