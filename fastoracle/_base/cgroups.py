@@ -16,10 +16,9 @@ _MEMBERSHIP, _MOUNT = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 def spare_memory(own: int) -> Iterator[int]:
     """Yield the bytes left under each limit, for a process that holds `own`."""
     for group in _groups("memory"):
-        for limit in _numbers(group, "memory.max", "memory.limit_in_bytes"):
-            # The group's own figure of use includes cached files, which give way.
-            held = re.search(r"(?m)^(?:anon|total_rss) (\d+)", _read(group / "memory.stat"))
-            yield limit - max(own, int(held[1]) if held else 0)
+        # Above memory.high nothing is killed, but the process is slowed to a crawl.
+        for limit in _numbers(group, "memory.max", "memory.high", "memory.limit_in_bytes"):
+            yield limit - max(own, _held(group))
 
 
 @cache
@@ -28,6 +27,13 @@ def core_quotas() -> tuple[int, ...]:
     files = "cpu.max", "cpu.cfs_quota_us", "cpu.cfs_period_us"
     shares = (_numbers(group, *files) for group in _groups("cpu"))
     return tuple(math.ceil(share[0] / share[1]) for share in shares if len(share) == 2)
+
+
+def _held(group: Path) -> int:
+    """Leave out cached files, which give way. Shared memory counts among those, but does not."""
+    stat = dict(re.findall(r"(?m)^(\w+) (\d+)", _read(group / "memory.stat")))
+    kinds = ("total_rss", "total_shmem") if "total_rss" in stat else ("anon", "shmem")
+    return sum(int(stat.get(kind, 0)) for kind in kinds)
 
 
 def _groups(controller: str) -> Iterator[Path]:

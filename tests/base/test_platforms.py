@@ -64,6 +64,29 @@ def test_version_1(groups):
     assert threads.thread_count(None) == 3
 
 
+@pytest.mark.parametrize(("most", "high"), [("max", 2 * GB), (8 * GB, 2 * GB), (2 * GB, "max")])
+def test_the_limit_that_throttles_counts_too(groups, most, high):
+    groups("0::/job", {"job/memory.max": most, "job/memory.high": high})
+    assert min(cgroups.spare_memory(own=GB)) == GB
+
+
+@pytest.mark.parametrize(
+    ("membership", "limit", "stat"),
+    [
+        ("0::/job", "job/memory.max", "anon {0}\nfile {1}\nshmem {0}\nshmem_thp {0}"),
+        (
+            "5:memory:/job",
+            "memory/job/memory.limit_in_bytes",
+            "rss 5\nshmem 7\ntotal_cache {1}\ntotal_rss {0}\ntotal_shmem {0}",
+        ),
+    ],
+)
+def test_shared_memory_is_not_free(groups, membership, limit, stat):
+    beside = str(Path(limit).with_name("memory.stat"))
+    groups(membership, {limit: 5 * GB, beside: stat.format(2 * GB, 3 * GB)})
+    assert list(cgroups.spare_memory(own=GB)) == [GB]
+
+
 def test_a_container_sees_its_own_group_at_the_top(groups):
     groups("4:memory:/docker/abc", {"memory/memory.limit_in_bytes": 3 * GB})
     assert list(cgroups.spare_memory(own=GB)) == [2 * GB]
