@@ -13,6 +13,7 @@ from typing import NoReturn
 
 from .._base.errors import FastOracleError, FastOracleWarning, closed_pipes
 from .arguments import make_parser
+from .flags import module_of
 from .messages import tell
 
 _TRACEBACKS = "FASTORACLE_TRACEBACK"  # the environment variable that lets them through
@@ -25,7 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings(), closed_pipes():
             warnings.simplefilter("default", FastOracleWarning)
             warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
-            import_module(f".{options.command}", __name__).run(options)
+            import_module(f".{module_of(options.command)}", __name__).run(options)
             sys.stdout.flush()
     except BrokenPipeError:  # the reader has seen enough, as `head` does
         return 141

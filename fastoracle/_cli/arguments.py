@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 from .. import __version__
 from .._base.errors import printable
-from .flags import COMMANDS
+from .flags import COMMANDS, module_of
 from .flags.values import shield_labels
 
 _EXAMPLES = """\
@@ -45,7 +45,7 @@ def make_parser() -> ArgumentParser:
     parser.add_argument("--version", action="version", version=f"fastoracle {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name in COMMANDS:
-        flags = import_module(f".flags.{name}", __package__)
+        flags = import_module(f".flags.{module_of(name)}", __package__)
         command = commands.add_parser(
             name,
             help=flags.SUMMARY,

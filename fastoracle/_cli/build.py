@@ -6,25 +6,22 @@ from typing import Any
 
 import numpy as np
 
+import fastoracle as fo
+
+from .._adapters import labels, stores
 from .._base.errors import InputError, NotFoundError, printable
 from .._base.memory import size_text
-from .._base.options import folder_path
-from .._building.to_disk import build_to
-from .._graphs.graph import Graph, inner_graph
-from .._inputs.sources import read_sources
-from .._store.staging import Staging
+from .flags.build import ANY_PAIR
 from .inputs import dask_client, listed, read_graph
 
 
 def run(options: Namespace) -> None:
     started = time.perf_counter()
-    staging = Staging(folder_path(options.output), options.overwrite)
-    if not staging.root.exists():  # reading the graph may take long
-        staging.check_target()
+    stores.check_target(options.output, options.overwrite)  # reading the graph may take long
     graph = read_graph(options.graph, options)
     sources = _sources(graph, options)
     with dask_client(options.scheduler) as client:
-        folder = build_to(
+        folder = fo.build_to(
             options.output,
             graph,
             sources,
@@ -43,18 +40,18 @@ def run(options: Namespace) -> None:
     )
 
 
-def _sources(graph: Graph, options: Namespace) -> Any:
-    """Return their labels, or None for the hub layout."""
-    n, labels = graph.n_vertices, inner_graph(graph).labels
+def _sources(graph: fo.Graph, options: Namespace) -> Any:
+    """Return their labels, or None for any pair."""
+    n = graph.n_vertices
     if options.sources_file is not None:
-        return labels.take(read_sources(options.sources_file, labels, encoding=options.encoding))
+        return labels.vertices_in(graph, options.sources_file, options.encoding)
     if options.all_sources:
-        return None if options.layout == "hubs" else graph.labels
+        return None if options.layout in ANY_PAIR else graph.labels
     if options.random_sources is not None:
         if options.random_sources > n:
             raise InputError(f"--random-sources: the graph has only {n:,} vertices")
         random = np.random.default_rng(options.seed)
-        return labels.take(np.sort(random.choice(n, options.random_sources, replace=False)))
+        return graph.labels[np.sort(random.choice(n, options.random_sources, replace=False))]
     try:
         return None if options.sources is None else listed(graph, "--sources", options.sources)
     except NotFoundError as error:

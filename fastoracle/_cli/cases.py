@@ -23,10 +23,10 @@ class Case:
     scenario: Any = None  # its name, if it has one
 
     def distance(self, s: Any, t: Any) -> Any:
-        return self._asked.distance(s, t, **self._avoided)
+        return self.asked.distance(s, t, **self.avoided)
 
     def path(self, s: Any, t: Any) -> list[Any]:
-        return self._asked.path(s, t, **self._avoided) or []
+        return self.asked.path(s, t, **self.avoided) or []
 
     def named(self, table: pa.Table) -> pa.Table:
         """Put the scenario before every row."""
@@ -35,11 +35,11 @@ class Case:
         return table.add_column(0, "scenario", pa.repeat(self.scenario, len(table)))
 
     @cached_property
-    def _asked(self) -> Any:
+    def asked(self) -> Any:
         return self.oracle.without(**self.failures._asdict()) if self.is_closure else self.oracle
 
     @property
-    def _avoided(self) -> dict[str, Any]:
+    def avoided(self) -> dict[str, Any]:
         return {} if self.is_closure else self.failures.avoided()
 
 

@@ -6,10 +6,11 @@ from argparse import Namespace
 import numpy as np
 import pyarrow as pa
 
+import fastoracle as fo
+
+from .._adapters.graphs import town
 from .._base.arrow import to_arrow
 from .._base.errors import printable
-from .._building.in_memory import build
-from .._graphs.town import town
 from .messages import number
 from .outputs import print_table
 
@@ -18,7 +19,7 @@ _SIDE, _TRIPS, _WORST = 60, 250, 5
 
 def run(options: Namespace) -> None:
     graph, random = town(_SIDE, options.seed), np.random.default_rng(options.seed)
-    oracle = build(graph)
+    oracle = fo.build(graph)
     print(f"A generated town has {graph.n_vertices:,} crossings and {graph.n_edges:,} streets.")
     print("Its oracle knows the distance between any two, whichever street is closed.\n")
 
@@ -41,7 +42,7 @@ def run(options: Namespace) -> None:
         print(f"The oracle is saved in {printable(options.output)}.\n")
 
     print("The most vital streets, by what they add to those trips:\n")
-    harm = {
+    impact = {
         "u": u,
         "v": v,
         "detoured": (increase > 0).sum(axis=0),
@@ -49,5 +50,5 @@ def run(options: Namespace) -> None:
         "total_increase": increase.sum(axis=0),
         "max_increase": increase.max(axis=0),
     }
-    worst = np.argsort(-harm["total_increase"], kind="stable")[:_WORST]
-    print_table(pa.Table.from_arrays([to_arrow(x[worst]) for x in harm.values()], list(harm)))
+    worst = np.argsort(-impact["total_increase"], kind="stable")[:_WORST]
+    print_table(pa.Table.from_arrays([to_arrow(x[worst]) for x in impact.values()], list(impact)))

@@ -4,15 +4,16 @@ from argparse import Namespace
 
 import numpy as np
 
-from .._analyses.detours import detours
+import fastoracle as fo
+
 from . import inputs, ranking
 from .outputs import is_for_a_person
 
 
 def run(options: Namespace) -> None:
-    graph = ranking.graph_of(inputs.graph_or_oracle(options), options)
+    graph = inputs.graph_of(inputs.graph_or_oracle(options), options)
     ranking.check_output(graph, options)
-    table = detours(graph, threads=options.threads)
+    table = fo.detours(graph, threads=options.threads)
     length, detour = (ranking.column(table, name) for name in ("length", "detour"))
     in_service = length < np.inf
     added = np.subtract(detour, length, out=np.full(len(table), -np.inf), where=in_service)

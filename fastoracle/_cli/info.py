@@ -4,42 +4,46 @@ from argparse import Namespace
 from collections.abc import Sequence
 from typing import Any
 
+import fastoracle as fo
+
+from .._adapters.graphs import link_facts
+from .._adapters.stores import describe
 from .._base.errors import printable, show
 from .._base.memory import size_text
-from .._graphs.graph import inner_graph
-from .._graphs.inner import InnerGraph
-from .inputs import open_oracle, pager_of
+from .flags.build import ANY_PAIR
+from .inputs import graph_or_oracle
+from .messages import with_flags
 
 _SHOWN = 8
 
 
 def run(options: Namespace) -> None:
-    oracle = open_oracle(options)
-    graph, pager = inner_graph(oracle.graph), pager_of(oracle)
-    failures = "an edge or a vertex" if oracle.vertex_failures else "an edge"
-    facts = {
-        "oracle": printable(str(pager.store.folder)),
-        "vertices": f"{graph.n_vertices:,}",
-        "edges": f"{graph.n_edges:,}, {'directed' if graph.directed else 'undirected'}",
-        "links": _links(graph),
-        "zones": _some(oracle.graph.zones.tolist()),
-        "distances": "add up weights" if graph.weighted else "count edges",
-        "failures": failures,
-        "sources": "every vertex" if oracle.layout == "hubs" else _some(oracle.sources.tolist()),
-        "layout": oracle.layout,
-        "in memory": size_text(oracle.nbytes),
-        "on disk": size_text(pager.bytes_on_disk()),
-        "format": f"version {pager.store.manifest.version}",
-    }
-    for name, fact in facts.items():
+    given = graph_or_oracle(options, quietly=True)
+    if isinstance(given, fo.Graph):
+        print(with_flags(given.reading))
+        return
+    for name, fact in _facts(given).items():
         print(f"{name:<10} {fact}")
 
 
-def _links(graph: InnerGraph) -> str:
-    if (links := graph.given_links) is None:
-        return f"{graph.n_edges:,}, numbered from 0"
-    named = "numbered from 0" if links.ids is None else f"named by {show(links.names.link)}"
-    return f"{len(links):,}, {named}"
+def _facts(oracle: fo.Oracle) -> dict[str, str]:
+    graph, store = oracle.graph, describe(oracle)
+    n_links, id_column, is_weighted = link_facts(graph)
+    named = "numbered from 0" if id_column is None else f"named by {show(id_column)}"
+    return {
+        "oracle": printable(str(store.folder)),
+        "vertices": f"{graph.n_vertices:,}",
+        "edges": f"{graph.n_edges:,}, {'directed' if graph.directed else 'undirected'}",
+        "links": f"{n_links:,}, {named}",
+        "zones": _some(graph.zones.tolist()),
+        "distances": "add up weights" if is_weighted else "count edges",
+        "failures": "an edge or a vertex" if oracle.vertex_failures else "an edge",
+        "sources": "every vertex" if oracle.layout in ANY_PAIR else _some(oracle.sources.tolist()),
+        "layout": oracle.layout,
+        "in memory": size_text(oracle.nbytes),
+        "on disk": size_text(store.n_bytes),
+        "format": f"version {store.version}",
+    }
 
 
 def _some(labels: Sequence[Any]) -> str:

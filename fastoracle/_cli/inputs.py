@@ -1,32 +1,27 @@
 """From the flags that several commands share to the arguments of public calls."""
 
 import os
+import sys
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from numpy.typing import NDArray
+import fastoracle as fo
 
-from .. import _readers
+from .._adapters import graphs, stores
+from .._adapters import labels as typed
 from .._base import memory
-from .._base.errors import FileError, InputError, require, show
-from .._base.options import folder_path
-from .._graphs.graph import Graph, inner_graph
-from .._graphs.inner import InnerGraph
-from .._inputs.sources import split_list
-from .._inputs.vertices import parse_labels
-from .._oracle import Oracle, inner_solver, open_unread
-from .._querying.paged import Pager
-from .._querying.validation import require_edge
-from .._store import manifest
-from .._store.staging import partial_folder
+from .._base.errors import FileError, InputError, NotFoundError, require, show
+from .._oracle import inner_solver
+from .messages import with_flags
 
 # The flags of `groups.reading`, each named as the option of `read_graph` that it sets.
 _COLUMNS = "weight", "link_id", "direction", "reverse_weight", "in_service", "circuits"
 _READING = (
     *("format", "columns", "directed", "parallel", "zones", "layer", "encoding", "coordinates"),
-    *_COLUMNS,
+    *("split", "tolerance", *_COLUMNS),
 )
 _FOR_OTHER_FILES = "encoding", "coordinates"  # these have a use beside a store too
 
@@ -48,58 +43,78 @@ class Closed(NamedTuple):
         return {name: given[0] for name, given in named if given}
 
 
-def read_graph(path: str, options: Namespace) -> Graph:
-    """Read a file as the flags of `groups.reading` say."""
+def read_graph(path: str, options: Namespace, *, quietly: bool = False) -> fo.Graph:
+    """Read a file as the flags of `groups.reading` say, and tell a person how it was understood."""
     given = _reading_options(options)
     if "columns" in given:
-        given["columns"] = [_column(name) for name in split_list(given["columns"])]
+        given["columns"] = [_column(name) for name in typed.split_list(given["columns"])]
     for name in given.keys() & _COLUMNS:
         given[name] = _column(given[name])
-    if given.get("zones") and not os.path.isfile(given["zones"]):  # noqa: PTH113 - never raises
-        given["zones"] = split_list(given["zones"])
-    return _readers.read_graph(path, **given)
+    if given.get("zones") and not _is_file(given["zones"]):
+        given["zones"] = typed.split_list(given["zones"])
+    graph = fo.read_graph(path, **given)
+    if not quietly and sys.stderr.isatty():
+        print(with_flags(graph.reading), file=sys.stderr, flush=True)
+    return graph
 
 
-def open_oracle(options: Namespace) -> Oracle:
+def open_oracle(options: Namespace) -> fo.Oracle:
     """Open the store without reading its tables, as one query or an analysis needs few or none."""
-    if os.path.isfile(options.store):  # noqa: PTH113 - never raises
+    if _is_file(options.store):
         advice = "fastoracle build makes one from a graph"
         raise InputError(f"{options.store} is not an oracle, which is a folder; {advice}")
-    budget = getattr(options, "memory", None) or memory.available() // 2
-    return open_unread(options.store, budget * 3 // 4)  # the rest is for queries
+    limit = getattr(options, "memory", None)
+    if (cache := getattr(options, "cache", None)) is not None:
+        return fo.load(options.store, memory=limit, cache=cache)
+    budget = limit or memory.available() // 2
+    return stores.open_unread(options.store, budget * 3 // 4)  # the rest is for queries
 
 
-def pager_of(oracle: Oracle) -> Pager:
+def pager_of(oracle: fo.Oracle) -> Any:
     """Return the store behind what `open_oracle` gave."""
-    pager = inner_solver(oracle)
-    assert isinstance(pager, Pager)
-    return pager
+    return inner_solver(oracle)
 
 
-def graph_or_oracle(options: Namespace) -> Graph | Oracle:
-    """Open what `groups.graph_or_store` names. With a store, `--coordinates` is the caller's."""
-    path = folder_path(options.store)
-    if not ((path / manifest.NAME).exists() or partial_folder(path).is_dir()):
-        return read_graph(options.store, options)
+def graph_or_oracle(options: Namespace, *, quietly: bool = False) -> fo.Graph | fo.Oracle:
+    """Open what `groups.graph_or_store` names. `graph_of` gives a store its `--coordinates`."""
+    if not stores.is_store(path := options.store):
+        return read_graph(path, options, quietly=quietly)
     if flags := [name for name in _reading_options(options) if name not in _FOR_OTHER_FILES]:
         raise InputError(f"{flags[0]}= is for reading a graph file, and {path} is an oracle")
     return open_oracle(options)
 
 
-def labels(graph: Graph, flag: str, texts: Sequence[str]) -> list[Any]:
+def graph_of(given: fo.Graph | fo.Oracle, options: Namespace) -> fo.Graph:
+    if isinstance(given, fo.Graph):
+        return given
+    if options.coordinates is None:
+        return given.graph
+    return graphs.with_coordinates(given.graph, options.coordinates, options.encoding)
+
+
+def labels(graph: fo.Graph, flag: str, texts: Sequence[str]) -> list[Any]:
     """Return the labels of the vertices that somebody typed."""
-    inner = inner_graph(graph)
-    return list(inner.labels.take(_vertices(inner, flag, texts)).tolist())
+    return typed.vertices(graph, flag, texts)
 
 
-def listed(graph: Graph, flag: str, text: str) -> list[Any]:
+def listed(graph: fo.Graph, flag: str, text: str) -> list[Any]:
     """Do as `labels` does, for a list with commas."""
-    if not (texts := split_list(text)):
+    if not (texts := typed.split_list(text)):
         raise InputError(f"{flag}: expected at least one vertex")
     return labels(graph, flag, texts)
 
 
-def trip(graph: Graph, options: Namespace) -> tuple[Any, Any]:
+def listed_or_file(graph: fo.Graph, flag: str, text: str | None) -> list[Any] | Path | None:
+    """Read a flag that lists vertices, or else names a file of them."""
+    try:
+        return None if text is None else listed(graph, flag, text)
+    except NotFoundError as error:
+        if text and _is_file(text):
+            return Path(text)
+        raise NotFoundError(f"{error}, and no file has that name") from None
+
+
+def trip(graph: fo.Graph, options: Namespace) -> tuple[Any, Any]:
     """Return the labels of the source and the target."""
     if options.source is None or options.target is None:
         raise InputError("one query needs both --source and --target")
@@ -108,27 +123,20 @@ def trip(graph: Graph, options: Namespace) -> tuple[Any, Any]:
     return source, target
 
 
-def stored_trip(oracle: Oracle, options: Namespace) -> tuple[Any, Any]:
+def stored_trip(oracle: fo.Oracle, options: Namespace) -> tuple[Any, Any]:
     """Do as `trip` does, and check that the store has the source."""
-    ends, pager = trip(oracle.graph, options), pager_of(oracle)
-    source = _vertices(pager.graph, "--source", [options.source])
-    pager.store.ordinals_of(source, lambda _: "--source")
-    return ends
+    source, target = trip(oracle.graph, options)
+    stores.require_source(oracle, options.store, "--source", source)
+    return source, target
 
 
-def failures(graph: Graph, options: Namespace) -> Closed:
+def failures(graph: fo.Graph, options: Namespace) -> Closed:
     """Return what the `--avoid-` flags close. Repeats count once."""
-    inner, edges, closed, links = inner_graph(graph), [], [], []
-    for ends in options.avoid_edge or []:
-        require_edge(inner, "--avoid-edge", *_vertices(inner, "--avoid-edge", ends).tolist())
-        edges.append(labels(graph, "--avoid-edge", ends))
-    if options.avoid_vertex:
-        closed = labels(graph, "--avoid-vertex", options.avoid_vertex)
-    if options.avoid_link:
-        ids = inner.links.labels
-        numbers = parse_labels(options.avoid_link, ids, lambda _: "--avoid-link", noun="link")
-        links = ids.take(numbers).tolist()
-    return Closed(*(list(dict.fromkeys(part)) for part in (map(tuple, edges), closed, links)))
+    edges = [typed.edge(graph, "--avoid-edge", ends) for ends in options.avoid_edge or []]
+    vertices, links = options.avoid_vertex, options.avoid_link
+    vertices = typed.vertices(graph, "--avoid-vertex", vertices) if vertices else []
+    links = typed.links(graph, "--avoid-link", links) if links else []
+    return Closed(*(list(dict.fromkeys(part)) for part in (edges, vertices, links)))
 
 
 @contextmanager
@@ -154,5 +162,5 @@ def _column(name: Any) -> Any:
     return int(name) if isinstance(name, str) and name.isascii() and name.isdigit() else name
 
 
-def _vertices(graph: InnerGraph, flag: str, texts: Sequence[str]) -> NDArray[Any]:
-    return parse_labels(texts, graph.labels, lambda _: flag)
+def _is_file(text: str) -> bool:
+    return os.path.isfile(text)  # noqa: PTH113 - Path's own raises on a name that is too long

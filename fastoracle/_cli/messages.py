@@ -11,6 +11,8 @@ _FLAGS = (
     *("zones", "layer", "coordinates", "nodes"),
     *("layout", "overwrite", "vertex_failures", "memory", "threads"),
     *("demand", "sources", "nearest", "avoid_edge", "avoid_vertex", "avoid_link"),
+    *("split", "tolerance", "cache", "closures", "outward", "among", "group", "within"),
+    *("ties", "worst", "capacity", "replacements", "crs", "unit", "column"),
 )
 _NEGATED = "zones", "link_id", "direction", "reverse_weight", "in_service", "circuits"
 _OPPOSITES = {"weight": "--unweighted"} | {x: "--no-" + x.replace("_", "-") for x in _NEGATED}
@@ -18,13 +20,18 @@ _OPPOSITES = {"weight": "--unweighted"} | {x: "--no-" + x.replace("_", "-") for 
 _OPTION = re.compile(
     r"""(?<!\w)'[^']*'|"[^"]*"|(?<![\w/.-])"""
     rf"({'|'.join(_FLAGS)})="
-    r"""(True|False|'[^']*'|\([^()]*\)|)"""
+    r"""(True|False|'[^']*'|\([^()]*\)|\d+(?:\.\d+)?(?:e[-+]?\d+)?|)"""
 )
 
 
 def tell(message: str) -> None:
     """Write one line to standard error."""
-    print("fastoracle:", printable(_OPTION.sub(_as_flag, message)), file=sys.stderr, flush=True)
+    print("fastoracle:", printable(with_flags(message)), file=sys.stderr, flush=True)
+
+
+def with_flags(text: str) -> str:
+    """Spell the options that a text names as flags."""
+    return _OPTION.sub(_as_flag, text)
 
 
 def _as_flag(match: re.Match[str]) -> str:

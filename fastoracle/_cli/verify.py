@@ -2,13 +2,14 @@
 
 from argparse import Namespace
 
-from .inputs import open_oracle, pager_of
+from .._adapters.stores import describe
+from .inputs import open_oracle
 
 
 def run(options: Namespace) -> None:
     oracle = open_oracle(options)
     compared = oracle.verify(samples=options.samples, seed=options.seed, threads=options.threads)
     print(
-        f"ok: {len(pager_of(oracle).store.manifest.files):,} files are sound, and {compared:,} "
+        f"ok: {describe(oracle).n_files:,} files are sound, and {compared:,} "
         f"distances under {options.samples:,} failures equal a fresh search"
     )

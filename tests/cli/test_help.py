@@ -7,14 +7,14 @@ from pathlib import Path
 import pytest
 
 from fastoracle._cli.arguments import make_parser
-from fastoracle._cli.flags import COMMANDS
+from fastoracle._cli.flags import COMMANDS, module_of
 
 ROADS = "from,to,km / 1,4,1 / 4,5,1 / 5,9,1 / 1,9,7 / 4,9,3"
 POINTS = "id,lon,lat / 1,0,0 / 4,0,1 / 5,1,1 / 9,1,0"
 
 
 def examples(command):
-    text = import_module(f"fastoracle._cli.flags.{command}").EXAMPLES.replace("\\\n", "")
+    text = import_module(f"fastoracle._cli.flags.{module_of(command)}").EXAMPLES.replace("\\\n", "")
     return [line.removeprefix("fastoracle ") for line in text.splitlines()]
 
 

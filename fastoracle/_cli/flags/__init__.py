@@ -5,3 +5,7 @@ prints as they are written, before the examples.
 """
 
 COMMANDS = "demo", "build", "query", "info", "verify", "path", "impact", "detours", "plot"
+
+
+def module_of(command: str) -> str:
+    return command.replace("-", "_")

@@ -5,11 +5,13 @@ from argparse import ArgumentParser
 from . import groups
 from .values import at_least
 
+ANY_PAIR = "hubs", "overlay"  # the layouts that need no sources
 SUMMARY = "preprocess a graph; the same command resumes a stopped build"
 NOTES = """\
 The layout is the form of the tables. It changes their size and speed, and
 never an answer.
   hubs      any pair; for roads, grids and other graphs that split easily
+  overlay   any pair too; small and ready at once, but each answer is a search
   separate  tables for each named source; the quickest answers, on any graph
   shared    smaller where many sources have long detours; only for undirected
             and unweighted graphs
@@ -38,7 +40,7 @@ def add_flags(parser: ArgumentParser) -> None:
 
     add = parser.add_argument_group("building").add_argument
     add("--vertex-failures", action="store_true", help="also answer --avoid-vertex")
-    layouts = "auto", "hubs", "separate", "shared"
+    layouts = "auto", *ANY_PAIR, "separate", "shared"
     add("--layout", choices=layouts, default="auto", help="see below; default: auto")
     add("--seed", type=at_least(0), default=0, help="for random sources and the shared layout")
     add("--threads", metavar="N", type=at_least(1), help="default: one for each core")

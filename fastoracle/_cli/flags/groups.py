@@ -2,8 +2,8 @@
 
 from argparse import ArgumentParser
 
-from ..._readers import FORMATS
-from .values import at_least, label, size
+from ..._adapters import FORMATS
+from .values import at_least, label, metres, size
 
 _ENCODING = "the code page of text files that are not UTF-8"
 _LINK_COLUMNS = {
@@ -15,8 +15,16 @@ _LINK_COLUMNS = {
 }
 
 
-def store(parser: ArgumentParser) -> None:
+def store(parser: ArgumentParser, *, cached: bool = True) -> None:
+    """Goes with `inputs.open_oracle`."""
     parser.add_argument("store", metavar="DIR", help="an oracle")
+    if cached:
+        cache(parser)
+
+
+def cache(parser: ArgumentParser) -> None:
+    about = "keep the finished tables in this folder, and map them from then on"
+    parser.add_argument("--cache", metavar="DIR", help=about)
 
 
 def graph_or_store(parser: ArgumentParser) -> None:
@@ -44,6 +52,10 @@ def reading(parser: ArgumentParser) -> None:
     add("--layer", metavar="NAME", help="the layer of a GIS file, or the sheet of a workbook")
     add("--encoding", metavar="NAME", help=_ENCODING)
     add("--coordinates", metavar="FILE", help="id,x,y of the vertices, for maps")
+    split = "also join lines at the inner vertices that they share"
+    add("--split", action="store_const", const=True, help=split)
+    tolerance = "join ends of lines that miss by at most this much"
+    add("--tolerance", metavar="METRES", type=metres, help=tolerance)
 
     add = group.add_mutually_exclusive_group().add_argument
     add("--zones", metavar="LIST", help="vertices, or a file of them, that no route passes")
@@ -70,7 +82,10 @@ def one_query(parser: ArgumentParser, *, required: bool) -> None:
     add("--avoid-edge", nargs=2, metavar=("U", "V"), type=label, action="append", help=edge)
     add("--avoid-vertex", metavar="X", type=label, action="append", help="a vertex")
     add("--avoid-link", metavar="ID", type=label, action="append", help="a row of the input")
-    closures = "a link, a u,v or a vertex in each row; a column 'scenario' tells cases apart"
+    closures = (
+        "each row closes a link, a u,v or a vertex, gives a link a factor or a new_weight, or adds "
+        "new_u,new_v,new_weight; a column 'scenario' tells cases apart. Or a layer of areas"
+    )
     add("--closures", metavar="FILE", help=closures)
 
 

@@ -1,8 +1,10 @@
 """The kinds of value that flags take."""
 
+import math
 import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from ..._base.errors import show
 from ..._base.sizes import parse_size
@@ -36,6 +38,13 @@ def at_least(least: int) -> Callable[[str], int]:
         return int(text)
 
     return convert
+
+
+def metres(text: str) -> float:
+    with suppress(ValueError):
+        if 0 <= float(text) < math.inf:
+            return float(text)
+    raise ArgumentTypeError(f"expected metres, such as 0.5, not {show(text)}")
 
 
 def size(text: str) -> int:

@@ -12,7 +12,7 @@ fastoracle verify roads.oracle --samples 100
 
 
 def add_flags(parser: ArgumentParser) -> None:
-    groups.store(parser)
+    groups.store(parser, cached=False)
     add = parser.add_argument
     add("--samples", metavar="N", type=at_least(0), default=20, help="failures to search again")
     add("--seed", type=at_least(0), default=0, help="chooses the failures")
