@@ -1,40 +1,28 @@
-"""A closure as searches see it: the hops that have become longer, and the closed vertices.
+"""A scenario as searches see it: the pairs of vertices whose shortest arc has a new length.
 
-Both are barriers. A hop is an ordered pair of vertices, or an unordered one in an undirected
-graph, and is as long as its shortest open copy. A closed vertex v is the hop from v to v.
+A pair is ordered, and in an undirected graph has its lower vertex first. A closed vertex v is the
+pair (v, v).
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import NONE, Array, Index, Records, Scalar, record
-from ..base.jit import kernel, step
-from ..containers.csr import Csr, arc_length, find_arc
+from ..base.arrays import Array, Index, Records, Scalar, record
+from ..base.jit import step
 
-CHANGED_PAIR = record(
-    u=Index,
-    v=Index,
-    before=np.float64,
-    after=np.float64,
-    single=bool,  # whether it is no worse than the failure of one edge or vertex
-)
-# The marks of vertices. All others are 0, so that a search seldom has to look for a barrier.
+CHANGED_PAIR = record(u=Index, v=Index, before=np.float64, after=np.float64)
+# The marks of vertices. All others are 0, so that a search seldom has to look for a pair.
 _END, _CLOSED = 1, 2
 
 
-class Closing(NamedTuple):
-    """What to close. Every array is sorted, and may hold repeats."""
-
-    hops: Array  # the keys of all that may change
-    edges: Array  # keys
-    vertices: Array
-    links: Array
-
-
 class Closed(NamedTuple):
+    """The changes that are in force. None makes an arc shorter."""
+
     barriers: Records  # sorted by key
+    further: Records  # a few more, which go before those
     marks: Array  # by vertex
+    is_uneven: bool  # whether some arc is longer, and not closed: that rules out breadth-first
 
 
 @step
@@ -51,63 +39,28 @@ def contains(ordered: Array, value: Scalar) -> Scalar:
     return low < len(ordered) and ordered[low] == value
 
 
-@kernel
-def find_barriers(graph: Csr, ways: Csr, link: Array, closing: Closing, barriers: Records) -> int:
-    """Fill `barriers` and count them. `ways` has an arc for each way that a `link` offers."""
-    count, previous = 0, -1
-    for key in closing.hops:
-        if key == previous:
-            continue
-        previous, u, v = key, Index(key >> 32), Index(key)
-        if u == v:
-            before, spare = 0.0, np.inf
-            after = np.inf if contains(closing.vertices, u) else 0.0
-        else:
-            before, spare, _ = _copies(graph, link, closing.links[:0], u, v)
-            after, second, closed = _copies(ways, link, closing.links, u, v)
-            if contains(closing.edges, key):
-                # An edge is a shortest copy, which may be among the closed links already.
-                if closed == np.inf or spare == np.inf:
-                    after = spare
-                elif closed > after:
-                    after = second
-        if after > before:
-            barrier = barriers[count]
-            barrier.u, barrier.v, barrier.before, barrier.after = u, v, before, after
-            barrier.single = after <= spare
-            count += 1
-    return count
-
-
-@step
-def _copies(
-    graph: Csr, link: Array, closed_links: Array, u: Scalar, v: Scalar
-) -> tuple[Scalar, Scalar, Scalar]:
-    """Return the lengths of the two shortest open arcs from u to v, and of the shortest closed."""
-    first = second = closed = np.inf
-    arc = find_arc(graph, u, v)
-    while arc != NONE and arc < graph.first[u + 1] and graph.head[arc] == v:
-        length = arc_length(graph, arc)
-        if len(closed_links) and contains(closed_links, link[arc]):
-            closed = min(closed, length)
-        else:
-            first, second = min(first, length), min(second, max(first, length))
-        arc = Index(arc + 1)
-    return first, second, closed
-
-
 @step
 def put_up(barriers: Records, marks: Array) -> Closed:
-    for barrier in barriers:
-        marks[barrier.u] |= _CLOSED if barrier.u == barrier.v else _END
-        marks[barrier.v] |= _END
-    return Closed(barriers, marks)
+    return put_up_both(barriers, barriers[:0], marks)
+
+
+@step
+def put_up_both(barriers: Records, further: Records, marks: Array) -> Closed:
+    """Mark the ends of all changed pairs."""
+    is_uneven = False
+    for pairs in barriers, further:
+        for pair in pairs:
+            marks[pair.u] |= _CLOSED if pair.u == pair.v and pair.after == np.inf else _END
+            marks[pair.v] |= _END
+            is_uneven |= pair.before < pair.after < np.inf
+    return Closed(barriers, further, marks, is_uneven)
 
 
 @step
 def take_down(closed: Closed) -> None:
-    for barrier in closed.barriers:
-        closed.marks[barrier.u] = closed.marks[barrier.v] = 0
+    for pairs in closed.barriers, closed.further:
+        for pair in pairs:
+            closed.marks[pair.u] = closed.marks[pair.v] = 0
 
 
 @step
@@ -116,12 +69,16 @@ def is_closed(closed: Closed, vertex: Scalar) -> Scalar:
 
 
 @step
-def hop_length(closed: Closed, u: Scalar, v: Scalar, usual: Scalar) -> Scalar:
-    """Return the length of an arc of the hop from u to v, which is `usual` without a barrier."""
-    barriers, key = closed.barriers, key_of(u, v)
-    low, high = 0, len(barriers)
-    while high - low > 1:
+def pair_length(closed: Closed, u: Scalar, v: Scalar, usual: Scalar) -> Scalar:
+    """Return the length of an arc from u to v, which is `usual` unless the pair is changed."""
+    for pair in closed.further:
+        if pair.u == u and pair.v == v:
+            return pair.after
+    pairs, key = closed.barriers, key_of(u, v)
+    low, high = 0, len(pairs)
+    while low < high:
         middle = (low + high) >> 1
-        is_beyond = key_of(barriers[middle].u, barriers[middle].v) > key
-        low, high = (low, middle) if is_beyond else (middle, high)
-    return barriers[low].after if key_of(barriers[low].u, barriers[low].v) == key else usual
+        is_before = key_of(pairs[middle].u, pairs[middle].v) < key
+        low, high = (middle + 1, high) if is_before else (low, middle)
+    is_found = low < len(pairs) and pairs[low].u == u and pairs[low].v == v
+    return pairs[low].after if is_found else usual

@@ -1,4 +1,4 @@
-"""A search that can pause, in memory that is used again: it clears only what it has touched."""
+"""The state of a plain search, in memory that is used again: it clears only what it touched."""
 
 from contextvars import Context
 from typing import NamedTuple
@@ -10,13 +10,14 @@ from ..base.jit import step
 from ..containers import heap
 from ..containers.csr import arc_length
 from ..replacement.search import Network, is_zone
-from .barriers import Closed, hop_length, is_closed
+from .barriers import Closed, is_closed, pair_length
 
-_HEAP_WORK = 4  # for an arc, where a search needs a heap
+_HEAP_WORK = 4  # the time that Dijkstra's algorithm takes for an arc, against breadth-first search
 _TALLY = record(
     seen=np.int64,
     settled=np.int64,
-    work=np.int64,  # in the time that a breadth-first search takes for an arc
+    work=np.int64,  # the arcs that it has looked at
+    uses_heap=bool,  # whether it is Dijkstra's algorithm, and not breadth-first
     best=np.float64,  # the shortest route found by meeting another front
     meeting=Index,  # and where
 )
@@ -37,8 +38,7 @@ class Scratch(NamedTuple):
 
     ahead: Front
     behind: Front
-    guided: Front  # borrows the network of either
-    bound: Array  # by vertex that the guided front has seen
+    bound: Array  # a number for each vertex
     marks: Array
     route: Array
     spare: Array  # a number for each vertex
@@ -46,11 +46,11 @@ class Scratch(NamedTuple):
 
 def new_scratch(forward: Network, backward: Network) -> Scratch:
     n = len(forward.csr.first) - 1
-    fronts = _new_front(forward, False), _new_front(backward, True), _new_front(backward, True)
+    fronts = new_front(forward, False), new_front(backward, True)
     return Scratch(*fronts, np.empty(n), np.zeros(n, np.uint8), np.empty(n, Index), np.empty(n))
 
 
-def _new_front(network: Network, backward: bool) -> Front:
+def new_front(network: Network, backward: bool) -> Front:
     n, m = len(network.csr.first) - 1, len(network.csr.head)
     arrays = np.full(n, np.inf), np.empty(n, Index), np.empty(n, Index)
     queue = Context().run(heap.empty_heap, n + m)  # not from a workspace, which it would outlive
@@ -58,19 +58,10 @@ def _new_front(network: Network, backward: bool) -> Front:
 
 
 @step
-def is_weighted(front: Front) -> bool:
-    return len(front.network.csr.weight) > 0
-
-
-@step
-def arc_work(front: Front) -> int:
-    return _HEAP_WORK if is_weighted(front) else 1
-
-
-@step
 def whole_work(front: Front) -> int:
-    """Return the work of a plain search through the whole graph."""
-    return arc_work(front) * len(front.network.csr.head) + 1
+    """Return the time of a plain search through the whole graph, in arcs of a breadth-first one."""
+    csr = front.network.csr
+    return (_HEAP_WORK if len(csr.weight) else 1) * len(csr.head) + 1
 
 
 @step
@@ -104,7 +95,7 @@ def open_length(front: Front, closed: Closed, x: Scalar, arc: Scalar) -> Scalar:
     if is_closed(closed, y):
         return np.inf
     turned = x > y if network.symmetric else front.backward
-    return hop_length(closed, y if turned else x, x if turned else y, length)
+    return pair_length(closed, y if turned else x, x if turned else y, length)
 
 
 @step

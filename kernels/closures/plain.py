@@ -1,6 +1,7 @@
 """Searches that need no tables: to every vertex, and from both ends of a trip until they meet.
 
-They are breadth-first where arcs have no weights, and Dijkstra's algorithm where they do.
+They are breadth-first where all arcs are equally long, and otherwise Dijkstra's algorithm (1959).
+The search from both ends stops by the rule of Nicholson (1966).
 """
 
 import numpy as np
@@ -10,19 +11,18 @@ from ..base.jit import kernel, step
 from ..base.machine import prefetch
 from ..containers import heap
 from ..containers.csr import arc_length
-from .barriers import Closed, is_closed, put_up, take_down
+from .barriers import Closed, is_closed, put_up, put_up_both, take_down
 from .front import (
     Front,
     Scratch,
-    arc_work,
     arcs_of,
     clear,
     degree,
     is_passable,
-    is_weighted,
     label,
     open_length,
 )
+from .trips import Answers, Trips, keep_route, reverse
 
 
 @kernel
@@ -33,14 +33,14 @@ def search_all(front: Front, marks: Array, barriers: Records, starts: Array) -> 
     take_down(closed)
 
 
-@kernel
+@step
 def flood(front: Front, closed: Closed, starts: Array) -> None:
-    """Do as `search_all` does, when the barriers are up."""
-    clear(front)
+    """Do as `search_all` does, when the changes are marked."""
+    _begin(front, closed)
     for start in starts:
         if not is_closed(closed, start) and front.cost[start] > 0:
             _reach(front, start, 0.0, NONE)
-    if not is_weighted(front) and not len(front.network.zones):
+    if not front.tally[0].uses_heap and not len(front.network.zones):
         _breadth_first(front, closed)
     while _radius(front) < np.inf:
         _settle_next(front, closed, front, False)
@@ -48,7 +48,7 @@ def flood(front: Front, closed: Closed, starts: Array) -> None:
 
 @step
 def _breadth_first(front: Front, closed: Closed) -> None:
-    """The commonest flood, without the bookkeeping that lets a search pause."""
+    """The commonest search, without the bookkeeping for meeting another."""
     csr, cost, queue, tally = front.network.csr, front.cost, front.seen, front.tally[0]
     turn, count = Index(0), Index(tally.seen)
     while turn < count:
@@ -63,28 +63,35 @@ def _breadth_first(front: Front, closed: Closed) -> None:
     tally.seen = tally.settled = count
 
 
-@step
-def set_out(scratch: Scratch, source: Scalar, target: Scalar) -> None:
-    """Start a search from both ends."""
-    for front, start in (scratch.ahead, source), (scratch.behind, target):
-        clear(front)
-        _reach(front, start, 0.0, NONE)
-    if source == target:
-        tally = scratch.ahead.tally[0]
-        tally.best, tally.meeting = 0.0, source
-
-
 @kernel
-def meet(ahead: Front, behind: Front, closed: Closed, limit: float) -> Scalar:
-    """Go on until the distance is known, or return NaN once the work has reached a limit.
+def search_trips(scratch: Scratch, trips: Trips, answers: Answers, start: int) -> int:
+    """Answer the trips from `start` on. Return the first whose route has no room, if any has."""
+    for trip in range(start, len(trips.source)):
+        closed = put_up_both(trips.changes, trips.further[trip], scratch.marks)
+        distance = _meet(scratch, closed, trips.source[trip], trips.target[trip])
+        take_down(closed)
+        answers.distance[trip] = distance
+        if len(answers.first):
+            size = _list_route(scratch) if distance < np.inf else 0
+            if not keep_route(answers, trip, scratch.route[:size]):
+                return trip
+    return len(trips.source)
 
-    The fronts share the work evenly, so an end that is cut off costs twice the smaller side.
-    """
+
+@step
+def _meet(scratch: Scratch, closed: Closed, source: Scalar, target: Scalar) -> Scalar:
+    """The fronts share the work evenly, so an end that is cut off costs twice the smaller side."""
+    ahead, behind = scratch.ahead, scratch.behind
+    if is_closed(closed, source) or is_closed(closed, target):
+        return np.inf
+    for front, start in (ahead, source), (behind, target):
+        _begin(front, closed)
+        _reach(front, start, 0.0, NONE)
     one, other = ahead.tally[0], behind.tally[0]
-    margin = 0 if is_weighted(ahead) else 1  # a breadth-first search has seen all of its radius
+    if source == target:
+        one.best, one.meeting = 0.0, source
+    margin = 0 if one.uses_heap else 1  # a breadth-first search has seen all of its radius
     while _radius(ahead) + _radius(behind) + margin < min(one.best, other.best):
-        if one.work + other.work >= limit:
-            return np.nan
         if one.work <= other.work:
             _settle_next(ahead, closed, behind, True)
         else:
@@ -93,7 +100,17 @@ def meet(ahead: Front, behind: Front, closed: Closed, limit: float) -> Scalar:
 
 
 @step
-def trace(parent: Array, vertex: int, route: Array) -> int:
+def _list_route(scratch: Scratch) -> int:
+    """Leave the vertices of the route by which the fronts met in `scratch.route`; count them."""
+    one, other = scratch.ahead.tally[0], scratch.behind.tally[0]
+    middle, route = one.meeting if one.best <= other.best else other.meeting, scratch.route
+    count = _trace(scratch.ahead.parent, middle, route)
+    reverse(route[:count])
+    return count - 1 + _trace(scratch.behind.parent, middle, route[count - 1 :])
+
+
+@step
+def _trace(parent: Array, vertex: int, route: Array) -> int:
     """List the vertices from this one back to the start of a front, and count them."""
     count, x = 0, Index(vertex)
     while x != NONE:
@@ -102,16 +119,22 @@ def trace(parent: Array, vertex: int, route: Array) -> int:
 
 
 @step
+def _begin(front: Front, closed: Closed) -> None:
+    clear(front)
+    front.tally[0].uses_heap = len(front.network.csr.weight) > 0 or closed.is_uneven
+
+
+@step
 def _reach(front: Front, vertex: Scalar, cost: Scalar, parent: Scalar) -> None:
     label(front, vertex, cost, parent)
-    if is_weighted(front):
+    if front.tally[0].uses_heap:
         heap.push(front.queue, cost, vertex)
 
 
 @step
 def _radius(front: Front) -> Scalar:
     """Return a distance below which every vertex is settled."""
-    if is_weighted(front):
+    if front.tally[0].uses_heap:
         return front.queue.items[0].cost if front.queue.size[0] else np.inf
     tally = front.tally[0]
     return (
@@ -122,7 +145,7 @@ def _radius(front: Front) -> Scalar:
 @step
 def _settle_next(front: Front, closed: Closed, opposite: Front, meets: bool) -> None:
     csr, tally = front.network.csr, front.tally[0]
-    if is_weighted(front):
+    if front.tally[0].uses_heap:
         cost, x = heap.pop(front.queue)
         if cost > front.cost[x]:
             return
@@ -134,7 +157,7 @@ def _settle_next(front: Front, closed: Closed, opposite: Front, meets: bool) -> 
     tally.settled += 1
     if not is_passable(front, x):
         return
-    tally.work += arc_work(front) * degree(front, x)
+    tally.work += degree(front, x)
     for at in arcs_of(front, x):
         arc = Index(at)
         y = csr.head[arc]

@@ -1,8 +1,8 @@
-"""Search only below the barriers, given the distances from before the closure.
+"""Search only below the changes, given the distances from before. No arc may get shorter.
 
-A vertex is lost when no open arc without slack leads to it from a vertex that is not. Losses
-spread from the barriers; then Dijkstra's algorithm runs among the lost vertices alone. This is
-the deletion step of Ramalingam and Reps' dynamic shortest paths.
+A vertex is lost when no open arc of reduced cost 0 leads to it from a vertex that is not. Losses
+spread from the changed pairs; then Dijkstra's algorithm runs among the lost vertices alone. This is
+the deletion step of Ramalingam and Reps' dynamic shortest paths (1996).
 """
 
 from typing import NamedTuple
@@ -10,16 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import NONE, Array, Index, Records, Scalar
-from ..base.jit import by_type, kernel, step
+from ..base.jit import kernel, step
 from ..containers import heap
 from ..containers.csr import arc_length
 from ..replacement.search import is_zone
 from .barriers import Closed, contains, is_closed, put_up, take_down
-from .bounds import Guide, at_most, may_be_at_most, unharmed
+from .bounds import at_most, may_be_at_most
 from .front import Front, arcs_of, clear, degree, label, open_length, whole_work
 
-LOST = np.finfo(np.float64).max  # the cost of a lost vertex to which no route is found
-REPAIR_SHARE = 1 / 6  # of the work of the alternative, which a repair may risk
+_LOST = np.finfo(np.float64).max  # the cost of a lost vertex to which no route is found
+_REPAIR_SHARE = 1 / 6  # of the work of the alternative, which a repair may risk
 _LEAST_LIMIT = 256  # a plain search has overheads too
 
 
@@ -30,74 +30,44 @@ class Searched(NamedTuple):
     distance: Array
 
 
-class Tabled(NamedTuple):
-    """The distances from before, as the tables give them."""
-
-    starts: Array
-    guide: Guide
-    ordinal: Scalar
-
-
-Origin = Searched | Tabled
-
-
 class Affected(NamedTuple):
     vertex: Array
     before: Array
     after: Array
 
 
-@step
-def _read(origin: Searched, _inward: Front, x: Scalar) -> Scalar:
-    return origin.distance[x]
-
-
-@step
-def _look_up(origin: Tabled, inward: Front, x: Scalar) -> Scalar:
-    """The front that only lends its arcs remembers the answers."""
-    if inward.cost[x] == np.inf:
-        distance = unharmed(origin.guide, Index(origin.ordinal), x)
-        inward.tally[0].work += origin.guide.price
-        if distance < np.inf:
-            label(inward, x, distance, NONE)
-    return inward.cost[x]
-
-
-_before = by_type({Searched: _read, Tabled: _look_up})
-
-
 @kernel
 def find_affected(
-    origin: Origin, outward: Front, inward: Front, marks: Array, barriers: Records, out: Affected
+    origin: Searched, outward: Front, inward: Front, marks: Array, barriers: Records, out: Affected
 ) -> int:
-    """List the vertices that the closure takes farther away, and count them.
+    """List the vertices that the changes take farther away, and count them.
 
     Return -1 if so many are lost that a plain search costs less.
     """
     closed = put_up(barriers, marks)
-    finished = repair(
-        origin, outward, inward, closed, _LEAST_LIMIT + REPAIR_SHARE * whole_work(outward)
+    finished = _repair(
+        origin, outward, inward, closed, _LEAST_LIMIT + _REPAIR_SHARE * whole_work(outward)
     )
     take_down(closed)
     if not finished:
         return -1
     count = 0
     for y in outward.seen[: outward.tally[0].seen]:
-        before, after = _before(origin, inward, y), outward.cost[y]
+        before, after = origin.distance[y], outward.cost[y]
         out.vertex[count], out.before[count] = y, before
-        out.after[count] = np.inf if after == LOST else after
+        out.after[count] = np.inf if after == _LOST else after
         count += not at_most(outward.network, after, before)
     return count
 
 
-@kernel
-def repair(origin: Origin, outward: Front, inward: Front, closed: Closed, limit: float) -> bool:
+@step
+def _repair(origin: Searched, outward: Front, inward: Front, closed: Closed, limit: float) -> bool:
     """Leave the lost vertices, with their distances, in `outward`; or give up at a limit of work.
 
     A lost vertex may turn out to be as near as before. All others keep an infinite cost.
     """
     clear(outward)
-    clear(inward)
+    inward.tally[0].work = 0
     if not _spread(origin, outward, inward, closed, limit):
         return False
     _search(origin, outward, inward, closed)
@@ -105,10 +75,12 @@ def repair(origin: Origin, outward: Front, inward: Front, closed: Closed, limit:
 
 
 @step
-def _spread(origin: Origin, outward: Front, inward: Front, closed: Closed, limit: float) -> Scalar:
+def _spread(
+    origin: Searched, outward: Front, inward: Front, closed: Closed, limit: float
+) -> Scalar:
     csr, tally = outward.network.csr, outward.tally[0]
-    for barrier in closed.barriers:
-        for end in barrier.u, barrier.v:
+    for pair in closed.barriers:
+        for end in pair.u, pair.v:
             _check(origin, outward, inward, closed, end)
         if inward.tally[0].work > limit:
             return False
@@ -117,20 +89,20 @@ def _spread(origin: Origin, outward: Front, inward: Front, closed: Closed, limit
             return False
         x = outward.seen[tally.settled]
         tally.settled += 1
-        here = _before(origin, inward, x)
+        here = origin.distance[x]
         inward.tally[0].work += degree(outward, x)
         for arc in arcs_of(outward, x):
             y, onward = csr.head[Index(arc)], here + arc_length(csr, Index(arc))
-            if may_be_at_most(outward.network, onward, _before(origin, inward, y)):
+            if may_be_at_most(outward.network, onward, origin.distance[y]):
                 _check(origin, outward, inward, closed, y)
     return True
 
 
 @kernel
-def _check(origin: Origin, outward: Front, inward: Front, closed: Closed, y: Scalar) -> None:
+def _check(origin: Searched, outward: Front, inward: Front, closed: Closed, y: Scalar) -> None:
     """Count a vertex as lost, unless it has an arc to rely on."""
-    network, distance = inward.network, _before(origin, inward, y)
-    if outward.cost[y] == LOST or distance == np.inf:
+    network, distance = inward.network, origin.distance[y]
+    if outward.cost[y] == _LOST or distance == np.inf:
         return
     if not is_closed(closed, y):
         if distance == 0 and contains(origin.starts, y):
@@ -139,25 +111,25 @@ def _check(origin: Origin, outward: Front, inward: Front, closed: Closed, y: Sca
         for arc in arcs_of(inward, y):
             x = network.csr.head[Index(arc)]
             if _is_intact(origin, outward, x):
-                above = _before(origin, inward, x)
+                above = origin.distance[x]
                 tight = at_most(
                     network, above + open_length(inward, closed, y, Index(arc)), distance
                 )
                 # Arcs of no length could rely on each other in a circle.
                 if tight and not may_be_at_most(network, distance, above):
                     return
-    label(outward, y, LOST, NONE)
+    label(outward, y, _LOST, NONE)
 
 
 @step
-def _is_intact(origin: Origin, outward: Front, x: Scalar) -> Scalar:
+def _is_intact(origin: Searched, outward: Front, x: Scalar) -> Scalar:
     """Tell whether routes still go on from a vertex as they did."""
     passable = not is_zone(outward.network, x) or contains(origin.starts, x)
     return outward.cost[x] == np.inf and passable
 
 
 @step
-def _search(origin: Origin, outward: Front, inward: Front, closed: Closed) -> None:
+def _search(origin: Searched, outward: Front, inward: Front, closed: Closed) -> None:
     cost, queue, lost = outward.cost, outward.queue, outward.seen[: outward.tally[0].seen]
     for y in lost:
         if is_closed(closed, y):
@@ -166,8 +138,8 @@ def _search(origin: Origin, outward: Front, inward: Front, closed: Closed) -> No
             x = inward.network.csr.head[Index(arc)]
             if _is_intact(origin, outward, x):
                 length = open_length(inward, closed, y, Index(arc))
-                cost[y] = min(cost[y], _before(origin, inward, x) + length)
-        if cost[y] < LOST:
+                cost[y] = min(cost[y], origin.distance[x] + length)
+        if cost[y] < _LOST:
             heap.push(queue, cost[y], y)
     while queue.size[0]:
         here, x = heap.pop(queue)
