@@ -40,16 +40,20 @@ class Run(NamedTuple):
         return cls(thread_count(threads), shown, client)
 
     def results(
-        self, title: str, searches: Searches[T], merge: Callable[[Iterable[T]], T]
+        self,
+        title: str,
+        searches: Searches[T],
+        merge: Callable[[Iterable[T]], T],
+        unit: str = "searches",
     ) -> "closing[Generator[T, None, None]]":
         """Give the result of each part in order, so that sums do not depend on the threads.
 
         Use it in a `with`. A task on a cluster does many parts, and sends back their `merge`.
         """
-        return closing(self._results(title, searches, merge))
+        return closing(self._results(title, searches, merge, unit))
 
     def _results(
-        self, title: str, searches: Searches[T], merge: Callable[[Iterable[T]], T]
+        self, title: str, searches: Searches[T], merge: Callable[[Iterable[T]], T], unit: str
     ) -> Generator[T, None, None]:
         parts, size = range(len(searches)), 1
         if self.client is None:
@@ -59,7 +63,7 @@ class Run(NamedTuple):
             size = min(1 + len(parts) // (_TASKS_PER_THREAD * threads), _LARGEST_TASK)
             tasks = [parts[start : start + size] for start in parts[::size]]
             results = cluster.in_order(self.client, partial(_task, searches, merge), tasks)
-        with closing(results), progress_bar(title, len(parts), self.progress, "searches") as tell:
+        with closing(results), progress_bar(title, len(parts), self.progress, unit) as tell:
             for start, result in zip(parts[::size], results, strict=True):
                 yield result
                 tell(min(size, len(parts) - start))

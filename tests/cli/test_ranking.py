@@ -144,7 +144,7 @@ def test_an_oracle_stands_for_its_graph(run, sources):
     ],
 )
 def test_refusals_come_before_the_work(run, monkeypatch, flags, message):
-    monkeypatch.delattr("fastoracle._analyses.impact.totals.Run.totals")
+    monkeypatch.delattr("fastoracle._analyses.run.Run.results")
     [line] = run(f"impact {ROADS} {flags}", 1)
     assert message in line
     assert {file.name: file.read_text() for file in Path().iterdir()} == FILES

@@ -29,17 +29,7 @@ fastoracle impact roads.oracle --top 10
 def add_flags(parser: ArgumentParser) -> None:
     groups.graph_or_store(parser)
 
-    group = parser.add_argument_group("which trips count (default: from and to every vertex)")
-    demand = (
-        "origin,destination,volume in each row, a square matrix, or TNTP trips; "
-        "with --nearest, vertex,volume"
-    )
-    group.add_argument("--demand", metavar="FILE", help=demand)
-    nodes = "node_id,zone_id for demand by zone; default: the node.csv beside GMNS's demand"
-    group.add_argument("--nodes", metavar="FILE", help=nodes)
-    add = group.add_mutually_exclusive_group().add_argument
-    add("--sources", metavar="LIST", help="from these to every vertex; labels, or a file of them")
-    add("--nearest", metavar="LIST", help="from every vertex to the nearest of these; or a file")
+    ranking.trips(parser)
 
     add = parser.add_argument_group("what fails").add_mutually_exclusive_group().add_argument
     add("--of", choices=["links", "vertices"], help="one at a time; default: links")
