@@ -19,7 +19,7 @@ from fastoracle._graphs.graph import inner_graph
 from fastoracle._graphs.town import town
 from fastoracle._reports.image_files import write_picture
 from fastoracle._reports.maps import route_map as trip
-from fastoracle._reports.maps.impact_map import _BLUES, _WARM, _classes
+from fastoracle._reports.maps.value_map import _BLUES, _WARM, _classes
 from fastoracle._spatial.positions import Positions
 from tests.analyses.test_export import graph_of, streets
 from tests.link_cases import random_links

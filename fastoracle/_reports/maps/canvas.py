@@ -17,7 +17,7 @@ from ..matching import NO_LINKS
 from .basemap import SMALL, Basemap
 from .captions import PLAIN, counted, vertex_name
 from .page import fit_page
-from .panel import BADGE, FAINT, FONT, INK, Panel, badge_styles
+from .sidebar import BADGE, FAINT, FONT, INK, Panel, badge_styles
 
 GREY = "#c4c8ce"
 _MOST_VECTORS = 50_000  # more lines than this are embedded as an image, even in SVG and PDF

@@ -26,9 +26,9 @@ from ..._scenarios.view import Scenario
 from ..matching import NO_LINKS, as_table, links_between, links_of_edges, numbers_of
 from .canvas import Canvas
 from .captions import counted, short
-from .impact_map import Harm, draw_harm
 from .route_map import Route, draw_closed, draw_trip
 from .subjects import DrawnScenario
+from .value_map import Harm, draw_harm
 
 Drawing: TypeAlias = Callable[[Canvas], None]
 # One failure or none, one closure, or scenarios by name.

@@ -5,7 +5,7 @@ from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
 from matplotlib.offsetbox import AnnotationBbox
 
-from .panel import GAP
+from .sidebar import GAP
 
 _SIDE, _WIDEST = 6.7, 9.0  # inches: a map's longer side, and how far a wide one may grow
 _MARGIN, _ABOVE, _BELOW = 0.25, 0.55, 0.45

@@ -10,7 +10,7 @@ from fastoracle_kernels.base.arrays import Array
 
 from .canvas import Canvas
 from .captions import amount, link_words, short, vertex_name
-from .panel import INK
+from .sidebar import INK
 from .subjects import DrawnScenario
 
 _BEFORE, _AFTER, _CLOSED = "#8fbbe3", "#f08c00", "#d6001c"
