@@ -12,14 +12,28 @@ _DIGITS = 9  # sums of the same terms, taken in another order, agree this far
 def runs(u: Array, v: Array, amounts: Sequence[Array]) -> Array:
     """Return for each row the first row of its run.
 
-    Two rows are in one run if they share an end and agree in every amount. `u` and `v` are
-    vertex numbers.
+    Rows of a run agree in every amount. They have the same two ends, or they meet where no third
+    link with an amount does: two alike dead ends off one road are no run. `u` and `v` are vertex
+    numbers.
     """
-    keys = [np.concatenate([u, v]), *(np.tile(_rounded(amount), 2) for amount in amounts)]
+    counts = np.flatnonzero(np.any(np.greater(amounts, 0), axis=0))
+    values = [_rounded(amount)[counts] for amount in amounts]
+    low, high = np.sort([u[counts], v[counts]], axis=0).astype(np.int64)
+    pairs = np.unique(low << 32 | high)
+    ends, degrees = np.unique([pairs >> 32, pairs & 0xFFFF_FFFF], return_counts=True)
+    rows, at = np.tile(np.arange(len(counts)), 2), np.append(low, high)
+    is_inside = np.isin(at, ends[degrees == 2])
+    rows, at = rows[is_inside], at[is_inside]
+    beside = _alike(counts, [low, high, *values])
+    along = _alike(counts[rows], [at, *(value[rows] for value in values)])
+    return components(len(u), *np.hstack([beside, along]))
+
+
+def _alike(rows: Array, keys: Sequence[Array]) -> Array:
+    """Return enough pairs of rows to connect all that have the same keys."""
     order = np.lexsort(keys)
     same = np.all([key[order][1:] == key[order][:-1] for key in keys], axis=0)
-    rows = np.tile(np.arange(len(u)), 2)[order]
-    return components(len(u), rows[:-1][same], rows[1:][same])
+    return np.stack([rows[order][:-1][same], rows[order][1:][same]])
 
 
 def components(n: int, u: Array, v: Array) -> Array:
