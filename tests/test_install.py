@@ -57,6 +57,21 @@ def test_from_git_it_compiles_once(source, tmp_path):
     pip("install", "--target", tmp_path / "site", f"git+{source.as_uri()}")
     assert "compiling" in use(tmp_path / "site", BUILD_AND_QUERY, 2)
     assert use(tmp_path / "site", BUILD_AND_QUERY, 2) == ""
+    # pip would not remove them from there.
+    inside = (tmp_path / "site" / "fastoracle_kernels").rglob("*.*")
+    assert {file.suffix for file in inside} == {".py", ".pyc", ".typed"}
+
+
+def test_editable_past_what_an_earlier_release_left(source, tmp_path):
+    site = tmp_path / "site"
+    pip("install", "--target", site, "--editable", source)
+    (site / "fastoracle_kernels" / "containers" / "__pycache__").mkdir(parents=True)
+    program = (
+        f"import site; site.addsitedir({str(site)!r})\n"
+        "import fastoracle, fastoracle_kernels.containers as found; print(found.__file__)"
+    )
+    found = run(sys.executable, "-S", "-c", program, cwd=tmp_path).stdout.strip()
+    assert Path(found) == source / "kernels" / "containers" / "__init__.py"
 
 
 def test_from_a_wheel_with_nowhere_to_write(source, tmp_path):
@@ -66,9 +81,8 @@ def test_from_a_wheel_with_nowhere_to_write(source, tmp_path):
     for ours, installed in ("fastoracle", "fastoracle"), ("kernels", "fastoracle_kernels"):
         for file in [*(source / ours).rglob("*.py"), source / ours / "py.typed"]:
             assert (site / installed / file.relative_to(source / ours)).is_file()
-    # Permissions do not stop root, but a file in the place of each cache folder does.
-    for package in list(site.rglob("__init__.py")):
-        (package.parent / "__pycache__").touch()
-    count_edges = "print(fastoracle.read_graph('g.txt').n_edges)"  # which takes kernels
-    assert use(site, count_edges, 3, HOME=os.devnull, XDG_CACHE_HOME=os.devnull) == ""
-    assert not any(tmp_path.rglob("*.nbi"))
+    # Permissions do not stop root, but a file in the place of the cache folder does.
+    (site / "__pycache__").touch()
+    nowhere = dict.fromkeys(["HOME", "XDG_CACHE_HOME"], os.devnull)
+    assert "compiling" in use(site, BUILD_AND_QUERY, 2, **nowhere)
+    assert not [file for file in tmp_path.rglob("*") if file.suffix in (".kernel", ".nbi")]
