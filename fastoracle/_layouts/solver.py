@@ -1,40 +1,46 @@
-"""An oracle in terms of vertex numbers. Labels and input checks lie outside, in the gate."""
+"""An oracle in terms of vertex numbers. Labels and validation lie outside."""
 
-from functools import cached_property
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
-from fastoracle_kernels.base.arrays import Array, Index, frozen, indices
+from fastoracle_kernels.base.arrays import Array, Index, frozen, grown
 from fastoracle_kernels.base.jit import bound
+from fastoracle_kernels.hubs.index import HubTables
 from fastoracle_kernels.queries.single import answer_one
+from fastoracle_kernels.replacement.search import Network
+from fastoracle_kernels.routes.walk import GROUP, Routes, new_scratch, walk
 from fastoracle_kernels.tables.queries import NOTHING, Queries
 
+from .._base.reuse import Pool
 from .._graphs.inner import InnerGraph
 from .._labels.kinds import IntegerLabels, RangeLabels
+from .answerer import Answerer, Failure, link_counts
 from .base import Layout, Tables, held_bytes
 from .hubs import Hubs
 from .separate import SeparateBuilder
 
+__all__ = ["Failure", "Solver"]
 
-class Failure(NamedTuple):
-    """One failure, or one for each query. A failed vertex is both `u` and `v`."""
-
-    kind: int = NOTHING
-    u: Any = 0
-    v: Any = 0
+_HUB_QUERY_COST = 30
+_CACHED_BYTES = 1 << 26  # smaller tables are found in the processor's cache in any order
+_USUAL_ROUTE = 512  # vertices; only the first guess at the room that routes need
 
 
-class Solver:
-    """An ordinal is a place in `sources`."""
+class Solver(Answerer):
+    """Answers by looking up tables."""
 
     def __init__(self, layout: Layout, sources: Array, tables: Tables) -> None:
         self.layout = layout
         self.graph = layout.graph
         self.sources = frozen(sources, Index)
         self.tables = tables
-        # Finds the ordinal of a vertex.
-        self.ordinals: IntegerLabels = (
+        self.vertex_failures = layout.vertex_failures
+        if isinstance(layout, Hubs):
+            self.query_cost, self.likes_order = _HUB_QUERY_COST, self.nbytes > _CACHED_BYTES
+        self.ordinals = (
             RangeLabels(range(len(sources)))
             if isinstance(layout, Hubs)
             else IntegerLabels(frozen(sources, np.int64))
@@ -50,27 +56,65 @@ class Solver:
         return cls(layout, builder.roots, tables)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Solver, (self.layout, self.sources, self.tables)
+        return type(self), (self.layout, self.sources, self.tables)
 
     @property
     def nbytes(self) -> int:
         return held_bytes(self.tables)
 
     @cached_property
-    def answer_one(self) -> Any:
+    def answer_one(self) -> Any:  # type: ignore[override]
         """Takes ordinal, target, and the fields of a failure. Returns NaN if that is no edge."""
         return bound(answer_one, self.tables, self.graph.csr, example=(0, 0, NOTHING, 0, 0))
 
     def answer(self, ordinals: Array, targets: Array, failure: Failure, out: Array) -> int:
-        """Fill `out`. Return -1, or the first query whose pair is not an edge."""
-        ends = (targets, targets) if failure.kind == NOTHING else (failure.u, failure.v)
-        columns = (frozen(column, Index) for column in (ordinals, targets, *ends))
-        return self.layout.answer(self.tables, Queries(failure.kind, *columns), out)
+        return self.layout.answer(self.tables, _queries(ordinals, targets, failure), out)
 
-    def distances(self, ordinal: Any, target: Any, failure: Failure) -> Array:
-        """Answer queries that are known to be valid. Each argument is a number or a column."""
-        given = np.broadcast_arrays(ordinal, target, failure.u, failure.v)
-        ordinals, targets, u, v = (indices(len(column), column) for column in given)
-        out = np.empty(len(ordinals))
-        self.answer(ordinals, targets, Failure(failure.kind, u, v), out)
-        return out
+    def routes(self, ordinals: Array, targets: Array, failure: Failure) -> Routes:
+        return self._walkers.run(_Walker.routes, _queries(ordinals, targets, failure))
+
+    def replacements(
+        self, ordinals: Array, routes: Routes, failure: Failure, out: Array, worst_only: bool
+    ) -> None:
+        if not isinstance(self.tables, HubTables):
+            super().replacements(ordinals, routes, failure, out, worst_only)
+            return
+        from fastoracle_kernels.routes.replacements import lower_in_core
+
+        rows = lower_in_core(self.tables, routes, worst_only, out)
+        trips = link_counts(routes).cumsum().searchsorted(rows, "right")
+        self._replace(ordinals, routes, trips, rows, failure, out)
+
+    @cached_property
+    def _walkers(self) -> Pool["_Walker"]:
+        return Pool(partial(_Walker, self.tables, self.graph.reversed_network, self.sources))
+
+
+class _Walker:
+    """One thread's memory for walking routes, and the kernel that is bound to it."""
+
+    def __init__(self, tables: Tables, reverse: Network, sources: Array) -> None:
+        self._fixed, self._n_vertices = (tables, reverse, sources), len(reverse.csr.first) - 1
+        self._n_visits = GROUP * _USUAL_ROUTE
+        self._walk = self._bind()
+
+    def routes(self, queries: Queries) -> Routes:
+        count, done = len(queries.target), 0
+        room = count * min(_USUAL_ROUTE, self._n_vertices) + self._n_visits
+        first, vertices = np.zeros(count + 1, np.int64), np.empty(room, Index)
+        while (done := self._walk(queries, done, Routes(first, vertices))) < count:
+            if first[done] + self._n_visits <= len(vertices):  # so the visits did not fit
+                self._n_visits *= 4
+                self._walk = self._bind()
+            vertices = grown(vertices, first[done], 2 * first[done] + self._n_visits)
+        return Routes(first, vertices[: first[-1]])
+
+    def _bind(self) -> Callable[..., int]:
+        none, scratch = np.empty(0, Index), new_scratch(self._n_vertices, self._n_visits)
+        example = _queries(none, none, Failure()), 0, Routes(np.empty(0, np.int64), none)
+        return bound(walk, *self._fixed, scratch, example=example)
+
+
+def _queries(ordinals: Array, targets: Array, failure: Failure) -> Queries:
+    ends = (targets, targets) if failure.kind == NOTHING else (failure.u, failure.v)
+    return Queries(failure.kind, *(frozen(column, Index) for column in (ordinals, targets, *ends)))

@@ -1,7 +1,6 @@
 """The oracle's methods: each checks its arguments, and hands them to a query or an analysis."""
 
 import os
-from math import nan
 from typing import TYPE_CHECKING, Any, overload
 
 import pyarrow as pa
@@ -14,9 +13,10 @@ from .._base.memory import size_text
 from .._base.options import folder_path, switch, whole_number
 from .._base.threads import thread_count
 from .._graphs.graph import Graph
+from .._layouts.answerer import Answerer, Failure
 from .._layouts.solver import Solver
-from .._querying import link_routes, routes
-from .._querying.distance import answer_any, answer_plain, answer_plain_link
+from .._querying import routes, single_trip
+from .._querying.distance import distance
 from .._querying.paged import AnySolver, Pager, in_memory
 from .._querying.results import labelled_table
 from .._querying.types import Distances, Label, OneOrMany
@@ -91,7 +91,7 @@ class Oracle:
     def distance(
         self, s: Any, t: Any, *, avoid_edge: Any = None, avoid_vertex: Any = None,
         avoid_link: Any = None, threads: int | None = None,
-    ) -> float | Distances:
+    ) -> Any:
         # fmt: on
         """Return the distance from `s` to `t` when one edge, vertex or link fails.
 
@@ -104,7 +104,8 @@ class Oracle:
         avoid_vertex : label or array_like of labels, optional
             The vertex that fails. It needs an oracle built with `vertex_failures=True`.
         avoid_link : id or array_like of ids, optional
-            The row of `graph.links` that fails: both ways if it is two-way, and never its twin.
+            The row of `graph.links` that fails: both ways if it is two-way, and never a parallel
+            link. Where an item of a failure is None, nothing fails.
         threads : int, optional
             For large batches. By default, one for each core.
 
@@ -122,16 +123,7 @@ class Oracle:
         >>> oracle.distance(0, [1, 2, 4], avoid_edge=(0, 1))
         array([3., 2., 3.])
         """
-        if threads is None:
-            if avoid_link is None:
-                distance = answer_plain(self._solver, s, t, avoid_edge, avoid_vertex)
-            elif avoid_edge is None and avoid_vertex is None:
-                distance = answer_plain_link(self._solver, s, t, avoid_link)
-            else:
-                distance = nan
-            if distance == distance:  # not NaN
-                return distance
-        return answer_any(self._solver, s, t, (avoid_edge, avoid_vertex, avoid_link), threads)
+        return distance(self._solver, s, t, (avoid_edge, avoid_vertex, avoid_link), threads)
 
     def path(
         self,
@@ -153,9 +145,54 @@ class Oracle:
         >>> oracle.path(0, 1, avoid_edge=(0, 1))
         [0, 3, 2, 1]
         """
-        failure = one_failure(self._solver, avoid_edge, avoid_vertex, avoid_link)
-        route = link_routes.route(*self._trip(s, t), failure)
-        return self._solver.graph.labels.take(route).tolist() or None
+        return routes.path(self._solver, s, t, (avoid_edge, avoid_vertex, avoid_link))
+
+    def routes(
+        self,
+        s: OneOrMany,
+        t: OneOrMany,
+        *,
+        avoid_edge: OneOrMany | None = None,
+        avoid_vertex: OneOrMany | None = None,
+        avoid_link: OneOrMany | None = None,
+        replacements: bool = False,
+        threads: int | None = None,
+    ) -> pa.Table:
+        """Return a row for each link of a shortest route of each trip, in the order of travel.
+
+        The arguments broadcast as for `distance`. A trip that is cut off, or goes nowhere, has no
+        rows.
+
+        Returns
+        -------
+        pyarrow.Table
+            `trip` is the place in the flattened batch, and `link` is travelled from `u` to `v`
+            over its `length`. With `replacements`, `distance` is the trip's without that link.
+
+        Examples
+        --------
+        >>> from fastoracle import build
+        >>> oracle = build([(0, 1), (1, 2), (2, 3), (3, 0), (2, 4)], sources=[0])
+        >>> oracle.routes(0, [0, 3], replacements=True).to_pylist()
+        [{'trip': 1, 'link': 3, 'u': 0, 'v': 3, 'length': 1.0, 'distance': 3.0}]
+        """
+        avoid = avoid_edge, avoid_vertex, avoid_link
+        return routes.routes(self._solver, s, t, avoid, threads, replacements, self._under)
+
+    def worst_case(self, s: OneOrMany, t: OneOrMany, *, threads: int | None = None) -> pa.Table:
+        """Return each trip's `distance`, the `worst` under any one failed link, and that `link`.
+
+        The arguments broadcast as for `distance`. Of equally bad links it is the nearest to `s`,
+        and null if no single link matters.
+
+        Examples
+        --------
+        >>> from fastoracle import build
+        >>> oracle = build([(0, 1), (1, 2), (2, 3), (3, 0), (2, 4)], sources=[0])
+        >>> oracle.worst_case(0, [1, 2, 4]).to_pydict()
+        {'distance': [1.0, 2.0, 3.0], 'worst': [3.0, 2.0, inf], 'link': [0, None, 4]}
+        """
+        return routes.worst_case(self._solver, s, t, threads)
 
     def replacement_distances(self, s: Label, t: Label) -> pa.Table:
         """Return each edge `u`, `v` of `path(s, t)`, and the `distance` when it fails.
@@ -167,7 +204,7 @@ class Oracle:
         >>> oracle.replacement_distances(0, 1).to_pylist()
         [{'u': 0, 'v': 1, 'distance': 3.0}]
         """
-        u, v, distance = routes.replacements(*self._trip(s, t))
+        u, v, distance = single_trip.replacements(*self._trip(s, t))
         return labelled_table(self._solver.graph, {"u": u, "v": v}, {"distance": distance})
 
     def most_vital_edge(self, s: Label, t: Label) -> tuple[Any, Any, float] | None:
@@ -182,7 +219,7 @@ class Oracle:
         >>> oracle.most_vital_edge(0, 4)
         (2, 4, inf)
         """
-        return routes.most_vital_edge(*self._trip(s, t))
+        return single_trip.most_vital_edge(*self._trip(s, t))
 
     def affected(
         self,
@@ -208,7 +245,7 @@ class Oracle:
         if failure.kind == NOTHING:
             options = "avoid_edge, avoid_vertex or avoid_link"
             raise InputError(f"affected needs a failure: pass {options}")
-        return link_routes.affected(*in_memory(self._solver, ordinal), failure)
+        return single_trip.affected(*in_memory(self._solver, ordinal), failure)
 
     def without(
         self,
@@ -339,6 +376,11 @@ class Oracle:
             f"<Oracle: {len(self._sources):,} source(s), {graph.n_vertices:,} vertices, "
             f"{graph.n_edges:,} edges, {self.layout} layout{failures}, {size_text(self.nbytes)}>"
         )
+
+    def _under(self, failure: Failure) -> Answerer:
+        from .._scenarios.view import under
+
+        return under(self._solver, failure)
 
     def _trip(self, s: Any, t: Any) -> tuple[Solver, int, int]:
         """Return tables that hold `s`, its ordinal in them, and the number of `t`."""

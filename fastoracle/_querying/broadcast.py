@@ -1,7 +1,7 @@
-"""Broadcasting, a stretch at a time: nothing but the result is ever as large as the result."""
+"""Broadcasting, a chunk at a time: nothing but the result is ever as large as the result."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -39,47 +39,51 @@ def common_shape(operands: Sequence[Shaped]) -> Shape:
     return tuple(axis.pop() for axis in lengths)
 
 
-def new_result(shape: Shape) -> Array:
+def require_memory(needed: float, shape: Shape, what: str) -> None:
     """Refuse at once what the system would grant, and later fail to deliver."""
-    needed = 8 * math.prod(shape)
     if needed > 1 << 26 and needed > (free := memory.available()):  # asking takes a while
         raise TooLargeError(
-            f"the arguments broadcast to the shape {shape}, whose distances need "
+            f"the arguments broadcast to the shape {shape}, whose {what} "
             f"{memory.size_text(needed)} of memory, and {memory.size_text(free)} is free; "
             "ask for fewer at a time"
         )
+
+
+def new_result(shape: Shape) -> Array:
+    require_memory(8 * math.prod(shape), shape, "distances need")
     return np.empty(shape)
 
 
-def stretches(operand: Shaped, shape: Shape, find: Callable[..., Array]) -> Stretches:
-    """Give any stretch of an operand's numbers. `find` looks up a stretch, or by default all."""
-    return find if operand.held == shape else spread(find(), operand, shape)
+def spread(numbers: Array, operand: Shaped, shape: Shape, axes: Shape | None = None) -> Stretches:
+    """Give any chunk of an operand's numbers, all of which are known.
 
-
-def spread(numbers: Array, operand: Shaped, shape: Shape) -> Stretches:
-    """Give any stretch of an operand's numbers, all of which are known."""
-    if operand.held == shape:
+    The chunks count through the result with its `axes` in that order.
+    """
+    if operand.held == shape and axes is None:
         return lambda start, stop: numbers[start:stop]
     if len(numbers) == 1:
         return lambda start, stop: indices(stop - start, numbers[0])
-    view = np.broadcast_to(numbers.reshape(operand.held), shape)
+    view = np.broadcast_to(numbers.reshape(operand.held), shape).transpose(
+        axes or range(len(shape))
+    )
 
-    def stretch(start: int, stop: int) -> Array:
+    def chunk(start: int, stop: int) -> Array:
         out = indices(stop - start)
-        _copy_flat(view, start, out)
+        for given, flat in flat_pieces(view, start, out):
+            flat[:] = given
         return out
 
-    return stretch
+    return chunk
 
 
-def _copy_flat(view: Array, start: int, out: Array) -> None:
-    """Fill `out` from `view.flat[start:]`, which is slow, by whole rows and two ragged ends."""
+def flat_pieces(view: Array, start: int, flat: Array) -> Iterator[tuple[Array, Array]]:
+    """Pair `view.flat[start:]`, which is slow, with `flat`: as whole rows and two ragged ends."""
     width = math.prod(view.shape[1:])
     row, skipped = divmod(start, width)
     if skipped:
-        _copy_flat(view[row], skipped, out[: width - skipped])
-        row, out = row + 1, out[width - skipped :]
-    rows, left = divmod(len(out), width)
-    out[: rows * width].reshape(rows, *view.shape[1:])[:] = view[row : row + rows]
+        yield from flat_pieces(view[row], skipped, flat[: width - skipped])
+        row, flat = row + 1, flat[width - skipped :]
+    rows, left = divmod(len(flat), width)
+    yield view[row : row + rows], flat[: rows * width].reshape(rows, *view.shape[1:])
     if left:
-        _copy_flat(view[row + rows], 0, out[-left:])
+        yield from flat_pieces(view[row + rows], 0, flat[-left:])

@@ -1,135 +1,184 @@
-"""`Oracle.distance`: a short way for one query, and batches in stretches over threads."""
+"""`distance`, by a method that follows the shape of its batch.
 
-from collections.abc import Callable
+A few plain labels are asked one by one, without any arrays. A larger batch goes in chunks over
+threads. In each, whole rows are searched, and the rest is looked up, in order if that pays.
+"""
+
+import math
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from fastoracle_kernels.base.arrays import Array, frozen
-from fastoracle_kernels.tables.queries import EDGE, NOTHING, VERTEX, first_non_edge
+from fastoracle_kernels.base.arrays import Array
+from fastoracle_kernels.tables.queries import EDGE, NOTHING, VERTEX
 
-from .._base.threads import for_each, thread_count
-from .._layouts.solver import Failure, Solver
+from .._base.threads import thread_count
+from .._layouts.answerer import Answerer, Trips
+from .._layouts.solver import Solver
 from . import link_failures as links
-from .broadcast import Stretches, common_shape, new_result, spread, stretches
-from .paged import AnySolver, Pager, lower
-from .validation import Operand, failure_operands, not_an_edge, place_in
+from . import rows
+from .batch import Avoided, Batch, checked_threads, each_chunk
+from .broadcast import Shape, flat_pieces, new_result
+from .paged import AnyAnswerer, Pager, lower
 
-_STRETCH = 1 << 16
 _PLAIN = {int: int, str: str, np.int64: int, np.int32: int, np.uint32: int, np.str_: str}
+_FEW = 16  # queries that are quicker one by one
+_SORTED_FROM, _SORTED_AT_ONCE = 1 << 13, 1 << 20  # queries
 
 
-def answer_plain(solver: AnySolver, s: Any, t: Any, avoid_edge: Any, avoid_vertex: Any) -> float:
-    """Answer a valid query on plain labels, or return NaN and leave it to `answer_any`."""
-    if avoid_vertex is None and type(avoid_edge) is tuple and len(avoid_edge) == 2:
-        kind, (u, v) = EDGE, avoid_edge
-    elif avoid_edge is not None:
-        return np.nan
-    elif avoid_vertex is None:
-        kind, u, v = NOTHING, t, t
-    elif solver.layout.vertex_failures:
-        kind, u, v = VERTEX, avoid_vertex, avoid_vertex
+def distance(solver: AnyAnswerer, s: Any, t: Any, avoid: Avoided, threads: Any) -> Any:
+    """Return a float for single labels, and otherwise an array."""
+    if threads is None or (type(threads) is int and threads > 0):
+        if (one := _answer_plain(solver, s, t, *avoid)) == one:  # not NaN
+            return one
+        if (few := _answer_few(solver, s, t, *avoid)) is not None:
+            return few
+    return answer_any(solver, s, t, avoid, threads)
+
+
+def answer_any(solver: AnyAnswerer, s: Any, t: Any, avoid: Avoided, threads: Any) -> Array | float:
+    threads, batch = checked_threads(threads), Batch(solver, s, t, avoid)
+    result = new_result(batch.shape)
+    if isinstance(solver, Pager):
+        _answer_in_pages(solver, batch, result.reshape(-1), threads)
     else:
-        return np.nan
-    find, plain = solver.graph.labels.find_one, _PLAIN
-    try:
-        s, t, u, v = plain[type(s)](s), plain[type(t)](t), plain[type(u)](u), plain[type(v)](v)
-    except KeyError:
-        return np.nan
-    ordinal, t, u, v = solver.ordinals.find_one(find(s)), find(t), find(u), find(v)
-    if ordinal is None or t is None or u is None or v is None:
-        return np.nan
-    distance: float = solver.answer_one(ordinal, t, kind, u, v)
-    return distance
-
-
-def answer_plain_link(solver: AnySolver, s: Any, t: Any, link: Any) -> float:
-    """Do as `answer_plain` does, for a failed link."""
-    find, plain = solver.graph.labels.find_one, _PLAIN
-    try:
-        s, t, link = plain[type(s)](s), plain[type(t)](t), plain[type(link)](link)
-    except KeyError:
-        return np.nan
-    ordinal, t = solver.ordinals.find_one(find(s)), find(t)
-    link = solver.graph.links.labels.find_one(link)
-    if ordinal is None or t is None or link is None:
-        return np.nan
-    return links.link_distance(solver, ordinal, t, link)
-
-
-def answer_any(
-    solver: AnySolver, s: Any, t: Any, avoid: tuple[Any, Any, Any], threads: Any
-) -> Array | float:
-    """`avoid` is what was given for the edge, the vertex and the link."""
-    threads = thread_count(threads)
-    kind, ends = failure_operands(solver, *avoid)
-    operands = [Operand.of(solver.graph, "s", s), Operand.of(solver.graph, "t", t), *ends]
-    result = new_result(common_shape(operands))
-    if isinstance(solver, Solver):
-        _answer_in_memory(solver, kind, operands, result, threads)
-    else:
-        _answer_in_pages(solver, kind, operands, result, threads)
+        _answer_in_memory(solver, batch, result, threads)
     return result if result.shape else float(result)
 
 
-def _answer_in_memory(
-    solver: Solver, kind: int, operands: list[Operand], result: Array, threads: int
-) -> None:
-    source, *others = operands
-    columns = [stretches(source, result.shape, partial(source.ordinals, solver))]
-    columns += [stretches(operand, result.shape, operand.vertices) for operand in others]
+def _answer_plain(solver: AnyAnswerer, s: Any, t: Any, edge: Any, vertex: Any, link: Any) -> float:
+    """Answer a valid query on plain labels, or return NaN and leave it to `answer_any`."""
+    plain = _PLAIN
+    if edge is not None:
+        if type(edge) is not tuple or len(edge) != 2 or vertex is not None:
+            return np.nan
+        kind, (u, v) = EDGE, edge
+    elif vertex is None:
+        kind, u, v = NOTHING, t, t
+    elif solver.vertex_failures:
+        kind, u, v = VERTEX, vertex, vertex
+    else:
+        return np.nan
+    if not (type(s) in plain and type(t) in plain and type(u) in plain and type(v) in plain):
+        return np.nan
+    find = solver.graph.labels.find_one
+    ordinal, t = solver.ordinals.find_one(find(plain[type(s)](s))), find(plain[type(t)](t))
+    if ordinal is None or t is None:
+        return np.nan
+    if link is not None:
+        if kind != NOTHING or type(link) not in plain:
+            return np.nan
+        link = solver.link_labels.find_one(plain[type(link)](link))
+        return np.nan if link is None else links.link_distance(solver, ordinal, t, link)
+    u, v = (t, t) if kind == NOTHING else (find(plain[type(u)](u)), find(plain[type(v)](v)))
+    return np.nan if u is None or v is None else solver.answer_one(ordinal, t, kind, u, v)
 
-    def answer(start: int, out: Array) -> None:
-        ordinals, targets, failure = _queries(kind, columns, start, len(out))
-        if (bad := links.answer(solver, ordinals, targets, failure, out)) >= 0:
-            place = place_in("avoid_edge", result.shape)(start + bad)
-            raise not_an_edge(solver.graph, place, failure.u[bad], failure.v[bad])
 
-    _each_stretch(answer, result, threads)
+def _answer_few(
+    solver: AnyAnswerer, s: Any, t: Any, edge: Any, vertex: Any, link: Any
+) -> Array | None:
+    """Do as `_answer_plain` does, for short lists and arrays of one length."""
+    if isinstance(solver, Pager):  # it would read a source's tables for each
+        return None
+    is_two_columns = type(edge) is tuple and len(edge) == 2
+    given, count = [s, t, vertex, link, *(edge if is_two_columns else (edge,))], 0
+    for at, values in enumerate(given):
+        if type(values) is np.ndarray and values.ndim and len(values) <= _FEW:
+            given[at] = values = values.tolist() if values.dtype.kind in "iuU" else None
+            if values is None:
+                return None
+        if type(values) is list:
+            if not 0 < len(values) <= _FEW or count not in (0, len(values)):
+                return None
+            count = len(values)
+        elif values is not None and type(values) not in _PLAIN:
+            return None
+    columns = [values if type(values) is list else [values] * count for values in given]
+    if is_two_columns:
+        columns[4:] = [list(zip(*columns[4:], strict=True))]
+    elif edge is not None:
+        if not all(type(pair) in (list, tuple) for pair in columns[4]):
+            return None
+        columns[4] = list(map(tuple, columns[4]))
+    if not count or (vertex is not None) + (link is not None) + (edge is not None) > 1:
+        return None
+    s, t, vertex, link, edge = columns
+    if given[2] is not None and not solver.vertex_failures:
+        return None
+    answers = list(map(partial(_answer_plain, solver), s, t, edge, vertex, link))
+    return None if math.isnan(sum(answers)) else np.array(answers)
 
 
-def _answer_in_pages(
-    pager: Pager, kind: int, operands: list[Operand], result: Array, threads: int
-) -> None:
-    """Check everything before a page is read, and then read each page once."""
-    source, *others = operands
-    ordinals = source.ordinals(pager)
-    columns = [spread(pager.sources[ordinals], source, result.shape)]
-    columns += [spread(operand.vertices(), operand, result.shape) for operand in others]
+def _answer_in_memory(solver: Answerer, batch: Batch, result: Array, threads: int | None) -> None:
+    axes, chunk = _arrangement(solver, batch, threads)
+    batch.open(axes)
+    flat = result.reshape(-1)
 
-    def check(start: int, out: Array) -> None:
-        out[:] = np.inf
-        if kind == EDGE:
-            u, v = (frozen(end(start, start + len(out))) for end in columns[2:])
-            if (bad := first_non_edge(pager.graph.csr, u, v)) >= 0:
-                place = place_in("avoid_edge", result.shape)(start + bad)
-                raise not_an_edge(pager.graph, place, u[bad], v[bad])
+    def answer(start: int, stop: int) -> None:
+        trips = batch.trips(start, stop)
+        out = flat[start:stop] if axes is None else np.empty(stop - start)
+        if (bad := _answer_chunk(solver, trips, out)) >= 0:
+            raise batch.not_an_edge(start, trips, bad)
+        if axes is not None:
+            for place, answers in flat_pieces(result.transpose(axes), start, out):
+                place[:] = answers
 
-    def answer(page: Solver, start: int, out: Array) -> None:
-        lower(page, *_queries(kind, columns, start, len(out)), out)
+    each_chunk(answer, batch.size, chunk, threads)
 
-    _each_stretch(check, result, threads)
-    wanted = np.zeros(len(pager.sources), bool)
-    wanted[ordinals] = result.size > 0
-    pager.consult(
-        pager.sources[wanted],
-        threads,
-        lambda page: _each_stretch(partial(answer, page), result, threads),
+
+def _arrangement(solver: Answerer, batch: Batch, threads: int | None) -> tuple[Shape | None, int]:
+    """Return the order of the axes, if it is not the given one, and the size of a chunk."""
+    if batch.size < rows.FEWEST:
+        return None, solver.chunk
+    last = rows.row_axes(batch)
+    row = math.prod(batch.shape[axis] for axis in last)
+    if row >= rows.shortest_run(solver):
+        axes = (*(axis for axis in range(len(batch.shape)) if axis not in last), *last)
+        moved = [axis for axis in axes if batch.shape[axis] > 1]
+        row = min(row, max(4 * solver.graph.n_vertices, Answerer.chunk))
+        return None if moved == sorted(moved) else axes, row * max(Answerer.chunk // row, 1)
+    if not solver.likes_order:
+        return None, solver.chunk
+    share = -(-batch.size // thread_count(threads))
+    return None, max(solver.chunk, share // -(-share // _SORTED_AT_ONCE) + 1)
+
+
+def _answer_chunk(solver: Answerer, trips: Trips, out: Array) -> int:
+    """Fill `out`. Return -1, or the first query whose pair is not an edge."""
+    left = rows.search_runs(solver, trips, out)
+    if left is None and solver.likes_order and len(out) >= _SORTED_FROM:
+        left = _order_of(trips.ordinals, len(solver.sources))
+    if left is not None:
+        answers = np.empty(len(left))
+        if not len(left) or links.answer(solver, *trips.take(left), answers) < 0:
+            out[left] = answers
+            return -1
+    return links.answer(solver, *trips, out)
+
+
+def _order_of(ordinals: Array, n_sources: int) -> Array | None:
+    """Sort by the leading 16 bits, which numpy does by counting. None means it is not needed."""
+    if 2 * np.count_nonzero(ordinals[1:] == ordinals[:-1]) > len(ordinals):
+        return None
+    return (
+        (ordinals >> max(n_sources.bit_length() - 16, 0)).astype(np.uint16).argsort(kind="stable")
     )
 
 
-def _queries(
-    kind: int, columns: list[Stretches], start: int, count: int
-) -> tuple[Array, Array, Failure]:
-    sources, targets, *ends = (column(start, start + count) for column in columns)
-    return sources, targets, Failure(kind, ends[0], ends[-1]) if ends else Failure()
+def _answer_in_pages(pager: Pager, batch: Batch, out: Array, threads: int | None) -> None:
+    """Check everything before a page is read, and then read each page once."""
+    wanted = np.zeros(len(pager.sources), bool)
+    batch.open()
 
+    def check(start: int, stop: int) -> None:
+        out[start:stop] = np.inf
+        wanted[batch.valid_trips(start, stop).ordinals] = True
 
-def _each_stretch(work: Callable[[int, Array], None], result: Array, threads: int) -> None:
-    flat, starts = result.reshape(-1), range(0, result.size, _STRETCH)
-    if threads > 1 and len(starts) > 1:
-        for_each(lambda start: work(start, flat[start : start + _STRETCH]), starts, threads)
-    else:
-        for start in starts:
-            work(start, flat[start : start + _STRETCH])
+    def answer(page: Solver, start: int, stop: int) -> None:
+        ordinals, targets, failure = batch.trips(start, stop)
+        lower(page, pager.sources[ordinals], targets, failure, out[start:stop])
+
+    every_chunk = partial(each_chunk, size=len(out), chunk=Solver.chunk, threads=threads)
+    every_chunk(check)
+    pager.consult(pager.sources[wanted], threads, lambda page: every_chunk(partial(answer, page)))

@@ -1,55 +1,126 @@
-"""`routes`, extended to a failed link by way of the hops that it makes longer."""
+"""Routes under a failure of any kind, and the links that they take."""
 
-from itertools import pairwise
+from collections.abc import Sequence
 
 import numpy as np
-import pyarrow as pa
 
-from fastoracle_kernels.base.arrays import Array
+from fastoracle_kernels.base.arrays import NONE, Array, Index, frozen
+from fastoracle_kernels.containers.csr import arc_tails
+from fastoracle_kernels.routes.links import Avoided, LinkArcs, Taken, choose_links
+from fastoracle_kernels.routes.walk import Routes
 from fastoracle_kernels.tables.queries import EDGE
 
-from .._base.arrow import to_arrow, to_numpy
-from .._layouts.solver import Failure, Solver
-from . import routes
-from .link_failures import LINK, hops
+from .._base.reuse import per_object
+from .._graphs.inner import InnerGraph
+from .._layouts.answerer import LINK, Answerer, Failure, Trips, link_counts
+from .link_failures import answered, rows_without_failure
+
+_NO_NUMBERS = frozen(np.empty(0, Index))
 
 
-def route(solver: Solver, ordinal: int, target: int, failure: Failure) -> Array:
+def route(solver: Answerer, ordinal: int, target: int, failure: Failure) -> Array:
     """Return the vertices from the source to the target, or none if it is cut off."""
-    if failure.kind != LINK:
-        return routes.route(solver, ordinal, target, failure)
-    longer = hops(solver.graph, failure.u)
-    if not longer:
-        return routes.route(solver, ordinal, target, Failure())
-    # A route that minds one hop is the answer, unless it takes the link's other hop.
-    tried = []
-    for u, v, gap in longer:
-        tried.append(_route_past(solver, ordinal, target, Failure(EDGE, u, v), gap))
-        if len(longer) == 1 or (v, u) not in pairwise(tried[-1].tolist()):
-            return tried[-1]
-    # The two cross the link in opposite ways: follow one up to it, and the other from there on.
-    first, second = tried
-    v = longer[0][1]
-    rest = second[int(np.argmax(second == v)) :]
-    meeting = int(np.argmax(np.isin(first, rest)))
-    return np.append(first[:meeting], rest[int(np.argmax(rest == first[meeting])) :])
+    return routes_of(solver, Trips.one(ordinal, target, failure)).vertices
 
 
-def affected(solver: Solver, ordinal: int, failure: Failure) -> pa.Table:
-    if failure.kind != LINK:
-        return routes.affected(solver, ordinal, failure)
-    # At most one of the hops is needed by anything. A self-loop gives the table without rows.
-    for u, v, gap in hops(solver.graph, failure.u) or [(0, 0, 0.0)]:
-        table = routes.affected(solver, ordinal, Failure(EDGE, u, v))
-        before, after = (to_numpy(table[name], np.float64) for name in ("before", "after"))
-        after = np.minimum(after, before + gap)
-        table = table.set_column(2, "after", to_arrow(after)).filter(to_arrow(after > before))
-        if len(table):
-            break
-    return table
+def routes_of(solver: Answerer, trips: Trips) -> Routes:
+    """Do what `Answerer.routes` does, for a failure of any kind."""
+    if (intact := rows_without_failure(trips.failure)) is not None:
+        parts = solver.routes(*trips.intact().take(intact)), routes_of(solver, trips.take(~intact))
+        return _picked(parts, np.argsort(np.argsort(~intact, kind="stable")))
+    if trips.failure.kind != LINK or solver.takes_links:
+        return solver.routes(*trips)
+    graph, links = solver.graph, trips.failure.u
+    tails, heads, gaps = (
+        graph.links.tail[links],
+        graph.links.head[links],
+        graph.multigraph.gaps[links],
+    )
+    forward, backward = gaps[:, 0], gaps[:, 1] if graph.directed else np.zeros(len(links))
+    u, v = np.where(forward > 0, tails, heads), np.where(forward > 0, heads, tails)
+    routes = _routes_past(solver, trips, u, v, np.where(forward > 0, forward, backward))
+    # A route that minds one arc of a two-way link is the answer, unless it takes the other.
+    again = _taking(routes, v, u, (forward > 0) & (backward > 0))
+    if not len(again):
+        return routes
+    u, v = u[again], v[again]
+    others = _routes_past(solver, trips.take(again), v, u, backward[again])
+    parts, chosen = [routes, others], np.arange(len(links))
+    chosen[again] = len(links) + np.arange(len(again))
+    for at in _taking(others, u, v, np.ones(len(again), bool)).tolist():
+        vertices = _spliced(_one(routes, again[at]), _one(others, at), v[at])
+        chosen[again[at]] = len(links) + len(again) + len(parts) - 2
+        parts.append(Routes(np.array([0, len(vertices)]), vertices))
+    return _picked(parts, chosen)
 
 
-def _route_past(solver: Solver, ordinal: int, target: int, edge: Failure, gap: float) -> Array:
-    """Avoid an edge, unless its twin is the shorter way."""
-    before, after = (solver.answer_one(ordinal, target, *case) for case in (Failure(), edge))
-    return routes.route(solver, ordinal, target, edge if after <= before + gap else Failure())
+def links_taken(graph: InnerGraph, routes: Routes, failure: Failure) -> Taken:
+    """Return the links of all routes, one after another."""
+    failed = u = v = _NO_NUMBERS
+    if failure.kind == EDGE:
+        u, v = frozen(failure.u, Index), frozen(failure.v, Index)
+    elif failure.kind == LINK:
+        failed, owner = failure.u, graph.links.owner
+        if owner is not None:
+            failed = np.where(failed == NONE, NONE, owner.take(failed, mode="clip"))
+    count = int(link_counts(routes).sum())
+    taken = Taken(*np.empty((3, count), Index), np.empty(count), np.empty(count))
+    avoided = Avoided(frozen(failed, Index), u, v, not graph.directed)
+    choose_links(_link_arcs(graph), *map(frozen, routes), avoided, taken)
+    return taken
+
+
+@per_object
+def _link_arcs(graph: InnerGraph) -> LinkArcs:
+    """Of two mirrored rows, an arc names the shorter, or else the one written in its direction."""
+    links, arcs = graph.links, graph.multigraph
+    name = arcs.row
+    if links.owner is not None:
+        mirror = np.arange(len(links))
+        later = np.flatnonzero(links.owner != mirror)
+        mirror[links.owner[later]] = later
+        other = mirror[name]
+        lengths = np.ones(len(links)) if links.forward is None else links.forward
+        leads_on = (links.tail[other] == arc_tails(arcs.csr)) & (lengths[other] == lengths[name])
+        name = np.where(leads_on | (lengths[other] < lengths[name]), other, name)
+    return LinkArcs(arcs.csr, frozen(arcs.link, Index), frozen(name, Index))
+
+
+def _routes_past(solver: Answerer, trips: Trips, u: Array, v: Array, gaps: Array) -> Routes:
+    """Avoid each arc, unless a parallel link is the shorter choice. A self-loop fails nothing."""
+    trips = trips._replace(failure=Failure(EDGE, u, np.where(gaps > 0, v, u)))
+    if len(at := np.flatnonzero((gaps > 0) & (gaps < np.inf))):
+        some = trips.take(at)
+        stays = at[answered(solver, some) > answered(solver, some.intact()) + gaps[at]]
+        trips.failure.v[stays] = u[stays]
+    return solver.routes(*trips)
+
+
+def _taking(routes: Routes, u: Array, v: Array, wanted: Array) -> Array:
+    """Return those of the wanted trips whose route steps from its `u` to its `v`."""
+    if not wanted.any():
+        return np.flatnonzero(wanted)
+    trip, vertices = np.repeat(np.arange(len(u)), np.diff(routes.first)), routes.vertices
+    hits = (vertices == u[trip])[:-1] & (vertices == v[trip])[1:] & (trip[:-1] == trip[1:])
+    found = trip[:-1][hits]
+    return np.asarray(found[wanted[found]])
+
+
+def _spliced(first: Array, second: Array, meeting: int) -> Array:
+    """Two routes cross a link in opposite senses: follow one up to it, and the other from there."""
+    rest = second[int(np.argmax(second == meeting)) :]
+    joint = int(np.argmax(np.isin(first, rest)))
+    return np.append(first[:joint], rest[int(np.argmax(rest == first[joint])) :])
+
+
+def _one(routes: Routes, trip: int) -> Array:
+    return routes.vertices[routes.first[trip] : routes.first[trip + 1]]
+
+
+def _picked(parts: Sequence[Routes], chosen: Array) -> Routes:
+    """Return some routes, which are counted through all the parts."""
+    sizes = np.concatenate([np.diff(part.first) for part in parts])
+    starts, sizes = (sizes.cumsum() - sizes)[chosen], sizes[chosen]
+    first = np.append(0, sizes.cumsum())
+    places = np.repeat(starts - first[:-1], sizes) + np.arange(first[-1])
+    return Routes(first, np.concatenate([part.vertices for part in parts])[places])

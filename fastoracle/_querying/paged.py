@@ -3,19 +3,21 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
 from fastoracle_kernels.base.arrays import NONE, Array, Index, frozen
-from fastoracle_kernels.tables.queries import NOTHING
 
 from .._base.errors import FileError, StoreError, file_errors
-from .._labels.kinds import IntegerLabels
-from .._layouts.solver import Failure, Solver
+from .._labels.kinds import IntegerLabels, Labels
+from .._layouts.answerer import Answerer, Failure, Trips
+from .._layouts.solver import Solver
 from .._store import manifest
 from .._store.read import Store
 from . import link_failures as links
+
+InMemory = TypeVar("InMemory", bound=Answerer)
 
 _TREES_PER_BUILD = 16  # about as many can be read while the tables of one source are built
 
@@ -24,6 +26,7 @@ class Pager:
     """Stands in for a `Solver`. An ordinal is a place in `sources`, which may omit some."""
 
     tables = None
+    takes_links = False
 
     def __init__(self, folder: Path, budget: int) -> None:
         self.budget = budget  # for the tables of one page
@@ -31,6 +34,7 @@ class Pager:
         with _unless_replaced(folder, self._stamp):
             self.store = Store(folder)
         self.graph, self.layout = self.store.graph, self.store.layout
+        self.vertex_failures = self.layout.vertex_failures
         self._latest: Solver | None = None
         self.choose(self.store.sources)
 
@@ -47,6 +51,10 @@ class Pager:
     def nbytes(self) -> int:
         """What the tables would take if they were loaded."""
         return self.store.bytes_for(self._stored(self.sources))
+
+    @property
+    def link_labels(self) -> Labels:
+        return self.graph.links.labels
 
     def load(self, threads: int | None = None) -> Solver:
         """Read all pages at once."""
@@ -99,11 +107,22 @@ class Pager:
 
 
 AnySolver: TypeAlias = Solver | Pager
+AnyAnswerer: TypeAlias = Answerer | Pager
 
 
-def in_memory(solver: AnySolver, ordinal: int) -> tuple[Solver, int]:
+def consult(
+    solver: AnySolver, sources: Array, threads: int | None, visit: Callable[[Solver], Any]
+) -> None:
+    """Show `visit` all the tables that know of some distinct vertices."""
+    if isinstance(solver, Pager):
+        solver.consult(sources, threads, visit)
+    else:
+        visit(solver)
+
+
+def in_memory(solver: InMemory | Pager, ordinal: int) -> tuple[InMemory | Solver, int]:
     """Return a solver whose tables hold a source, and the ordinal that it has there."""
-    if isinstance(solver, Solver):
+    if not isinstance(solver, Pager):
         return solver, ordinal
     return solver.one_source(int(solver.sources[ordinal])), 0
 
@@ -112,10 +131,7 @@ def lower(page: Solver, sources: Array, targets: Array, failure: Failure, least:
     """Lower `least` to a page's answers, in those valid queries whose source vertex it has."""
     ordinals = page.ordinals.find(sources.astype(np.int64))
     at = np.flatnonzero(ordinals != NONE)
-    if failure.kind != NOTHING:
-        failure = Failure(failure.kind, failure.u[at], failure.v[at])
-    found = np.empty(len(at))
-    links.answer(page, ordinals[at], targets[at], failure, found)
+    found = links.answered(page, Trips(ordinals, targets, failure).take(at))
     least[at] = np.minimum(least[at], found)
 
 

@@ -1,54 +1,188 @@
-"""Routes under a failure, and the targets that it hurts."""
+"""`path`, `routes` and `worst_case`: from arguments to tables, a chunk of trips at a time."""
 
-from typing import Any
+import math
+from collections.abc import Callable, Iterator
+from itertools import chain, starmap
+from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
 
-from fastoracle_kernels.base.arrays import Array
-from fastoracle_kernels.routes.walk import Trip, find_route
-from fastoracle_kernels.tables.queries import EDGE
+from fastoracle_kernels.base.arrays import NONE, Array, indices
+from fastoracle_kernels.routes.links import Taken
+from fastoracle_kernels.routes.walk import Routes
+from fastoracle_kernels.tables.queries import EDGE, NOTHING
 
-from .._layouts.solver import Failure, Solver
-from .results import labelled_table
+from .._base.arrow import to_arrow, where
+from .._base.options import switch
+from .._layouts.answerer import LINK, Answerer, Failure, Trips, link_counts, trip_of_each_link
+from .batch import NO_FAILURE, Avoided, Batch, checked_threads, each_chunk
+from .broadcast import require_memory
+from .link_failures import answered
+from .link_routes import links_taken, routes_of
+from .link_routes import route as route
+from .paged import AnyAnswerer, Pager, in_memory
+from .validation import one_failure, one_ordinal, one_target
 
+# Gives the network with one more failure.
+Under: TypeAlias = Callable[[Failure], Answerer]
+# Makes the rows of some trips, whose places in the batch come last.
+_Tabulate: TypeAlias = Callable[[Answerer, Trips, Array], pa.Table]
 
-def route(solver: Solver, ordinal: int, target: int, failure: Failure) -> Array:
-    """Return the vertices from the source to the target, or none if it is cut off."""
-    trip = Trip(ordinal, int(solver.sources[ordinal]), target, *failure)
-    return find_route(solver.tables, solver.graph.reversed_network, trip)
-
-
-def replacements(solver: Solver, ordinal: int, target: int) -> tuple[Array, Array, Array]:
-    """Return the ends of each edge on a shortest path, and the distance when that edge fails."""
-    vertices = route(solver, ordinal, target, Failure())
-    u, v = vertices[:-1], vertices[1:]
-    return u, v, solver.distances(ordinal, target, Failure(EDGE, u, v))
-
-
-def most_vital_edge(solver: Solver, ordinal: int, target: int) -> tuple[Any, Any, float] | None:
-    """Return the labels of the first edge that lengthens a trip most, and the new distance."""
-    u, v, distance = replacements(solver, ordinal, target)
-    before = solver.answer_one(ordinal, target, *Failure())
-    if not _is_longer(solver, distance.max(initial=0), before):
-        return None
-    worst, label = distance.argmax(), solver.graph.labels.label
-    return label(u[worst]), label(v[worst]), float(distance[worst])
+_LINKS_AT_ONCE = 1 << 17
+_SAMPLE = 64  # trips, from which the size of a result is estimated
+_WORST_CASE_BYTES = 24
 
 
-def affected(solver: Solver, ordinal: int, failure: Failure) -> pa.Table:
-    # Of the two ends of an edge, only the one that loses its own distance has losers below it.
-    ends = np.array([failure.u, failure.v])
-    before, after = (solver.distances(ordinal, ends, case) for case in (Failure(), failure))
-    hurt = ends[_is_longer(solver, after, before)]
-    targets = np.sort(solver.layout.below(solver.tables, ordinal, hurt[0])) if len(hurt) else hurt
-    before, after = (solver.distances(ordinal, targets, case) for case in (Failure(), failure))
-    changed = _is_longer(solver, after, before)
-    numbers = {"before": before[changed], "after": after[changed]}
-    return labelled_table(solver.graph, {"target": targets[changed]}, numbers)
+def path(solver: AnyAnswerer, s: Any, t: Any, avoid: Avoided) -> list[Any] | None:
+    failure = one_failure(solver, *avoid)
+    ordinal, target = one_ordinal(solver, s), one_target(solver, t)
+    vertices = route(*in_memory(solver, ordinal), target, failure)
+    return solver.graph.labels.take(vertices).tolist() or None
 
 
-def _is_longer(solver: Solver, after: Any, before: Any) -> Any:
-    """Through another hub, a route as short is summed in another order, and may round otherwise."""
-    rounding = solver.graph.network.rounding if solver.layout.name == "hubs" else 0
-    return after > before * (1 + 4 * rounding)
+def routes(
+    solver: AnyAnswerer,
+    s: Any,
+    t: Any,
+    avoid: Avoided,
+    threads: Any,
+    replacements: Any,
+    under: Under,
+) -> pa.Table:
+    threads, replacements = checked_threads(threads), switch("replacements", replacements)
+    batch = Batch(solver, s, t, avoid)
+    require_memory(8 * batch.size, batch.shape, "routes need at least")
+    batch.open()
+
+    def tabulate(answerer: Answerer, trips: Trips, places: Array) -> pa.Table:
+        graph, found = answerer.changed_graph, routes_of(answerer, trips)
+        taken = links_taken(graph, found, trips.failure)
+        columns = {
+            "trip": to_arrow(np.repeat(places, link_counts(found))),
+            "link": graph.links.labels.take_arrow(taken.link),
+            "u": graph.labels.take_arrow(taken.tail),
+            "v": graph.labels.take_arrow(taken.head),
+            "length": to_arrow(taken.length),
+        }
+        if replacements and trips.failure.kind == NOTHING:
+            columns["distance"] = to_arrow(_replaced(answerer, trips, found, taken, False)[1])
+        elif replacements:
+            columns["distance"] = to_arrow(_replaced_under(under, answerer, trips, found, taken))
+        return pa.Table.from_arrays([*columns.values()], [*columns])
+
+    if batch.size * solver.graph.n_vertices > 1 << 26 and batch.size > 16 * _SAMPLE:
+        needed = _estimate(batch, tabulate)
+        require_memory(needed, batch.shape, "routes need about")
+    return _tabulated(batch, tabulate, threads)
+
+
+def worst_case(solver: AnyAnswerer, s: Any, t: Any, threads: Any) -> pa.Table:
+    threads, batch = checked_threads(threads), Batch(solver, s, t, NO_FAILURE)
+    require_memory(_WORST_CASE_BYTES * batch.size, batch.shape, "worst cases need")
+    batch.open()
+
+    def tabulate(answerer: Answerer, trips: Trips, places: Array) -> pa.Table:
+        graph, found = answerer.changed_graph, answerer.routes(*trips)
+        taken = links_taken(graph, found, trips.failure)
+        before, after = _replaced(answerer, trips, found, taken, True)
+        at, rows = _first_greatest(after, link_counts(found))
+        # A route as short, but summed in another order, may round otherwise.
+        matters = after[rows] > before[at] * (1 + 4 * graph.network.rounding)
+        at, rows = at[matters], rows[matters]
+        worst, row_of = before.copy(), np.full(len(before), -1)
+        worst[at], row_of[at] = after[rows], np.arange(len(at))
+        names = graph.links.labels.take_arrow(taken.link[rows])
+        links = names.take(where(row_of >= 0, to_arrow(row_of), pa.nulls(len(row_of), pa.int64())))
+        columns = [to_arrow(places), to_arrow(before), to_arrow(worst), links]
+        return pa.Table.from_arrays(columns, ["trip", "distance", "worst", "link"])
+
+    return _tabulated(batch, tabulate, threads).drop_columns("trip")
+
+
+def _tabulated(batch: Batch, tabulate: _Tabulate, threads: int | None) -> pa.Table:
+    solver = batch.solver
+    # On roads, a route has about as many links as the root of the number of vertices.
+    chunk = _LINKS_AT_ONCE // math.isqrt(solver.graph.n_vertices + 1)
+    chunk = max(min(chunk, getattr(solver, "chunk", Answerer.chunk) // 16), 32)
+    if not isinstance(solver, Pager):
+
+        def work(start: int, stop: int) -> pa.Table:
+            return tabulate(solver, batch.valid_trips(start, stop), np.arange(start, stop))
+
+        return pa.concat_tables(each_chunk(work, batch.size, chunk, threads) or [work(0, 0)])
+
+    def of_source(answerer: Answerer, trips: Trips, places: Array) -> list[pa.Table]:
+        def work(start: int, stop: int) -> pa.Table:
+            return tabulate(answerer, trips.take(slice(start, stop)), places[start:stop])
+
+        return each_chunk(work, len(places) or 1, chunk, threads)
+
+    parts = starmap(of_source, _by_source(solver, batch.valid_trips(0, batch.size)))
+    return pa.concat_tables(chain.from_iterable(parts)).sort_by("trip")
+
+
+def _by_source(pager: Pager, trips: Trips) -> Iterator[tuple[Answerer, Trips, Array]]:
+    """A route needs all the tables of its source at once, so a store is read source by source."""
+    for places in _groups(trips.ordinals):
+        answerer, ordinal = in_memory(pager, int(trips.ordinals[places[0]]) if len(places) else 0)
+        some = trips.take(places)
+        yield answerer, some._replace(ordinals=np.full_like(some.ordinals, ordinal)), places
+
+
+def _groups(keys: Array) -> list[Array]:
+    """Return the rows of each key. Without any rows, that is one empty group."""
+    order = keys.argsort(kind="stable")
+    return np.split(order, np.flatnonzero(keys[order][1:] != keys[order][:-1]) + 1)
+
+
+def _estimate(batch: Batch, tabulate: _Tabulate) -> float:
+    """Return the bytes of a whole result, by those of some trips."""
+    count = 4 if isinstance(batch.solver, Pager) else _SAMPLE
+    total = 0
+    for place in np.random.default_rng(0).integers(batch.size, size=count).tolist():
+        trips = batch.valid_trips(place, place + 1)
+        answerer, ordinal = in_memory(batch.solver, int(trips.ordinals[0]))
+        trips = trips._replace(ordinals=indices(1, ordinal))
+        total += tabulate(answerer, trips, np.zeros(1, np.int64)).nbytes
+    return total / count * batch.size
+
+
+def _replaced(
+    solver: Answerer, trips: Trips, found: Routes, taken: Taken, worst_only: bool
+) -> tuple[Array, Array]:
+    """Return the distance of each trip, and that without each link of its route."""
+    before = answered(solver, trips)
+    if solver.takes_links:
+        failure, after = Failure(LINK, taken.link, taken.link), np.full(len(taken.link), np.inf)
+    else:  # the trip may also stay as it is, and take the next parallel link
+        failure = Failure(EDGE, taken.tail, taken.head)
+        after = np.repeat(before, link_counts(found)) + taken.gap
+    solver.replacements(trips.ordinals, found, failure, after, worst_only)
+    return before, after
+
+
+def _replaced_under(
+    under: Under, solver: Answerer, trips: Trips, found: Routes, taken: Taken
+) -> Array:
+    """With the trip's own failure that makes two, which no table knows."""
+    trip, (kind, u, v) = trip_of_each_link(found), trips.failure
+    after = np.empty(len(trip))
+    for rows in _groups((u.astype(np.int64) << 32 | v)[trip]) if len(trip) else []:
+        x, y = int(u[trip[rows[0]]]), int(v[trip[rows[0]]])
+        is_intact = x == y if kind == EDGE else x == NONE
+        changed = solver if is_intact else under(Failure(kind, x, y))
+        sources = solver.sources[trips.ordinals[trip[rows]]].astype(np.int64)
+        links = Failure(LINK, taken.link[rows], taken.link[rows])
+        asked = Trips(changed.ordinals.find(sources), trips.targets[trip[rows]], links)
+        after[rows] = answered(changed, asked)
+    return after
+
+
+def _first_greatest(values: Array, counts: Array) -> tuple[Array, Array]:
+    """Return the groups that are not empty, and the first row of each that has its maximum."""
+    groups = np.flatnonzero(counts)
+    starts = (counts.cumsum() - counts)[groups]
+    greatest = np.repeat(np.maximum.reduceat(values, starts), counts[groups])
+    hits = np.flatnonzero(values == greatest)
+    return groups, hits[hits.searchsorted(starts)]

@@ -1,4 +1,4 @@
-"""The gate for queries: labels in any container go in, and checked vertex numbers come out."""
+"""Validation of queries: labels in any container go in, and checked vertex numbers come out."""
 
 from collections.abc import Iterator, Sequence, Set
 from typing import Any
@@ -13,27 +13,27 @@ from .._base.arrow import to_arrow
 from .._base.errors import InputError, InputTypeError, NotFoundError, show
 from .._graphs.inner import InnerGraph
 from .._labels import Column, Labels, Place, as_column, item
-from .._layouts.solver import Failure
+from .._layouts.answerer import LINK, Failure
 from .broadcast import Shape, without_repeats
-from .link_failures import LINK
-from .paged import AnySolver
+from .paged import AnyAnswerer
 
 ONLY_EDGES = "this oracle knows only edge failures; build with vertex_failures=True"
 
 
 class Operand:
-    """One argument of a query, looked up a stretch at a time so that the work stays in cache."""
+    """One argument of a query, looked up a chunk at a time so that the work stays in cache."""
 
     noun = "vertex"
+    skipped: Array | None = None  # by item: whether it stands for nothing, and so gives NONE
 
-    def __init__(self, graph: InnerGraph, name: str, column: Column, held: Shape) -> None:
+    def __init__(self, graph: InnerGraph | Labels, name: str, column: Column, held: Shape) -> None:
         self.name, self.column = name, column
         self.shape = self.held = held
         self.place = place_in(name, held)
         self._labels = self._labels_of(graph)
 
     @classmethod
-    def of(cls, graph: InnerGraph, name: str, values: Any) -> "Operand":
+    def of(cls, graph: InnerGraph | Labels, name: str, values: Any) -> "Operand":
         tuples, is_one = cls._labels_of(graph).has_tuples, values is None or np.isscalar(values)
         place, distinct = place_in(name, () if is_one else (0,)), without_repeats(values)
         try:
@@ -47,9 +47,10 @@ class Operand:
     def vertices(self, start: int = 0, stop: int | None = None) -> Array:
         """Return the number of each item that is held."""
         found = self._labels.find(self.column[start:stop])
-        return self._all_found(found, start, f"a {self.noun} of the graph")
+        found = self._all_found(found, start, f"a {self.noun} of the graph")
+        return found if self.skipped is None else np.where(self.skipped[start:stop], NONE, found)
 
-    def ordinals(self, solver: AnySolver, start: int = 0, stop: int | None = None) -> Array:
+    def ordinals(self, solver: AnyAnswerer, start: int = 0, stop: int | None = None) -> Array:
         found = solver.ordinals.find(self.vertices(start, stop).astype(np.int64))
         return self._all_found(found, start, "a source of this oracle")
 
@@ -61,8 +62,8 @@ class Operand:
         return self
 
     @staticmethod
-    def _labels_of(graph: InnerGraph) -> Labels:
-        return graph.labels
+    def _labels_of(graph: InnerGraph | Labels) -> Labels:
+        return graph if isinstance(graph, Labels) else graph.labels
 
     def _all_found(self, found: Array, start: int, noun: str) -> Array:
         if found.max(initial=0) == NONE:
@@ -77,8 +78,8 @@ class LinkOperand(Operand):
     noun = "link"
 
     @staticmethod
-    def _labels_of(graph: InnerGraph) -> Labels:
-        return graph.links.labels
+    def _labels_of(graph: InnerGraph | Labels) -> Labels:
+        return graph if isinstance(graph, Labels) else graph.links.labels
 
 
 def place_in(name: str, shape: Shape) -> Place:
@@ -101,14 +102,14 @@ def distinct_vertices(graph: InnerGraph, sources: Any) -> Array:
     return np.asarray(vertices[np.sort(np.unique(vertices, return_index=True)[1])])
 
 
-def chosen_sources(solver: AnySolver, sources: Any) -> Array:
+def chosen_sources(solver: AnyAnswerer, sources: Any) -> Array:
     """Return the vertex numbers of some of an oracle's sources."""
     labels = solver.graph.labels.take(distinct_vertices(solver.graph, sources))
     return solver.sources[Operand.of(solver.graph, "sources", labels).ordinals(solver)]
 
 
 def failure_operands(
-    solver: AnySolver, avoid_edge: Any, avoid_vertex: Any, avoid_link: Any = None
+    solver: AnyAnswerer, avoid_edge: Any, avoid_vertex: Any, avoid_link: Any = None
 ) -> tuple[int, list[Operand]]:
     """Return the kind of failure, and what names it: nothing, a vertex, a link, or two ends."""
     graph = solver.graph
@@ -119,9 +120,9 @@ def failure_operands(
             "and oracle.without(...) closes several"
         )
     if avoid_link is not None:
-        return LINK, [LinkOperand.of(graph, "avoid_link", avoid_link)]
+        return LINK, [LinkOperand.of(solver.link_labels, "avoid_link", avoid_link)]
     if avoid_vertex is not None:
-        if not solver.layout.vertex_failures:
+        if not solver.vertex_failures:
             raise InputError(ONLY_EDGES)
         return VERTEX, [Operand.of(graph, "avoid_vertex", avoid_vertex)]
     if avoid_edge is None:
@@ -133,16 +134,16 @@ def failure_operands(
     return EDGE, [Operand.of(graph, "avoid_edge", end) for end in avoid_edge]
 
 
-def one_ordinal(solver: AnySolver, s: Any) -> int:
+def one_ordinal(solver: AnyAnswerer, s: Any) -> int:
     return int(Operand.of(solver.graph, "s", s).single().ordinals(solver)[0])
 
 
-def one_target(solver: AnySolver, t: Any) -> int:
+def one_target(solver: AnyAnswerer, t: Any) -> int:
     return int(Operand.of(solver.graph, "t", t).single().vertices()[0])
 
 
 def one_failure(
-    solver: AnySolver, avoid_edge: Any, avoid_vertex: Any, avoid_link: Any = None
+    solver: AnyAnswerer, avoid_edge: Any, avoid_vertex: Any, avoid_link: Any = None
 ) -> Failure:
     kind, operands = failure_operands(solver, avoid_edge, avoid_vertex, avoid_link)
     if not operands:

@@ -1,1 +1,1 @@
-"""Shortest routes, read off the tables of any layout."""
+"""Routes in bulk: their vertices, their links, their replacement distances, and whole rows."""

@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 import fastoracle as fo
-from fastoracle._querying import distance
+from fastoracle._layouts.answerer import Answerer
 
 
 @pytest.fixture(scope="module")
@@ -16,9 +16,9 @@ def oracle(road):
     return fo.build(road, range(5))
 
 
-@pytest.mark.parametrize("stretch", [1, 7, 12, 61])
-def test_stretches_may_end_anywhere(oracle, road, monkeypatch, stretch):
-    monkeypatch.setattr(distance, "_STRETCH", stretch)
+@pytest.mark.parametrize("chunk", [1, 7, 12, 61])
+def test_chunks_may_end_anywhere(oracle, road, monkeypatch, chunk):
+    monkeypatch.setattr(Answerer, "chunk", chunk)
     s, t = np.arange(5).reshape(5, 1, 1, 1), np.arange(90, 98).reshape(2, 1, 4)
     u, v = (np.broadcast_to(end[:3, None], (3, 4)) for end in road.edges())
     single = np.vectorize(lambda s, t, u, v: oracle.distance(s, t, avoid_edge=(u, v)))

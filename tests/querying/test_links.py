@@ -9,6 +9,8 @@ import pytest
 
 import fastoracle as fo
 from fastoracle._graphs.graph import inner_graph
+from fastoracle._layouts.solver import Solver
+from fastoracle_kernels.routes.walk import Routes
 from tests.link_cases import LinkCase, Row, random_links
 
 KINDS = [
@@ -77,11 +79,13 @@ def test_single_queries_routes_and_affected_targets(layout, options):
 
 def test_routes_that_cross_a_free_link_both_ways(monkeypatch):
     """Each search is told of one arc, and here the other is as good as any way."""
-    from fastoracle._querying import routes
-
     rows = [Row(1, 2, 0, 0), *(Row(*ends, 1, None) for ends in [(0, 1), (0, 2), (1, 3), (2, 3)])]
     case = LinkCase(4, rows, directed=True, weighted=True, zones=[], parallel="merge")
-    monkeypatch.setattr(routes, "route", lambda *given: np.array([0, *given[3][:0:-1], 3]))
+
+    def back_over_the_link(_solver, _ordinals, _targets, failure):
+        return Routes(np.array([0, 4]), np.array([0, failure.v[0], failure.u[0], 3]))
+
+    monkeypatch.setattr(Solver, "routes", back_over_the_link)
     assert build(case).path(0, 3, avoid_link=0) in ([0, 1, 3], [0, 2, 3])
 
 
