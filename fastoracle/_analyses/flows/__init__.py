@@ -1,0 +1,1 @@
+"""Where trips go, and how their flows shift when links fail or change."""
