@@ -4,22 +4,48 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ._base import leftovers as _leftovers
-from ._base.errors import FastOracleError, FastOracleWarning
+from ._base.errors import (
+    ClusterError,
+    ExistingFileError,
+    FastOracleError,
+    FastOracleWarning,
+    FileError,
+    ForbiddenFileError,
+    InputError,
+    InputTypeError,
+    MissingFileError,
+    MissingPackageError,
+    NotFoundError,
+    StoreError,
+    TooLargeError,
+)
 
 _leftovers.import_if_shadowed("fastoracle_kernels")
 
 __version__ = "0.1.0"
 __all__ = [
+    "ClusterError",
+    "ExistingFileError",
     "FastOracleError",
     "FastOracleWarning",
+    "FileError",
+    "ForbiddenFileError",
     "Graph",
+    "InputError",
+    "InputTypeError",
+    "MissingFileError",
+    "MissingPackageError",
+    "NotFoundError",
     "Oracle",
     "Scenario",
+    "StoreError",
+    "TooLargeError",
     "as_graph",
     "build",
     "build_to",
     "detours",
     "export",
+    "flows",
     "impact",
     "load",
     "plot",
@@ -28,6 +54,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from ._analyses.detours import detours
+    from ._analyses.flows.assignment import flows
     from ._analyses.impact.ranking import impact
     from ._building.in_memory import build
     from ._building.to_disk import build_to
@@ -51,6 +78,7 @@ else:
         "export": "._reports.export",
         "impact": "._analyses.impact.ranking",
         "plot": "._reports.plot",
+        "flows": "._analyses.flows.assignment",
         "load": "._oracle",
         "read_graph": "._readers",
     }

@@ -22,15 +22,15 @@ class FastOracleWarning(UserWarning):
 
 
 class InputError(FastOracleError, ValueError):
-    pass
+    """A graph, query, table or option with a value that cannot be right."""
 
 
 class InputTypeError(FastOracleError, TypeError):
-    pass
+    """An argument of the wrong type."""
 
 
 class NotFoundError(InputError, KeyError):
-    """A vertex, source or edge that does not exist."""
+    """A vertex, source, edge or link that does not exist."""
 
     __str__ = Exception.__str__  # KeyError would quote the message
 
@@ -40,19 +40,19 @@ class StoreError(InputError):
 
 
 class FileError(FastOracleError, OSError):
-    pass
+    """A file or folder that cannot be read or written."""
 
 
 class MissingFileError(FileError, FileNotFoundError):
-    pass
+    """A file or folder that does not exist."""
 
 
 class ExistingFileError(FileError, FileExistsError):
-    pass
+    """A file or folder that is in the way, and is not replaced."""
 
 
 class ForbiddenFileError(FileError, PermissionError):
-    pass
+    """A file or folder that this user may not read or write."""
 
 
 class ClusterError(FastOracleError, ConnectionError):
@@ -60,11 +60,11 @@ class ClusterError(FastOracleError, ConnectionError):
 
 
 class TooLargeError(FastOracleError, MemoryError):
-    pass
+    """Work that would not fit in memory or on the disk."""
 
 
 class MissingPackageError(FastOracleError, ImportError):
-    pass
+    """An optional dependency that is not installed."""
 
 
 def show(value: object) -> str:
@@ -124,4 +124,5 @@ def require(module: str, purpose: str) -> Any:
         return import_module(module)
     except ImportError as error:
         package = module.partition(".")[0]
-        raise MissingPackageError(f"{purpose} needs {package}: pip install {package}") from error
+        wanted = '"fastoracle[osm]"' if package == "osmium" else package  # which needs others too
+        raise MissingPackageError(f"{purpose} needs {package}: pip install {wanted}") from error
