@@ -32,6 +32,10 @@ _USUAL_ROUTE = 512  # vertices; only the first guess at the room that routes nee
 class Solver(Answerer):
     """Answers by looking up tables."""
 
+    origin: tuple[Any, ...] | None = (
+        None  # what to pickle instead of the tables, if they are mapped
+    )
+
     def __init__(self, layout: Layout, sources: Array, tables: Tables) -> None:
         self.layout = layout
         self.graph = layout.graph
@@ -56,7 +60,7 @@ class Solver(Answerer):
         return cls(layout, builder.roots, tables)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.layout, self.sources, self.tables)
+        return self.origin or (type(self), (self.layout, self.sources, self.tables))
 
     @property
     def nbytes(self) -> int:

@@ -3,7 +3,8 @@
 import os
 from typing import Any
 
-from .._base.errors import InputError, show
+from .._base.errors import InputError, show, warn
+from .._base.memory import size_text
 from .._base.options import folder_path, whole_number
 from .._base.sizes import parse_size
 from .._querying.paged import Pager
@@ -17,6 +18,7 @@ def load(
     *,
     sources: OneOrMany | None = None,
     memory: int | float | str | None = None,
+    cache: str | os.PathLike[str] | None = None,
 ) -> Oracle:
     """Open a saved oracle.
 
@@ -30,6 +32,9 @@ def load(
     memory : int or str, optional
         The most that the tables may take, in bytes or as in "500M" and "2G". Larger tables stay
         on disk, and each call reads them a page at a time, so ask in large batches.
+    cache : path-like, optional
+        A folder where the finished tables are written once, and mapped from then on. Later loads
+        are quick, and processes share the memory. Whatever is stale or damaged there is made again.
 
     Returns
     -------
@@ -42,13 +47,20 @@ def load(
     >>> load("small.oracle", memory="2G").distance([0, 1], 2, avoid_edge=(1, 2))
     array([1., 2.])
     """
-    folder = folder_path(path)
+    folder, cache = folder_path(path), None if cache is None else folder_path(cache)
     # An oracle that goes on reading must outlive a change of the working directory.
     pager = Pager(folder, 0) if memory is None else Pager(folder.absolute(), _bytes(memory))
     if sources is not None:
         pager.choose(distinct_vertices(pager.graph, sources))
     fits = memory is None or pager.nbytes <= pager.budget
-    return Oracle(pager.load() if fits else pager, sources=pager.sources)
+    if cache is None:
+        return Oracle(pager.load() if fits else pager, sources=pager.sources)
+    from .cache import cached
+
+    if not fits:
+        size = size_text(pager.nbytes)
+        warn(f"the cache is not used, as the tables take {size}, which memory= does not allow")
+    return Oracle(cached(pager, cache) if fits else pager, sources=pager.sources)
 
 
 def open_unread(path: str | os.PathLike[str], memory: int) -> Oracle:
