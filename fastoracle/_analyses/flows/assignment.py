@@ -109,9 +109,9 @@ def flows(
     groups = None if group is None else Groups.of(inner, group)
     scenarios = None if closures is None else read_scenarios(inner, closures, encoding=encoding)
 
-    zones, lengths = np.flatnonzero(inner.zones), lane_lengths(inner.links, inner.directed)
-    rules = Rules(inner.n_vertices, inner.directed, zones, trips, ecmp=ties == "ecmp")
-    routing = Routing.of(rules, inner.links, is_exact(inner, lengths))
+    rules = Rules.of(inner, trips, ecmp=ties == "ecmp")
+    exact = is_exact(inner, lane_lengths(inner.links, inner.directed))
+    routing = Routing.of(rules, inner.links, exact)
     if not routing.lists_all:
         warn(
             "links of zero length form too many routes to list, so trips across them take only "

@@ -30,9 +30,16 @@ class Rules:
 
     n_vertices: int
     directed: bool
-    zones: Array  # their numbers
+    zones: Array  # the vertices that no route passes through
     trips: Trips
     ecmp: bool
+
+    @classmethod
+    def of(cls, graph: InnerGraph, trips: Trips, ecmp: bool) -> "Rules":
+        zones = np.flatnonzero(graph.zones)
+        if trips.together:  # a trip ends at the first facility that it meets
+            zones = np.union1d(zones, trips.starts)
+        return cls(graph.n_vertices, graph.directed, zones, trips, ecmp)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,8 +86,6 @@ def is_exact(graph: InnerGraph, lengths: Array) -> bool:
 def _with_sinks(rules: Rules, links: Links) -> tuple[Arcs, Array, int, bool]:
     """Return the arcs, each vertex's sink, the number of vertices, and `Routing.lists_all`."""
     n, zones = rules.n_vertices, rules.zones
-    if rules.trips.together:  # a trip ends at the first facility that it meets
-        zones = np.union1d(zones, rules.trips.starts)
     sink = np.arange(n)
     sink[zones], n = n + np.arange(len(zones)), n + len(zones)
     arcs = Arcs.of(links, lane_lengths(links, rules.directed))
