@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
+from decimal import Decimal
+from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,7 +11,7 @@ import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import Array
 
-from .arrow import matches, plain, substitute, to_arrow, to_numpy, where
+from .arrow import is_text, matches, plain, substitute, to_arrow, to_numpy, where
 from .errors import InputError, show
 
 Cells: TypeAlias = Any  # a column: int64, or Arrow text
@@ -65,6 +67,32 @@ def parse_numbers(column: Cells, complain: Complaint) -> Array:
     numbers = np.full(len(texts), np.nan)
     numbers[valid] = to_numpy(texts.filter(to_arrow(valid)).cast(pa.float64()), np.float64)
     return numbers
+
+
+def to_floats(column: Any, complain: Complaint) -> Array:
+    """Return a column of Arrow or numpy as float64, with NaN where a cell is empty."""
+    if is_text(column):
+        column = parse_numbers(column, complain)
+    if isinstance(column, np.ndarray) and column.dtype != object:
+        return np.asarray(column, np.float64)
+    if isinstance(column, pa.Array):
+        if pa.types.is_integer(column.type) or pa.types.is_floating(column.type):
+            numbers, floats = np.full(len(column), np.nan), column.cast(pa.float64(), safe=False)
+            numbers[to_numpy(floats.is_valid(), bool)] = to_numpy(floats.drop_null(), np.float64)
+            return numbers
+        column = column.to_pylist()
+    return np.array([_to_float(value, row, complain) for row, value in enumerate(column)], float)
+
+
+def _to_float(value: Any, row: int, complain: Complaint) -> float:
+    if value is None:
+        return np.nan
+    if not isinstance(value, Real | Decimal | np.bool_):
+        raise complain(row, f"is {show(value)}, not a number")
+    try:
+        return float(value)
+    except OverflowError:
+        return np.inf
 
 
 def _with_decimal_points(texts: pa.Array, commas: Array, complain: Complaint) -> pa.Array:

@@ -1,92 +1,128 @@
-"""Where vertices lie: tables of id, x and y, DIMACS .co files and TNTP node files."""
+"""Where vertices lie: from tables, layers of points, DIMACS and TNTP node files, or arrays."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import NONE, Array
 
-from .._base.arrow import is_text, to_numpy
-from .._base.errors import InputError, NotFoundError, show, warn
-from .._base.numbers import parse_numbers
-from .._labels import Column, Labels, Place, item
-from .._tabular.dialect import Match, find_dialect
-from .._tabular.names import VERTEX_COLUMNS, axis_positions, first_of, fold
-from .._tabular.parquet import ParquetSheet
-from .._tabular.sheet import Batch, ParquetBatches, Sheet, TextBatches
-from .._tabular.text import BLANKS, BLOCK_BYTES, TextFile
-from .._tabular.unpack import FilePath, Input, open_input
-from .vertices import find_some, unguard_labels
+from .._base.errors import InputError, InputTypeError, NotFoundError, show, warn
+from .._labels import Labels, item, row_of
+from .._labels.columns import to_objects
+from .._tabular import roles
+from .._tabular.dialect import Dialect, Match
+from .._tabular.names import axis_positions, candidates
+from .._tabular.opening import is_path, is_table, open_table
+from .._tabular.table import Table
+from .._tabular.text import BLANKS, BLOCK_BYTES, Rows, TextFile
+from .._tabular.text_table import TextTable
+from .vertices import find_some, label_cells, label_column
 
 
-def read_coordinates(path: FilePath, labels: Labels, *, encoding: str | None = None) -> Array:
-    """Return x and y of every vertex, or NaN. The file may cover more than the graph."""
-    coordinates = np.full((len(labels), 2), np.nan)
-    stranger = ""
-    with open_input(path) as source:
-        for (ids, *axes), place in _batches(source, encoding):
-            ids = ids if source.is_parquet else unguard_labels(ids, labels)
-            vertices = find_some(ids, labels, place)
-            if not stranger and (vertices == NONE).any():
-                row = int((vertices == NONE).argmax())
-                stranger = f"{place(row)}: {show(item(ids, row))} is not a vertex of the graph"
-            points = np.column_stack([_floats(axis, place) for axis in axes])
-            known = (vertices != NONE) & np.isfinite(points).all(axis=1)
-            coordinates[vertices[known]] = points[known]
+def read_coordinates(given: Any, labels: Labels, encoding: str | None = None) -> Array:
+    return placed_vertices(given, labels, encoding)[0]
+
+
+def placed_vertices(
+    given: Any, labels: Labels, encoding: str | None = None
+) -> tuple[Array, str | None]:
+    """Return x and y of every vertex, or NaN, and their system. The input may cover more."""
+    is_columns = is_table(given) and not (isinstance(given, Mapping) and _are_points(given, labels))
+    if not (is_path(given) or is_columns):
+        return _from_points(given, labels), None
+    with open_table(given, "coordinates", encoding, header=_is_header, special=_special) as table:
+        if not table.names and table.width == 2 and not is_path(given):
+            return _from_points(given, labels), None
+        return _from_table(table if table.row_ids is None else _with_ids(table), labels)
+
+
+def _are_points(given: Mapping[Any, Any], labels: Labels) -> bool:
+    """Tell a point for each label from columns, though a vertex may be called x."""
+    names = list(given)
+    if not (axis_positions(names) or candidates(names, roles.SHAPE_NAME)):
+        return True
+    return all(labels.find_one(name) is not None for name in names)
+
+
+def _with_ids(table: Table) -> Table:
+    """A frame's index names the vertices if no column does."""
+    has_own = table.width > (1 if table.shape_columns else 2)
+    is_index = table.row_ids is not None and table.row_ids.name != "fid"
+    if is_index and not (has_own and (candidates(table.names, roles.NODE) or table.width <= 3)):
+        table = table.with_row_ids()
+        table.names[-1] = "vertex"
+    return table
+
+
+def _from_table(table: Table, labels: Labels) -> tuple[Array, str | None]:
+    ids = label_column(table, roles.NODE, labels)
+    axes = axis_positions(table.names) or table.shape_columns
+    if not axes and (table.width == 3 or (table.width > 3 and not table.names)):
+        axes = [at for at in range(3) if at != (ids or 0)]
+    others = [at for at in range(table.width) if at not in axes]
+    if not axes or not others:
+        found = show(table.names) if table.names else f"{table.width} column(s)"
+        raise InputError(f"{table.where}: expected the columns id,x,y or id,lon,lat; found {found}")
+    if ids is None and table.names and len(others) > 1:
+        advice = "call the right column 'vertex'"
+        warn(f"{table.where}: {show(table.names[others[0]])} is read as the vertex ({advice})")
+    coordinates, stranger, crs = np.full((len(labels), 2), np.nan), "", None
+    for batch in table.batches(BLOCK_BYTES):
+        cells = label_cells(batch, others[0] if ids is None else ids, labels)
+        vertices = find_some(cells, labels, batch.place)
+        if not stranger and (vertices == NONE).any():
+            row = int((vertices == NONE).argmax())
+            stranger = f"{batch.place(row)}: {show(item(cells, row))} is not a vertex of the graph"
+        points, system = batch.points() or (_by_position(batch, axes), None)
+        known, crs = (vertices != NONE) & np.isfinite(points).all(axis=1), crs or system
+        coordinates[vertices[known]] = points[known]
     if np.isnan(coordinates).all():
-        raise NotFoundError(f"{source.name} gives coordinates for no vertex of the graph")
+        reason = f" ({stranger.rpartition(': ')[2]})" if stranger else ""
+        raise NotFoundError(f"{table.name} gives coordinates for no vertex of the graph{reason}")
     if stranger and (n_unplaced := int(np.isnan(coordinates[:, 0]).sum())):
         warn(f"{stranger}, and {n_unplaced:,} of its vertices get no coordinates")
-    return coordinates
+    return coordinates, crs
 
 
-def _batches(source: Input, encoding: str | None) -> Iterator[Batch]:
-    """Yield the columns id, x and y."""
-    if source.is_parquet:
-        return _from_sheet(ParquetBatches(ParquetSheet(source)))
-    file = TextFile(source, encoding)
+def _by_position(table: Table, axes: Any) -> Array:
+    if len(axes) != 2:
+        return np.full((table.n_rows, 2), np.nan)
+    return np.column_stack([table.numbers(at, "coordinate") for at in axes])
+
+
+def _from_points(given: Any, labels: Labels) -> Array:
+    is_mapping = isinstance(given, Mapping)
+    try:
+        points = np.array(list(given.values()) if is_mapping else given, np.float64)
+    except (TypeError, ValueError) as error:
+        expected = "a file, a table of id, x and y, or a point for each vertex"
+        raise InputTypeError(f"coordinates= takes {expected}, not {show(given)}") from error
+    if points.shape != (shape := (len(given if is_mapping else labels), 2)):
+        raise InputError(f"coordinates= needs the shape {shape}, not {points.shape}")
+    ids = to_objects(given) if is_mapping else labels.array
+    columns = ids, *points.T
+    table = Table(["vertex", "x", "y"], columns.__getitem__, "coordinates=", row_of("coordinates"))
+    return _from_table(table, labels)[0]
+
+
+def _is_header(cells: list[str]) -> Match:
+    return Match(bool(axis_positions(cells) or candidates(cells, roles.SHAPE_NAME)))
+
+
+def _special(file: TextFile) -> Table | None:
     if re.match(rb"(?:\s*c\b[^\r\n]*+)*+\s*(p aux |v \S+ \S+ \S)", file.head):
-        return _from_dimacs(file)
+        return _DimacsTable(Dialect(file, BLANKS, ["v", "vertex", "x", "y"], [], 0, numeric=False))
     if file.suffix == ".tntp" or re.match(rb"[^;\r\n]*[ \t];[ \t]*[\r\n]", file.head):
         file.blank_out(b";")
         file.blank_out(b"\t")  # TNTP pads its cells with any mix of tabs and spaces
-    return _from_sheet(
-        TextBatches(find_dialect(file, lambda row: Match(bool(axis_positions(row)))))
-    )
+    return None
 
 
-def _from_dimacs(file: TextFile) -> Iterator[Batch]:
-    for rows in file.blocks(BLANKS):
-        rows = rows.filled()
-        rows = rows.where(~rows.start_with(b"cp"))
-        rows.refuse(~rows.start_with(b"v") | (rows.width < 4), "expected 'v ID X Y'")
-        yield Batch([rows.column(at) for at in (1, 2, 3)], file.places(rows.line))
-
-
-def _from_sheet(sheet: Sheet) -> Iterator[Batch]:
-    axes = axis_positions(sheet.names) or (1, 2)
-    others = [at for at in range(sheet.width) if at not in axes]
-    if sheet.width < 3 or (sheet.names and sheet.width > 3 and not axis_positions(sheet.names)):
-        found = show(sheet.names) if sheet.names else f"{sheet.width} column(s)"
-        raise InputError(f"{sheet.where}: expected the columns id,x,y or id,lon,lat; found {found}")
-    vertex = first_of([fold(name) for name in sheet.names], VERTEX_COLUMNS)
-    chosen = others[0] if vertex is None else vertex, *axes
-    for columns, place in sheet.batches(BLOCK_BYTES):
-        yield Batch([columns[at] for at in chosen], place)
-
-
-def _floats(cells: Column, place: Place) -> Array:
-    def complain(row: int, problem: str) -> InputError:
-        return InputError(f"{place(row)}: the coordinate {problem}")
-
-    if isinstance(cells, np.ndarray) or is_text(cells):
-        return parse_numbers(cells, complain).astype(np.float64)
-    try:
-        floats = cells.cast(pa.float64(), safe=False)
-    except pa.ArrowException as error:
-        raise complain(0, f"has the type {cells.type}, not a number") from error
-    values = np.full(len(floats), np.nan)
-    values[to_numpy(floats.is_valid(), bool)] = to_numpy(floats.drop_null(), np.float64)
-    return values
+class _DimacsTable(TextTable):
+    def _blocks(self, size: int) -> Iterator[Rows]:
+        for rows in map(Rows.filled, self.dialect.file.blocks(BLANKS, size=size)):
+            rows = rows.where(~rows.start_with(b"cp"))
+            rows.refuse(~rows.start_with(b"v") | (rows.width < 4), "expected 'v ID X Y'")
+            yield rows

@@ -1,123 +1,143 @@
-"""The cells of a file or table of closures, by the role that their column plays."""
+"""The columns that name what fails, in queries and closures alike, and the numbers in them."""
 
-import os
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+import re
+from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
 
-import pyarrow as pa
+import numpy as np
 
-from .._base.arrow import plain, text_array
-from .._base.errors import InputError, InputTypeError, show, warn
-from .._labels import Column, Place
-from .._tabular.dialect import Match
-from .._tabular.names import core, first_of, fold, position, refuse_twins
-from .._tabular.sheet import open_sheet
-from .._tabular.unpack import open_input
-from .query_columns import LinkNames
+from fastoracle_kernels.base.arrays import NONE, Array, indices
 
-_BATCH_BYTES = 1 << 24
-_EXPECTED = "link, or u and v, or vertex, and perhaps scenario"
-_CLOSED = "", "closed", "avoid", "failed", "removed"
-_SCENARIO_WORDS = "scenario", "contingency", "case", "closure", "event"
-# Folded, the more trusted first.
-_SCENARIO = [word + end for word in _SCENARIO_WORDS for end in ("", "id", "name")]
-_LINK = [prefix + noun for prefix in _CLOSED for noun in ("link", "links")]
-_LINK_ID = [prefix + noun for prefix in _CLOSED for noun in ("linkid", "edgeid")]
-_VERTEX = [
-    prefix + noun
-    for prefix in _CLOSED
-    for noun in ("vertex", "node", "vertexid", "nodeid", "vertices", "nodes")
-]
-_ENDS = ("u", "v"), ("from", "to"), ("source", "target"), ("src", "dst"), ("tail", "head")
+from .._base.errors import show, warn
+from .._graphs.inner import InnerGraph
+from .._graphs.links import ColumnNames
+from .._labels import Labels
+from .._tabular import roles
+from .._tabular.names import bare, candidates, core, fold, pair_position, position, refuse_twins
+from .._tabular.table import Table
+from .parallel_links import ParallelLinks
+from .vertices import empty_cells, find_all, label_cells, label_column
+
+_PREFIX = re.compile(f"^({roles.FAILED})?(edge)?")
 
 
-class ScenarioCells(NamedTuple):
-    cells: dict[str, Column]  # some of scenario, link, u and v, key, and vertex
-    place: Place
-    is_typed: bool
+class Failures(NamedTuple):
+    """By row, with NONE for nothing. A row has a link or the ends of an edge, but not both."""
+
+    u: Array
+    v: Array
+    vertex: Array
+    link: Array
 
 
-def scenario_cells(data: Any, own: LinkNames, encoding: str | None) -> Iterator[ScenarioCells]:
-    """Yield at least one batch."""
-    if not isinstance(data, str | os.PathLike):
-        yield _table_cells(data, own)
-        return
-
-    def recognise(names: list[str]) -> Match:
-        found = _roles(names, own).keys()
-        return Match.SURE if found & {"link", "u", "vertex"} else Match.NO
-
-    with open_input(data) as source:
-        sheet = open_sheet(source, recognise, encoding)
-        roles = _checked_roles(sheet.names, own, sheet.where)
-        for columns, place in sheet.batches(_BATCH_BYTES):
-            cells = {role: columns[at] for role, at in roles.items()}
-            yield ScenarioCells(cells, place, sheet.is_typed)
+def own_names(graph: InnerGraph) -> ColumnNames:
+    return ColumnNames() if graph.given_links is None else graph.given_links.names
 
 
-def _table_cells(table: Any, own: LinkNames) -> ScenarioCells:
-    names = table if isinstance(table, Mapping) else getattr(table, "column_names", None)
-    names = getattr(table, "columns", None) if names is None else names
-    if names is None:
-        raise InputTypeError(
-            f"closures are a path or a table with the columns {_EXPECTED}; "
-            f"not a {type(table).__name__}"
+def has_link_ids(graph: InnerGraph) -> bool:
+    return graph.given_links is not None and graph.given_links.ids is not None
+
+
+def has_vague_ids(graph: InnerGraph) -> bool:
+    """Tell whether the graph's name for its link ids is one that any table may have."""
+    own = own_names(graph).link
+    return bool(own and candidates([own], (*roles.COUNTER, *roles.TITLE)))
+
+
+def link_role(graph: InnerGraph) -> roles.Role:
+    own = bare(own_names(graph).link)
+    mine = f"({roles.FAILED}){'' if has_vague_ids(graph) else '?'}{own}" if own else ""
+    return f"{mine} {roles.LINK[0]}", *roles.LINK_ID
+
+
+def edge_columns(names: Sequence[str], graph: InnerGraph) -> Iterator[tuple[int, int, bool]]:
+    """Yield the columns that may hold an edge, and whether their names say so and mean no trip."""
+    own = own_names(graph)
+    mine = [(fold(own.u), fold(own.v))] if own.u and own.v and fold(own.u) != fold(own.v) else []
+    folded = [fold(name) for name in names]
+    rests = [_PREFIX.sub("", name) if name else "" for name in folded]
+    marked = [rest if rest != name else "" for rest, name in zip(rests, folded, strict=True)]
+    cores = [[core(word) for word in words] for words in (rests, marked)]
+    for words, pairs, is_sure in (
+        (cores[0], roles.EDGE_ENDS[:1], True),
+        (marked, mine, True),
+        (cores[1], roles.EDGE_ENDS, True),
+        (folded, mine, mine != [roles.QUERY_ENDS[0]]),
+        (cores[0], roles.EDGE_ENDS, False),
+    ):
+        if found := pair_position(words, pairs):
+            yield *found, is_sure
+
+
+class FailureColumns:
+    """`at` has the position of any of u, v, key, link and vertex. None of them is among `taken`."""
+
+    def __init__(
+        self, graph: InnerGraph, table: Table, edge: Sequence[int], taken: Collection[int] = ()
+    ) -> None:
+        self._graph, self._has_warned = graph, False
+        self.at = dict(zip("uv", edge, strict=False))
+        names, taken = table.names, {*taken, *edge}
+        refuse_twins([fold(name) for name in names], edge, table.where)
+        if edge and (key := position(names, own_names(graph).key or roles.KEY)) is not None:
+            self.at["key"] = key
+        for noun, role in ("link", link_role(graph)), ("vertex", roles.FAILED_VERTEX):
+            if candidates(names, role, taken):
+                at = label_column(table, role, self.labels(noun), noun, taken)
+                self.at |= {} if at is None else {noun: at}
+        self.lacks_an_end = not edge and any(
+            _PREFIX.sub("", fold(name)) in ("u", "v") for name in names
         )
-    names = list(names)
-    roles = _checked_roles(list(map(str, names)), own, "closures")
-    cells = {role: _arrow_cells(table[names[at]], names[at]) for role, at in roles.items()}
-    if len(set(map(len, cells.values()))) > 1:
-        raise InputError("closures: the columns differ in length")
-    return ScenarioCells(cells, "closures, row {}".format, True)
 
+    def labels(self, role: str) -> Labels:
+        return self._graph.links.labels if role == "link" else self._graph.labels
 
-def _arrow_cells(values: Any, name: Any) -> pa.Array:
-    """Labels that Arrow cannot hold become text, as they do in a result."""
-    if isinstance(values, str) or not hasattr(values, "__len__"):
-        raise InputTypeError(f"closures: {show(name)} is {show(values)}, not a column")
-    try:
-        is_arrow = isinstance(values, pa.Array | pa.ChunkedArray)
-        cells = plain(values if is_arrow else pa.array(values, from_pandas=True))
-        if is_arrow or not pa.types.is_nested(cells.type):
-            return cells
-    except (pa.ArrowException, OverflowError):
-        pass
-    return text_array("" if _is_missing(value) else str(value) for value in values)
+    def find(self, table: Table) -> dict[str, Array]:
+        """Return the numbers in each column but the key, with NONE where a cell is empty."""
+        named = (role for role in self.at if role != "key")
+        cells = {role: label_cells(table, self.at[role], self.labels(role)) for role in named}
+        gaps = {role: empty_cells(column) for role, column in cells.items()}
+        if "u" in cells:
+            gaps["u"] = gaps["v"] = gaps["u"] & gaps["v"]
+            if "link" in cells:  # `resolve` tells of an unknown link beside an edge
+                gaps["link"] = gaps["link"] | ~gaps["u"]
+        nouns = dict.fromkeys(cells, "vertex") | {"link": "link"}
+        return {
+            role: find_all(column, self.labels(role), table.place, gaps[role], nouns[role])
+            for role, column in cells.items()
+        }
 
+    def resolve(self, table: Table, found: dict[str, Array]) -> Failures:
+        """Let an id or a key beside two ends say which of their links is meant."""
+        nothing = indices(table.n_rows, NONE)
+        u, v, vertex, link = (found.get(role, nothing) for role in Failures._fields)
+        if "u" not in found or not self.at.keys() & {"link", "key"}:
+            return Failures(u, v, vertex, link)
+        if "link" in found:
+            link = self._agreeing(table, link, u, v)
+        if "key" in self.at:
+            is_open = (link == NONE) & (u != NONE)
+            ends = (np.where(is_open, end, 0) for end in (u, v))  # the same ends are passed over
+            keyed = self._parallel.find(*ends, table.column(self.at["key"]), table.place)
+            link = np.where(is_open, keyed, link)
+        return Failures(*(np.where(link == NONE, end, NONE) for end in (u, v)), vertex, link)
 
-def _is_missing(value: Any) -> bool:
-    if isinstance(value, float):
-        return value != value
-    return value is None or type(value).__name__ == "NAType"
+    @cached_property
+    def _parallel(self) -> ParallelLinks:
+        return ParallelLinks(self._graph)
 
-
-def _roles(names: list[str], own: LinkNames) -> dict[str, int]:
-    folded, cores = [fold(name) for name in names], [core(name) for name in names]
-    link = position(names, own.link) if own.link else None
-    if link is None or "link" in folded:
-        link = first_of(folded, _LINK if own.are_row_numbers else _LINK + _LINK_ID)
-    ends = [(position(names, own.u), position(names, own.v))] if own.u and own.v else []
-    ends += [(first_of(cores, [u]), first_of(cores, [v])) for u, v in _ENDS]
-    u, v = next((pair for pair in ends if None not in pair), (None, None))
-    key = None if u is None else position(names, own.key or "key")
-    found = {"link": link, "u": u, "v": v, "key": key}
-    rest = ["" if at in found.values() else name for at, name in enumerate(folded)]
-    found |= {"vertex": first_of(rest, _VERTEX), "scenario": first_of(rest, _SCENARIO)}
-    return {role: at for role, at in found.items() if at is not None}
-
-
-def _checked_roles(names: list[str], own: LinkNames, where: str) -> dict[str, int]:
-    roles = _roles(names, own)
-    others = [name for at, name in enumerate(names) if at not in roles.values()]
-    ids = [name for name in others if fold(name) in _LINK_ID]
-    is_half = "u" not in roles and {"u", "v"} & set(map(fold, others))
-    if is_half or not roles.keys() & {"link", "u", "vertex"}:
-        found = show(names) if names else "no header"
-        hint = "; this graph's links have row numbers, not ids (see link_id)" if ids else ""
-        raise InputError(f"{where}: expected the columns {_EXPECTED}; found {found}{hint}")
-    refuse_twins([fold(name) for name in names], roles.values(), where)
-    if ids and not roles.keys() & {"link", "u"}:
-        warn(f"{where}: {show(ids[0])} closes nothing, as this graph's links have row numbers")
-    if "scenario" not in roles and (near := [x for x in others if fold(x).startswith("scen")]):
-        warn(f"{where}: all rows are closed at once, as {show(near[0])} is not named 'scenario'")
-    return roles
+    def _agreeing(self, table: Table, link: Array, u: Array, v: Array) -> Array:
+        """Leave out the links that lie elsewhere than their rows say: their ids are not ours."""
+        links, cells = self._graph.links, table.column(self.at["link"])
+        is_stray = (u != NONE) & ~empty_cells(cells)
+        rows = np.flatnonzero(is_stray & (link != NONE))
+        tail, head, u, v = links.tail[link[rows]], links.head[link[rows]], u[rows], v[rows]
+        is_stray[rows] = ((tail != u) | (head != v)) & ((tail != v) | (head != u))
+        if is_stray.any() and not self._has_warned:
+            self._has_warned, name = True, show(table.names[self.at["link"]])
+            warn(
+                f"{table.place(int(is_stray.argmax()))}: the link has other ends, so only u,v "
+                f"fails (remove the column that is wrong: {name} or the ends)"
+            )
+        return np.where(is_stray, NONE, link)

@@ -17,9 +17,9 @@ class ParallelLinks:
     def __init__(self, graph: InnerGraph) -> None:
         links = graph.links
         self._graph, self._has_keys = graph, bool(links.names.key)
-        self._hops, hop = np.unique(_hop(links.tail, links.head), return_inverse=True)
+        self._pairs, pair = np.unique(pair_keys(links.tail, links.head), return_inverse=True)
         self._keys, key = _given_keys(graph) if self._has_keys else _counted_keys(graph)
-        codes = hop * len(self._keys) + key.astype(np.int64)
+        codes = pair * len(self._keys) + key.astype(np.int64)
         links_with_keys = np.flatnonzero(key != NONE)
         self._links = links_with_keys[np.argsort(codes[links_with_keys], kind="stable")]
         self._codes = codes[self._links]
@@ -35,7 +35,7 @@ class ParallelLinks:
             found[rest] = back
         elif links.backward is not None:
             found[rest] = np.where(links.backward[back] < np.inf, back, NONE)
-        # In a graph without twins, a column of this name may be about something else.
+        # In a graph without parallel links, a column of this name may be about something else.
         unknown = (found == NONE) & ~empty_cells(keys) & (u != v)
         if unknown.any() and (self._has_keys or len(self._keys) > 1):
             row = int(unknown.argmax())
@@ -46,11 +46,28 @@ class ParallelLinks:
         return found
 
     def _as_written(self, u: Array, v: Array, key: Array) -> Array:
-        hop, is_hop = _search(self._hops, _hop(u, v))
-        at, is_link = _search(self._codes, hop * len(self._keys) + key.astype(np.int64))
-        found, known = indices(len(u), NONE), is_hop & is_link & (key != NONE)
+        pair, is_pair = _search(self._pairs, pair_keys(u, v))
+        at, is_link = _search(self._codes, pair * len(self._keys) + key.astype(np.int64))
+        found, known = indices(len(u), NONE), is_pair & is_link & (key != NONE)
         found[known] = self._links[at[known]]
         return found
+
+
+def links_between(graph: InnerGraph, u: Array, v: Array) -> tuple[Array, Array, Array]:
+    """List each link that leads from `u[i]` to `v[i]`: i, the link, and 1 if it leads backward."""
+    links = graph.links
+    keys = np.append(pair_keys(links.tail, links.head), pair_keys(links.head, links.tail))
+    if graph.directed:
+        leads = [True if links.forward is None else links.forward < np.inf]
+        leads.append(False if links.backward is None else links.backward < np.inf)
+        keys[~np.concatenate([np.broadcast_to(side, len(links)) for side in leads])] = -1
+    order = np.argsort(keys, kind="stable")
+    first, stop = (
+        np.searchsorted(keys[order], pair_keys(u, v), side) for side in ("left", "right")
+    )
+    pair = np.repeat(np.arange(len(u)), stop - first)
+    found = order[np.arange(len(pair)) + (stop - np.cumsum(stop - first))[pair]]
+    return pair, found % max(len(links), 1), found // max(len(links), 1)
 
 
 def _given_keys(graph: InnerGraph) -> tuple[Labels, Array]:
@@ -67,13 +84,13 @@ def _counted_keys(graph: InnerGraph) -> tuple[Labels, Array]:
     owner = np.arange(len(links)) if links.owner is None else links.owner
     counted = np.flatnonzero(owner == np.arange(len(links)))
     u, v = links.tail[counted], links.head[counted]
-    hops = _hop(u, v) if graph.directed else _hop(np.minimum(u, v), np.maximum(u, v))
-    order, key = np.argsort(hops, kind="stable"), indices(len(links))
-    key[counted[order]] = np.arange(len(order)) - np.searchsorted(hops[order], hops[order])
+    pairs = pair_keys(u, v) if graph.directed else pair_keys(np.minimum(u, v), np.maximum(u, v))
+    order, key = np.argsort(pairs, kind="stable"), indices(len(links))
+    key[counted[order]] = np.arange(len(order)) - np.searchsorted(pairs[order], pairs[order])
     return RangeLabels(range(int(key[counted].max(initial=0)) + 1)), key[owner]
 
 
-def _hop(u: Array, v: Array) -> Array:
+def pair_keys(u: Array, v: Array) -> Array:
     return np.asarray(u.astype(np.int64) << 32 | v)
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -10,20 +9,24 @@ import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import NONE, Array
 
-from .._base.arrow import text_array, where
-from .._base.errors import FastOracleError, InputError, show, warn
+from .._base.arrow import where
+from .._base.errors import InputError, show, warn
 from .._base.numbers import as_text
-from .._labels import Column, Labels, Place
+from .._graphs.inner import InnerGraph
+from .._labels import Labels, Place
+from .._tabular import roles
 from .._tabular.dialect import Match
 from .._tabular.formulas import unguard
-from .._tabular.names import fold
-from .._tabular.sheet import Batch, Sheet, open_sheet
-from .._tabular.unpack import FilePath, open_input
-from .query_columns import BY_POSITION, Evidence, LinkNames, check_header, find_roles, is_header
-from .vertices import empty_cells, find_all, find_some, unguard_labels
+from .._tabular.names import candidates, fold, position, refuse_twins, trip_ends
+from .._tabular.opening import open_table
+from .._tabular.table import Table
+from .._tabular.unpack import FilePath
+from .failures import FailureColumns, Failures, edge_columns, has_link_ids, has_vague_ids, own_names
+from .vertices import are_known, known_share
+from .zones import Centroids, Zones, zones_for
 
-_SAMPLE = 100  # rows that show what a column holds
-_ALONE = "vertex", "link"  # failures that take one cell
+_EXPECTED = "source,target and then u,v for a failed edge, link for a link, or vertex for a vertex"
+_BY_POSITION = {3: ["vertex"], 4: ["u", "v"], 2: []}  # after the source and the target
 
 
 @dataclass(frozen=True)
@@ -33,105 +36,142 @@ class QueryBatch:
     table: pa.Table  # every batch of a file has the same schema
     source: Array
     target: Array
-    u: Array | None  # in a row where no edge fails, both ends are the source
-    v: Array | None
-    vertex: Array | None  # NONE in a row where no vertex fails
-    link: Array | None  # likewise
-    key: Column | None  # cells that tell links with the ends u and v apart
+    failures: Failures
     place: Place
 
 
 def read_queries(
-    path: FilePath,
-    labels: Labels,
-    *,
-    batch_bytes: int,
-    encoding: str | None = None,
-    links: LinkNames | None = None,
+    path: FilePath, graph: InnerGraph, *, batch_bytes: int, encoding: str | None = None
 ) -> Iterator[QueryBatch]:
     """Yield at least one batch, each from about `batch_bytes` of the file."""
-    with open_input(path) as source:
-        sheet = open_sheet(source, is_header, encoding)
-        names = sheet.names or BY_POSITION.get(sheet.width, [])
-        check_header(names, sheet.width, sheet.where)
-        if is_header(sheet.names) == Match.LIKELY and not sheet.is_typed:
-            _question_header(sheet, labels)
-        batches = sheet.batches(batch_bytes)
+    with open_table(path, "queries", encoding, header=_is_header) as table:
+        _check_header(table, graph.labels)
+        trip, failing = _columns(table, graph)
+        zones = zones_for(graph, table, trip, None, path, encoding)
+        batches = table.batches(batch_bytes)
         first = next(batches)
-        while not len(first.columns[0]) and (later := next(batches, None)):
+        while not first.n_rows and (later := next(batches, None)):
             first = later
-        if not sheet.names:
-            _refuse_half_a_header(first, labels, sheet.where)
-        ids = labels if links is None else links.ids
-        evidence = Evidence(partial(_all_known, first, labels), partial(_all_known, first, ids))
-        roles = find_roles(names, sheet.where, links, evidence)
-        known = {role: ids if role == "link" else labels for role in roles if role != "key"}
-        for batch in chain([first], (batch for batch in batches if len(batch.columns[0]))):
-            yield _queries(batch, sheet.is_typed, names, roles, known)
+        for batch in chain([first], (batch for batch in batches if batch.n_rows)):
+            queries = _queries(batch, trip, zones, failing)
+            if batch is first:
+                zones.warn_if_unsure(queries.source, queries.target)
+            yield queries
 
 
-def _question_header(sheet: Sheet, labels: Labels) -> None:
-    if np.all(find_some(text_array(sheet.names), labels, str) != NONE):
+def _is_header(cells: list[str]) -> Match:
+    if trip_ends(cells) is None:
+        return Match.NO
+    return Match.SURE if "source" in map(fold, cells) else Match.LIKELY
+
+
+def _check_header(table: Table, labels: Labels) -> None:
+    """Give a file without a header its names."""
+    names, place = table.names, table.where
+    if not table.width:
+        raise InputError(f"{place} is empty; queries have the columns {_EXPECTED}")
+    if not names:
+        # A header that lacks the source or the target would pass for a query of unknown vertices.
+        top = [table.sample(at)[0] for at in range(table.width)]
+        if any(
+            fold(cell) in ("source", "target") and labels.find_one(cell) is None for cell in top
+        ):
+            names = top
+        elif table.width in _BY_POSITION:
+            table.names = ["source", "target", *_BY_POSITION[table.width]]
+            return
+    if not _is_header(names):
+        found = show(names) if names else f"{table.width} column(s) and no header"
+        raise InputError(f"{place}: expected the columns {_EXPECTED}; found {found}")
+    if _is_header(names) == Match.LIKELY and not table.is_typed and are_known(names, labels).all():
         advice = "a header that starts with source,target settles it"
-        warn(f"{sheet.where}: {show(sheet.names)} is read as the header, not a query ({advice})")
+        warn(f"{place}: {show(names)} is read as the header, not a query ({advice})")
 
 
-def _refuse_half_a_header(batch: Batch, labels: Labels, where: str) -> None:
-    """A header that lacks the source or the target would pass for a query of unknown vertices."""
-    cells = [cell or "" for column in batch.columns for cell in as_text(column[:1]).to_pylist()]
-    if any(fold(cell) in ("source", "target") and labels.find_one(cell) is None for cell in cells):
-        check_header(cells, len(cells), where)
+def _columns(table: Table, graph: InnerGraph) -> tuple[tuple[int, int], FailureColumns]:
+    """Find the trip and the failure. Columns name an edge only if others are left for the trip."""
+    names = table.names
+    edges = [(u, v) for u, v, is_sure in edge_columns(names, graph) if is_sure]
+    choices = ((edge, trip_ends(names, edge, roles.QUERY_ENDS)) for edge in [*edges, ()])
+    edge, trip = next((edge, trip) for edge, trip in choices if trip)
+    refuse_twins([fold(name) for name in names], trip, table.where)
+    failing = FailureColumns(graph, table, edge, trip)
+    if failing.lacks_an_end:
+        raise InputError(f"{table.where}: expected the columns {_EXPECTED}; found {show(names)}")
+    link = failing.at.get("link")
+    if link is not None and not has_link_ids(graph) and not candidates([names[link]], roles.LINK):
+        warn(
+            f"{table.where}: the graph has no link ids, "
+            f"so {show(names[link])} counts its rows from 0"
+        )
+    if not failing.at and has_vague_ids(graph):
+        failing.at |= _doubtful_link(table, graph, trip)
+    if not failing.at and (x := position(names, "x")) is not None:
+        failing.at["vertex"] = x  # as the literature calls the vertex that fails
+    _question_the_rest(table, graph, trip, failing)
+    return trip, failing
 
 
-def _all_known(batch: Batch, labels: Labels, at: int) -> bool:
-    cells = batch.columns[at][:_SAMPLE]
-    try:
-        found = find_some(cells, labels, batch.place)[~empty_cells(cells)]
-    except FastOracleError:  # they are no labels at all, such as dates
-        return False
-    return bool(len(found) and np.all(found != NONE))
+def _doubtful_link(table: Table, graph: InnerGraph, trip: tuple[int, int]) -> dict[str, int]:
+    """A name such as `id` may as well be the query's own, which tends to come first."""
+    at, ids = position(table.names, own_names(graph).link), graph.links.labels
+    if at is None or at in trip or known_share(table, at, ids) < 1:
+        return {}
+    if ids.kind == "integer":  # numbers match by chance
+        if at < trip[0]:
+            return {}
+        advice = "call it link to say so, or anything else to pass it on"
+        warn(f"{table.where}: {show(table.names[at])} is read as the link that fails ({advice})")
+    return {"link": at}
+
+
+def _question_the_rest(
+    table: Table, graph: InnerGraph, trip: tuple[int, int], failing: FailureColumns
+) -> None:
+    names, taken = table.names, {*trip, *failing.at.values()}
+    if failing.at:
+        further = candidates(names, (" ".join(roles.FURTHER_LINK + roles.FURTHER_FAILURE),), taken)
+        if others := [names[at] for at in sorted(further)]:
+            warn(
+                f"{table.where}: {show(others)} fail nothing; "
+                "a row has one failure (see --closures)"
+            )
+        return
+    rest = [at for at in range(len(names)) if at not in taken]
+    own, doubtful = own_names(graph)[:3], candidates(names, roles.MAYBE_FAILURE)
+    found = [at for at in rest if at in doubtful or fold(names[at]) in filter(None, map(fold, own))]
+    ends = [] if found else [at for at in rest if known_share(table, at, graph.labels) == 1]
+    if others := [names[at] for at in (ends if len(ends) > 1 else found)]:
+        warn(
+            f"{table.where}: nothing fails, as {show(others)} "
+            "are not the columns u,v, link or vertex"
+        )
 
 
 def _queries(
-    batch: Batch, is_typed: bool, names: list[str], roles: dict[str, int], known: dict[str, Labels]
+    batch: Table, trip: tuple[int, int], zones: Zones, failing: FailureColumns
 ) -> QueryBatch:
-    cells = {role: batch.columns[roles[role]] for role in known}
-    if not is_typed:
-        cells = {role: unguard_labels(cells[role], known[role]) for role in known}
-    gaps, found = _gaps(cells, batch.place), {}
-    for role, labels in known.items():
-        noun = "link" if role == "link" else "vertex"
-        found[role] = find_all(cells[role], labels, batch.place, gaps.get(role), noun)
-
-    columns = batch.columns
-    if not is_typed:
-        # Beside u and v, the cells of a link may hold anything.
-        typed = {roles[role]: role for role in known if role != "link" or "u" not in roles}
-        columns = [
-            _labelled(found[role], known[role])
-            if (role := typed.get(at, ""))
-            else unguard(as_text(column))
-            for at, column in enumerate(columns)
-        ]
-    rows, source = pa.Table.from_arrays(columns, names), found["source"]
-    u, v = (np.where(gaps[end], source, found[end]) if end in roles else None for end in "uv")
-    key = batch.columns[roles["key"]] if "key" in roles else None
-    failures = u, v, found.get("vertex"), found.get("link"), key
-    return QueryBatch(rows, source, found["target"], *failures, batch.place)
-
-
-def _gaps(cells: dict[str, Column], place: Place) -> dict[str, Array]:
-    """Mark the cells that need not name anything, as their rows fail something else or nothing."""
-    gaps = {role: empty_cells(column) for role, column in cells.items() if role in _ALONE}
-    if "u" in cells:
-        gaps["u"] = gaps["v"] = empty_cells(cells["u"]) & empty_cells(cells["v"])
-    for role, noun in ("u", "an edge"), ("link", "a link"):
-        if role in gaps and "vertex" in gaps and (both := ~gaps[role] & ~gaps["vertex"]).any():
+    source, target = (zones.in_column(batch, at) for at in trip)
+    found = failing.find(batch)
+    failures = failing.resolve(batch, found)
+    for noun, other in ("an edge", failures.u), ("a link", failures.link):
+        if "vertex" in found and (both := (other != NONE) & (failures.vertex != NONE)).any():
             problem = f"a query fails either {noun} or a vertex, not both"
-            raise InputError(f"{place(int(both.argmax()))}: {problem}")
-    if "link" in gaps and "u" in gaps:
-        gaps["link"] = gaps["link"] | ~gaps["u"]
-    return gaps
+            raise InputError(f"{batch.place(int(both.argmax()))}: {problem}")
+    if batch.is_typed:
+        columns = [batch.arrow(at) for at in range(batch.width)]
+    else:
+        # Text takes the type of the graph's labels. Beside u and v, a link may be anything.
+        named = (role for role in found if role != "link" or "u" not in found)
+        typed = {failing.at[role]: _labelled(found[role], failing.labels(role)) for role in named}
+        if not isinstance(zones, Centroids):
+            typed[trip[0]], typed[trip[1]] = map(zones.graph.labels.take_arrow, (source, target))
+        columns = [
+            typed[at] if at in typed else unguard(as_text(batch.column(at)))
+            for at in range(batch.width)
+        ]
+    rows = pa.Table.from_arrays(columns, batch.names)
+    return QueryBatch(rows, source, target, failures, batch.place)
 
 
 def _labelled(vertices: Array, labels: Labels) -> pa.Array:

@@ -7,7 +7,7 @@ order, and a bad row is found before any answer is written.
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from functools import cached_property, partial
+from functools import partial
 from tempfile import SpooledTemporaryFile, gettempdir
 from typing import IO
 
@@ -18,98 +18,68 @@ from fastoracle_kernels.base.arrays import NONE, Array, Index, frozen, record
 from fastoracle_kernels.tables.queries import EDGE, NOTHING, VERTEX, first_non_edge
 
 from .._base.arrow import to_arrow
-from .._base.errors import InputError, file_errors, warn
+from .._base.errors import InputError, NotFoundError, file_errors, show
 from .._base.threads import for_each
-from .._graphs.inner import InnerGraph
-from .._inputs.parallel_links import ParallelLinks
 from .._inputs.queries import QueryBatch, read_queries
-from .._inputs.query_columns import LinkNames
-from .._labels import RangeLabels
 from .._layouts.solver import Failure, Solver
 from .._tabular.unpack import FilePath
 from .link_failures import LINK
-from .paged import Pager, lower
+from .paged import AnySolver, consult, lower
 from .validation import ONLY_EDGES, not_an_edge
 
 # The source is a vertex. A failed vertex or link is both `u` and `v`.
 QUERY = record(source=Index, target=Index, kind=Index, u=Index, v=Index, distance=np.float64)
 _SMALL = 1 << 22  # bytes that are not worth a file
 _TEXT_GROWTH = 64  # about what a byte of a query file takes while it is parsed, with room to spare
-_STRETCH = 1 << 14
+_CHUNK = 1 << 14
 
 
 class QueryFile:
     """Yields batches of valid queries, each with the user's rows."""
 
-    def __init__(self, pager: Pager, path: FilePath, encoding: str | None) -> None:
-        self._pager, self._graph, self._path, self._encoding = pager, pager.graph, path, encoding
-        self._has_warned = False
+    def __init__(self, solver: AnySolver, path: FilePath, encoding: str | None) -> None:
+        self._solver, self._path, self._encoding = solver, path, encoding
 
     def batches(self, *, searching: bool = False) -> Iterator[tuple[Array, QueryBatch]]:
         """If they are for `searching`, a vertex may fail whatever the tables know."""
-        for batch in read_queries(
-            self._path,
-            self._graph.labels,
-            batch_bytes=min(max(self._pager.budget // _TEXT_GROWTH, 1 << 16), 1 << 22),
-            encoding=self._encoding,
-            links=_link_names(self._graph),
-        ):
+        graph, budget = self._solver.graph, getattr(self._solver, "budget", 1 << 28)
+        size = min(max(budget // _TEXT_GROWTH, 1 << 16), 1 << 22)
+        for batch in read_queries(self._path, graph, batch_bytes=size, encoding=self._encoding):
             yield self._checked(batch, searching), batch
 
-    @cached_property
-    def _twins(self) -> ParallelLinks:
-        return ParallelLinks(self._graph)
-
     def _checked(self, batch: QueryBatch, searching: bool) -> Array:
-        self._pager.store.ordinals_of(batch.source, batch.place)
+        solver, (u, v, vertex, link) = self._solver, batch.failures
+        if (unknown := solver.ordinals.find(batch.source.astype(np.int64)) == NONE).any():
+            row = int(unknown.argmax())
+            source = show(solver.graph.labels.label(int(batch.source[row])))
+            raise NotFoundError(f"{batch.place(row)}: {source} is not a source of this oracle")
         queries = np.zeros(len(batch.source), QUERY)
         queries["source"], queries["target"] = batch.source, batch.target
         queries["kind"], queries["distance"] = NOTHING, np.inf
-        if batch.u is not None and batch.v is not None:
-            self._fail_edges(queries, batch, batch.u, batch.v)
-        elif batch.link is not None:
-            _fail(queries, LINK, batch.link)
-        if batch.vertex is not None and (fails := batch.vertex != NONE).any():
-            if not (searching or self._pager.layout.vertex_failures):
-                place = batch.place(int(fails.argmax()))
-                raise InputError(f"{place}: a vertex fails, but {ONLY_EDGES}")
-            _fail(queries, VERTEX, batch.vertex)
+        if (fails := u != v).any():
+            u, v = (frozen(np.where(fails, end, batch.source), Index) for end in (u, v))
+            if (bad := first_non_edge(solver.graph.csr, u, v)) >= 0:
+                raise not_an_edge(solver.graph, batch.place(bad), u[bad], v[bad])
+            queries["kind"], queries["u"], queries["v"] = np.where(fails, EDGE, NOTHING), u, v
+        if (fails := vertex != NONE).any() and not (searching or solver.layout.vertex_failures):
+            raise InputError(
+                f"{batch.place(int(fails.argmax()))}: a vertex fails, but {ONLY_EDGES}"
+            )
+        _fail(queries, LINK, link)
+        _fail(queries, VERTEX, vertex)
         return queries
-
-    def _fail_edges(self, queries: Array, batch: QueryBatch, u: Array, v: Array) -> None:
-        """A key or an id beside the two ends tells which of their links is meant."""
-        queries["kind"], queries["u"], queries["v"] = np.where(u == v, NOTHING, EDGE), u, v
-        if batch.key is not None:
-            _fail(queries, LINK, self._twins.find(u, v, batch.key, batch.place))
-        if batch.link is not None:
-            _fail(queries, LINK, self._agreeing(batch, batch.link, u, v))
-        v = np.where(queries["kind"] == EDGE, v, u)  # a link out of service is no edge
-        if (bad := first_non_edge(self._graph.csr, frozen(u, Index), frozen(v, Index))) >= 0:
-            raise not_an_edge(self._graph, batch.place(bad), u[bad], v[bad])
-
-    def _agreeing(self, batch: QueryBatch, link: Array, u: Array, v: Array) -> Array:
-        """Leave out the links that lie elsewhere than their rows say."""
-        links, rows = self._graph.links, np.flatnonzero((link != NONE) & (u != v))
-        tail, head, u, v = links.tail[link[rows]], links.head[link[rows]], u[rows], v[rows]
-        rows = rows[((tail != u) | (head != v)) & ((tail != v) | (head != u))]
-        if len(rows) and not self._has_warned:
-            self._has_warned = True
-            warn(f"{batch.place(int(rows[0]))}: the link has other ends, so only u,v fails")
-        link = link.copy()
-        link[rows] = NONE
-        return link
 
 
 def answered(
-    pager: Pager, batches: Iterable[tuple[Array, QueryBatch]], threads: int
+    solver: AnySolver, batches: Iterable[tuple[Array, QueryBatch]], threads: int
 ) -> Iterator[pa.Table]:
     """Yield the rows of each batch with their distances."""
     with _spool() as spool:
-        wanted = np.zeros(pager.graph.n_vertices, bool)
+        wanted = np.zeros(solver.graph.n_vertices, bool)
         for queries, batch in batches:
             wanted[queries["source"]] = True
             spool.append(queries, batch.table)
-        pager.consult(np.flatnonzero(wanted), threads, partial(_answer, spool, threads))
+        consult(solver, np.flatnonzero(wanted), threads, partial(_answer, spool, threads))
         for queries, table in spool.batches():
             yield with_column(table, "distance", to_arrow(queries["distance"]))
 
@@ -169,12 +139,6 @@ def _spool() -> Iterator[_Spool]:
         yield _Spool(file)
 
 
-def _link_names(graph: InnerGraph) -> LinkNames:
-    if (links := graph.given_links) is None:
-        return LinkNames(RangeLabels(range(graph.n_edges)), are_row_numbers=True)
-    return LinkNames(links.labels, links.ids is None, *links.names)
-
-
 def _fail(queries: Array, kind: int, numbers: Array) -> None:
     rows = numbers != NONE
     queries["kind"][rows] = kind
@@ -183,8 +147,8 @@ def _fail(queries: Array, kind: int, numbers: Array) -> None:
 
 def _answer(spool: _Spool, threads: int, page: Solver) -> None:
     for queries in spool.editing():
-        stretches = [queries[at : at + _STRETCH] for at in range(0, len(queries), _STRETCH)]
-        for_each(partial(_lower, page), stretches, threads)
+        chunks = [queries[at : at + _CHUNK] for at in range(0, len(queries), _CHUNK)]
+        for_each(partial(_lower, page), chunks, threads)
 
 
 def _lower(page: Solver, queries: Array) -> None:

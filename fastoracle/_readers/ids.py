@@ -12,7 +12,7 @@ from .._base.errors import InputError, show, warn
 from .._base.limits import MAX_EXACT_LENGTH
 from .._base.numbers import as_text
 from .._labels import Column, Place, as_column
-from .._tabular.formulas import needs_guard, unguard
+from .._tabular.formulas import unguard_all
 
 _INTEGER = r"^(0|-?[1-9][0-9]{0,999})$"
 # As pandas, numpy and R write whole numbers: 7.0, 7.000e+00, 1e+05. "007" and "1e5" are names.
@@ -61,11 +61,7 @@ def _typed(texts: pa.Array, place: Place) -> Column:
     if are_few or (integer.any() and _all_match(texts, strays, _GAP)):
         stray = show(texts[int(strays[0])].as_py())
         warn(f"{place(int(strays[0]))}: {stray} is not an integer, so all vertices are text")
-    bare = unguard(texts)
-    # A file of ours guards every formula. In any other, an apostrophe is part of the label.
-    if bare is texts or (needs_guard(texts) & ~matches(texts, "^'")).any():
-        return texts
-    return bare
+    return unguard_all(texts)
 
 
 def _all_match(texts: pa.Array, rows: Array, pattern: str) -> bool:

@@ -13,11 +13,11 @@ from .._graphs.edges import EdgeList, Parallel, assemble
 from .._graphs.graph import Graph, inner_graph
 from .._labels import RangeLabels, as_column, encode, row_of
 from .._labels.columns import to_objects
+from .._tabular.frames import is_instance
 from .._tabular.table import Table
 from .attributes import with_attributes, with_coordinates, with_table
-from .frame import is_instance, table_of
+from .frame import read_links, table_of
 from .link_table.assembly import read_table
-from .link_table.ends import named_ends
 from .options import Options
 from .vertex_options import with_places
 
@@ -181,18 +181,8 @@ def _from_table(obj: Any, options: Options) -> EdgeList | None:
         and _may_be_adjacency(obj)
     ):
         raise InputError(_ADJACENCY)
-    if isinstance(obj, Mapping):
-        return read_table(_from_mapping(obj), options)
-    table = table_of(obj, options, "the table")
-    return None if table is None else read_table(table, options)
-
-
-def _from_mapping(columns: Mapping[Any, Any]) -> Table:
-    lengths = {len(column) if hasattr(column, "__len__") else -1 for column in columns.values()}
-    table = Table(list(columns), list(columns.values()).__getitem__, "the table", _ROW)
-    if len(lengths) != 1 or -1 in lengths or not (named_ends(table.names) or table.shape_columns):
-        raise InputError("a dict of edges has the keys 'source' and 'target', of equal length")
-    return table
+    table = table_of(obj, options)
+    return None if table is None else read_links(table, options)
 
 
 def _from_rows(rows: Any, options: Options) -> EdgeList:

@@ -1,21 +1,14 @@
-"""Named closures, from a file or a table."""
+"""Named scenarios, from a file, a table or a layer of shapes."""
 
-from collections import defaultdict
 from typing import Any
 
 import numpy as np
 
-from fastoracle_kernels.base.arrays import NONE, Array, indices
+from fastoracle_kernels.base.arrays import NONE, Array
 
-from .._base.errors import InputError, show
 from .._graphs.inner import InnerGraph
-from .._inputs.failures import ScenarioCells, scenario_cells
-from .._inputs.parallel_links import ParallelLinks
-from .._inputs.query_columns import LinkNames
-from .._inputs.vertices import empty_cells, find_all, unguard_labels
-from .._labels import Labels, Place
-from .._labels.columns import to_list
-from .._tabular.formulas import unguard
+from .._inputs.closures import Closures, load_closures
+from .._inputs.parallel_links import links_between
 from .arguments import require_edges
 from .changes import Changes
 
@@ -25,74 +18,83 @@ UNNAMED = ""  # the one scenario of a table without that column
 def read_scenarios(
     graph: InnerGraph, data: Any, *, encoding: str | None = None
 ) -> dict[Any, Changes]:
-    """Return each scenario's closure by its name, in the order in which they first appear.
+    """Return each scenario's changes by its name, in the order in which they first appear.
 
-    `data` is a path, a table or a dict of columns. A row closes its `link`, or else the edge
-    `u`, `v`, and also its `vertex`. One that has only a name gives a scenario that closes nothing.
+    A row closes its `link`, or else the edge `u`, `v`, and also its `vertex`. With a `factor` or
+    a `new_weight` it changes them instead. A row with only a name gives a scenario without changes.
     """
-    links = graph.links
-    own = LinkNames(links.labels, links.ids is None, *links.names)
-    batches = list(scenario_cells(data, own, encoding))
-    columns = np.concatenate([_elements(graph, batch) for batch in batches], axis=1)
-    if "scenario" not in batches[0].cells:
-        return {UNNAMED: _closure(graph, columns)}
-    names = [name for batch in batches for name in _names(batch)]
-    if len(set(map(type, names))) > 1:  # some batches held only numbers
-        names = list(map(str, names))
-    rows = defaultdict(list)
-    for row, name in enumerate(names):
-        rows[name].append(row)
-    return {name: _closure(graph, columns[:, chosen]) for name, chosen in rows.items()}
-
-
-def _closure(graph: InnerGraph, columns: Array) -> Changes:
-    return Changes.of(graph, *(column[column != NONE] for column in columns))
-
-
-def _names(batch: ScenarioCells) -> list[Any]:
-    cells = batch.cells["scenario"]
-    if (missing := empty_cells(cells)).any():
-        raise InputError(f"{batch.place(int(missing.argmax()))}: the scenario has no name")
-    is_bare = batch.is_typed or isinstance(cells, np.ndarray)
-    names = to_list(cells if is_bare else unguard(cells))
-    return [str(name) if isinstance(name, list | dict) else name for name in names]
-
-
-def _elements(graph: InnerGraph, batch: ScenarioCells) -> Array:
-    """Return the numbers of each row's u, v, vertex and link, or NONE."""
-    cells, place = batch.cells, batch.place
-    count = len(next(iter(cells.values())))
-
-    def find(role: str, labels: Labels, noun: str = "vertex", partner: str = "") -> Array:
-        if role not in cells or not count:
-            return indices(count, NONE)
-        column = cells[role] if batch.is_typed else unguard_labels(cells[role], labels)
-        gaps = empty_cells(column) & empty_cells(cells[partner or role])
-        return find_all(column, labels, place, gaps, noun)
-
-    u, v = find("u", graph.labels, partner="v"), find("v", graph.labels, partner="u")
-    link = find("link", graph.links.labels, "link")
-    _require_same_ends(graph, link, u, v, place)
-    if "key" in cells and count:
-        u, v = (np.where((link == NONE) & (u != NONE), end, NONE) for end in (u, v))
-        # ParallelLinks passes over a row whose two ends are the same.
-        tail, head = (np.where(end == NONE, 0, end) for end in (u, v))
-        twin = ParallelLinks(graph).find(tail, head, cells["key"], place)
-        link = np.where(u == NONE, link, twin)
-    u, v = (np.where(link == NONE, end, NONE) for end in (u, v))
+    closures = Closures(graph, load_closures(graph, data, "closures", encoding))
+    table, row, (u, v, vertex, link) = closures.table, closures.row, closures.items
     edges = np.flatnonzero(u != NONE)
-    require_edges(graph, u[edges], v[edges], lambda at: place(int(edges[at])))
-    return np.stack([u, v, find("vertex", graph.labels), link])
+    require_edges(graph, u[edges], v[edges], lambda at: table.place(int(row[edges[at]])))
+    factor, weight = closures.weights()
+    new = closures.new_links(weight)
+    is_changed = ~np.isnan(np.fmax(factor, weight))[row]
+    closed = np.flatnonzero(closures.counted_rows()[row] & ~is_changed)
+    changed = _new_lengths(closures, np.flatnonzero(is_changed), factor, weight)
+
+    names = closures.scenarios()
+    numbers = (
+        {UNNAMED: 0} if names is None else {n: at for at, n in enumerate(dict.fromkeys(names))}
+    )
+    scenario = (
+        np.zeros(table.n_rows, int) if names is None else np.array([*map(numbers.get, names)], int)
+    )
+    groups = (
+        _groups(scenario[rows], len(numbers)) for rows in (row[closed], changed["row"], new.row)
+    )
+    found = {}
+    for name, shut, slowed, added in zip(numbers, *groups, strict=True):
+        parts = [part[closed[shut]] for part in (u, v, vertex, link)]
+        changes = None
+        if len(slowed):
+            changes, parts[3] = _reweighed(graph, changed[slowed], parts[3], row[closed[shut]])
+        parts = [part[part != NONE] for part in parts]
+        changes = Changes.of(graph, *parts) if changes is None else changes.without(graph, *parts)
+        if len(added):
+            changes = changes.with_links(graph, new.u[added], new.v[added], new.length[added])
+        found[name] = changes
+    return found
 
 
-def _require_same_ends(graph: InnerGraph, link: Array, u: Array, v: Array, place: Place) -> None:
-    """Ends that contradict their link show that its id belongs to another table."""
-    rows = np.flatnonzero((link != NONE) & (u != NONE))
-    tail, head = graph.links.tail[link[rows]], graph.links.head[link[rows]]
-    fits = ((tail == u[rows]) & (head == v[rows])) | ((tail == v[rows]) & (head == u[rows]))
-    if not fits.all():
-        at, label = int(fits.argmin()), graph.labels.label
-        row, name = int(rows[at]), graph.links.labels.label(int(link[rows[at]]))
-        known, given = (label(tail[at]), label(head[at])), (label(u[row]), label(v[row]))
-        problem = f"the link {show(name)} joins {show(known)}, not {show(given)}"
-        raise InputError(f"{place(row)}: {problem}")
+def _groups(scenario: Array, count: int) -> list[Array]:
+    """Return the items of each scenario, in their order."""
+    stops = np.cumsum(np.bincount(scenario, minlength=count))
+    return np.split(np.argsort(scenario, kind="stable"), stops)[:count]
+
+
+def _lengths(graph: InnerGraph, links: Array) -> Array:
+    """Return a row for each link: its length forward, and backward."""
+    known = graph.links
+    forward = np.ones(len(links)) if known.forward is None else known.forward[links]
+    return np.column_stack([forward, forward if known.backward is None else known.backward[links]])
+
+
+def _new_lengths(closures: Closures, items: Array, factor: Array, weight: Array) -> Array:
+    """Return a record for each direction of a link that a row changes, in the order of the rows."""
+    graph, (u, v, _, link) = closures.graph, closures.items
+    by_id, by_ends = items[link[items] != NONE], items[u[items] != NONE]
+    parts = [(by_id, link[by_id], np.full(len(by_id), side)) for side in (0, 1)]
+    if len(by_ends):
+        at, links, sides = links_between(graph, u[by_ends], v[by_ends])
+        parts += [(by_ends[at], links, side) for side in (sides, 1 - sides)[: 2 - graph.directed]]
+    items, links, sides = map(np.concatenate, zip(*parts, strict=True))
+    row, old = closures.row[items], _lengths(graph, links)[np.arange(len(links)), sides]
+    with np.errstate(invalid="ignore", over="ignore"):  # 0 times inf: what is closed stays so
+        new = np.where(np.isnan(factor[row]), weight[row], old * factor[row])
+    columns = [row, links, sides, np.where(np.isnan(new), np.inf, new)]
+    records = np.rec.fromarrays(columns, names="row,link,side,length")  # type: ignore[call-overload]
+    return np.asarray(records)[np.argsort(row, kind="stable")]
+
+
+def _reweighed(
+    graph: InnerGraph, changed: Array, closed: Array, closed_in: Array
+) -> tuple[Changes, Array]:
+    """The last row about a link stands. Return the new weights, and the links that stay closed."""
+    links, at = np.unique(changed["link"], return_inverse=True)
+    lengths = _lengths(graph, links)
+    lengths[at, changed["side"]] = changed["length"]
+    last = dict(zip(changed["link"].tolist(), changed["row"].tolist(), strict=True))
+    stays = closed_in > [last.get(link, -1) for link in closed.tolist()]
+    backward = lengths[:, 1] if graph.directed else None
+    return Changes.of(graph).with_weights(graph, links, lengths[:, 0], backward), closed[stays]

@@ -99,6 +99,7 @@ def find_dialect(
         delimiters = [hint[1].decode()]
     delimiters = delimiters or (CSV_DELIMITERS if file.suffix == ".csv" else DELIMITERS)
     present = [d for d in delimiters if d == BLANKS or d.encode() in file.head] or delimiters
+    _notice_single_quotes(file, present)
     samples = {delimiter: _sample(file, delimiter, bool(hint)) for delimiter in present}
     if _has_decimal_commas(_uncommented(samples.get(BLANKS, []))):
         samples.pop(",", None)
@@ -134,6 +135,18 @@ def find_dialect(
         names = _commented_header(above, width)
         names = names if names and recognise(names) else []
     return Dialect(file, delimiter, names, rows, max(start, bool(hint)), _is_numeric(rows))
+
+
+def _notice_single_quotes(file: TextFile, delimiters: Sequence[str]) -> None:
+    """An apostrophe is a quote only if that spares some rows from having too many cells."""
+    for mark in delimiters if b"'" in file.head else ():
+        if mark != BLANKS and f"{mark}'".encode() in file.head.replace(b"\n", mark.encode()):
+            split = file.head_rows(mark).filled().width
+            file.has_single_quotes = True
+            widest = file.head_rows(mark).filled().width.max(initial=0)
+            if 1 < widest < split.max(initial=0) and np.ptp(split):
+                return
+            file.has_single_quotes = False
 
 
 def _sample(file: TextFile, delimiter: str, skip: int) -> list[Line]:

@@ -27,3 +27,9 @@ def unguard(texts: pa.Array) -> pa.Array:
         return texts
     bare = substitute(texts, r"(?s)^'(.*)$", r"\1")
     return where(marked & needs_guard(bare), bare, texts)
+
+
+def unguard_all(texts: pa.Array) -> pa.Array:
+    """Undo the guard if every formula has one. In any other file, an apostrophe is content."""
+    bare = unguard(texts)
+    return texts if bare is texts or (needs_guard(texts) & ~matches(texts, "^'")).any() else bare

@@ -26,6 +26,7 @@ WHOLE_LINE = "\n"
 BLOCK_BYTES = 1 << 20
 
 _LONGEST_HEAD = 1 << 24
+_BINARY = re.compile(rb"\0{4}|^\x89(HDF|PNG)")  # no encoding of text has four NULs in a row
 _WHOLE_ROW = re.compile(rb"(?<![^\r\n])[ \t]*+(?![#%]+\s)[^\r\n]++[\r\n]")
 
 
@@ -47,6 +48,8 @@ class TextFile:
         following = next(self._rest, b"")
         self.is_all_head = not following
         self._rest = chain([following], self._rest)
+        self.has_single_quotes = False  # around cells, as well as double ones
+        self.is_sheet = False  # of a workbook
         self._warned: set[str] = set()
         self._refuse_binary(self.head, 1)
 
@@ -91,10 +94,13 @@ class TextFile:
 
     def sample(self, delimiter: str, *, strict: bool = False) -> Iterator[Line]:
         """Yield the rows of the head that are not blank."""
+        rows = self.head_rows(delimiter)
+        return (rows.as_line(int(row), strict=strict) for row in np.flatnonzero(rows.width))
+
+    def head_rows(self, delimiter: str) -> "Rows":
         self._reach_first_row()
         data = self.head + b"\n" if self.is_all_head else self.head[: _last_line_end(self.head)]
-        rows = self._split(data, delimiter, 1, final=self.is_all_head)[0]
-        return (rows.as_line(int(row), strict=strict) for row in np.flatnonzero(rows.width))
+        return self._split(data, delimiter, 1, final=self.is_all_head)[0]
 
     def blocks(self, delimiter: str, after: int = 0, size: int = BLOCK_BYTES) -> Iterator["Rows"]:
         """Yield all rows below line `after`, blank ones included, about `size` bytes at a time."""
@@ -150,13 +156,17 @@ class TextFile:
         index = tokens.RowIndex(*(np.empty(most, kind) for kind in ("i8", "i4", "i8", "u1")))
         done = np.empty(4, np.int64)
         octets = np.frombuffer(data, np.uint8)
-        tokens.split_rows(octets, ord(delimiter), final, line, cells, index, done)
+        tokens.split_rows(
+            octets, ord(delimiter), self.has_single_quotes, final, line, cells, index, done
+        )
         used, n_rows, n_cells, line = done.tolist()
         cells = Texts(cells.offsets[: n_cells + 1], cells.data)
         return Rows(self, cells, *(part[:n_rows] for part in index)), used, line
 
     def _refuse_binary(self, data: bytes, line: int) -> None:
         if (at := data.find(b"\0")) >= 0:
+            if line == 1 and _BINARY.search(data[:512]):
+                raise InputError(f"{self.name} is a binary file, of a format that is not read")
             problem = "there is a NUL byte, so this is not text, or encoding= must say which"
             raise self.error(line + data.count(b"\n", 0, at), problem)
 

@@ -13,16 +13,17 @@ from fastoracle_kernels.base.arrays import Array
 from .._base.arrow import is_blank, is_text, matches, substitute, to_arrow, where
 from .._base.errors import InputError, show
 from .._base.limits import check_size
-from .._base.numbers import as_text, concatenate, is_count, is_number, parse_numbers
+from .._base.numbers import as_text, concatenate, is_number, parse_numbers
 from .._labels import Column
-from .._readers.link_table.conventions import LINK_IDS, NAMES
-from .dialect import Dialect, has_attributes
+from .dialect import Dialect
+from .formulas import unguard_all
 from .line_numbers import LineNumbers
 from .names import fold
+from .roles import LINK_IDS, NAMES
 from .table import Table
-from .text import BLANKS, Rows
+from .text import BLANKS, BLOCK_BYTES, Rows
 
-_WKT_START = re.compile(r"(?i)'?(SRID=\d+;?\s*)?((MULTI)?LINESTRING|$)")
+_WKT_START = re.compile(r"(?i)'?(SRID=\d+;?\s*)?((MULTI)?(LINESTRING|POLYGON)|$)")
 _ID_NAMES = {fold(name) for name in (*LINK_IDS, *NAMES)}
 _INT32 = np.iinfo(np.int32)
 
@@ -30,45 +31,53 @@ _INT32 = np.iinfo(np.int32)
 class TextTable(Table):
     is_typed = False
 
-    def __init__(self, dialect: Dialect, *, is_loose: bool, attribute: str) -> None:
-        """With `is_loose`, rows may have any length. `attribute` is the key of a dict's weight."""
-        self.lines = lines = LineNumbers()
-        file = dialect.file
-        super().__init__(dialect.names, _absent, dialect.where, lambda row: file.place(lines[row]))
-        self.dialect, self._attribute = dialect, attribute
-        self.has_dicts = not dialect.names and has_attributes(dialect.sample)
-        self.usable = [0, 1, 2] if self.has_dicts else _usable_columns(dialect)
-        self.also_wanted: list[int] = []
-        self._others: list[int] = []
-        self._widest = None if self.has_dicts or is_loose else max(self.usable, default=0) + 1
+    def __init__(self, dialect: Dialect) -> None:
+        file, lines = dialect.file, LineNumbers()
+        width = len(dialect.names) or max((len(row.cells) for row in dialect.sample), default=0)
+        super().__init__(
+            dialect.names, _absent, dialect.where, lambda row: file.place(lines[row]), width=width
+        )
+        self.dialect, self.lines = dialect, lines
+        self.name, self.delimiter = file.name, dialect.delimiter
+        self._widest: int | None = width  # the most cells that a row may have
         self._split = next(filter(self._is_split, self.shape_columns), None)
 
     def fetch(self, ends: Iterable[int], others: Iterable[int]) -> None:
         if self._cells:
             return
-        self._others = [*others, *self.also_wanted]
-        decode = dict.fromkeys(self._others, False) | dict.fromkeys(ends, True)
+        decode = dict.fromkeys(others, False) | dict.fromkeys(ends, True)
         parts: dict[int, list[Column]] = {at: [] for at in decode}
-        for rows in self._blocks():
+        for rows in self._blocks(BLOCK_BYTES):
             self.lines.extend(rows.line)
-            check_size(0, len(self.lines), self.dialect.file.name)
+            check_size(0, len(self.lines), self.name)
             for at, blocks in parts.items():
                 blocks.append(_narrow(self._read(rows, at, decode[at])))
         self._cells = {at: _joined(parts.pop(at)) for at in decode}
+
+    def load(self) -> Table:
+        self.fetch(self.usable, ())
+        return self
+
+    def batches(self, size: int) -> Iterator[Table]:
+        for rows in self._blocks(size):
+            columns = [self._read(rows, at, True) for at in range(self.width)]
+            batch = self.with_columns(self.names, columns.__getitem__)
+            batch.place = rows.file.places(rows.line)
+            yield batch
 
     def cells(self, at: int) -> Any:
         cells = super().cells(at)
         return cells.astype(np.int64, copy=False) if isinstance(cells, np.ndarray) else cells
 
-    def take_ends(self, ends: Iterable[int]) -> list[Column]:
-        """Hand out two columns, which may be int32, and keep them only if they have other uses."""
-        return [self._cells[at] if at in self._others else self._cells.pop(at) for at in ends]
+    def arrow(self, at: int) -> pa.Array:
+        column = super().arrow(at)
+        return unguard_all(column) if is_text(column) else column
 
     def sample(self, at: int) -> list[str]:
         return ["".join(line.cells[at : at + 1]) for line in self.dialect.sample]
 
     def has_numbers(self, at: int) -> bool:
-        shifted = self.has_dicts or (self._split is not None and at > self._split)
+        shifted = self._split is not None and at > self._split
         return shifted or any(is_number(cell.replace(",", ".")) for cell in self.sample(at))
 
     def _kept(self, at: int) -> pa.Array:
@@ -89,12 +98,10 @@ class TextTable(Table):
         starts = all(cell and _WKT_START.match(cell) for cell in wide)
         return dialect.delimiter != BLANKS and bool(wide) and starts
 
-    def _blocks(self) -> Iterator[Rows]:
-        return self.dialect.blocks(self._widest if self._split is None else None)
+    def _blocks(self, size: int) -> Iterator[Rows]:
+        return self.dialect.blocks(self._widest if self._split is None else None, size)
 
     def _read(self, rows: Rows, at: int, decode: bool) -> Column:
-        if self.has_dicts and at == 2:
-            return _attribute(rows, self._attribute)
         position: int | Array = at
         if self._split is not None and at >= self._split:
             surplus = np.maximum(rows.width - len(self.names), 0)
@@ -112,21 +119,6 @@ class TextTable(Table):
 
 def _absent(at: int) -> Any:
     raise LookupError(f"column {at} was not fetched")
-
-
-def _usable_columns(dialect: Dialect) -> list[int]:
-    if dialect.names:
-        return list(range(len(dialect.names)))
-    width, rows = dialect.width, [line.cells for line in dialect.sample]
-    # Some rows may add a weight or a remark; more words than usual may be a label that was split.
-    extra = [cells[width:] for cells in rows if cells[width:]]
-    weights = width == 2 and all(len(cells) == 1 and is_number(cells[0]) for cells in extra)
-    remarks = dialect.numeric and not any(all(map(is_count, cells)) for cells in extra)
-    if weights or remarks:
-        width = max(map(len, rows))
-    filled = [at for at in range(width) if any(any(cells[at : at + 1]) for cells in rows)]
-    # Tabs also line columns up, which leaves empty ones between them.
-    return filled if dialect.delimiter == "\t" else list(range(min(filled, default=0), width))
 
 
 def _narrow(block: Column) -> Column:
@@ -154,15 +146,3 @@ def _rejoined(rows: Rows, at: int, surplus: Array, delimiter: str) -> Column:
     problem = "there are too many cells (quote a value that holds the delimiter)"
     rows.refuse((surplus > 0) & ~matches(texts, r"\(.*\)\s*'?$"), problem)
     return substitute(texts, "^'|'$", "")
-
-
-def _attribute(rows: Rows, key: str) -> Column:
-    """Take one value from the dict that ends each row; it is empty where the key is absent."""
-    cells, row = rows.spread(2)
-    texts = as_text(rows.values(cells, rows.line[row], decode=False))
-    keys = np.flatnonzero(matches(texts, rf"""^\{{?['"]{re.escape(key)}['"]:$"""))
-    chosen = np.zeros(len(rows), np.int64)
-    chosen[row[keys]] = cells[keys] + 1
-    chosen[chosen >= rows.first + rows.width] = 0
-    values = as_text(rows.values(chosen, rows.line, decode=False))
-    return substitute(values, r"^np\.\w+\(|\)?[,}]$", "")

@@ -56,9 +56,11 @@ class Input:
             self._stream = _Replay(file)
             self._unpack(stack)
         self.suffix = PurePosixPath(_PACKED_SUFFIX.sub("", self._inner_name.lower())).suffix
-        self.is_parquet = self._stream.start.startswith((b"PAR1\x15", b"PAR1\0"))
+        self.start = self._stream.start  # the first bytes
+        self.is_parquet = self.start.startswith((b"PAR1\x15", b"PAR1\0"))
+        self.is_feather = self.start.startswith(b"ARROW1\0\0")
         for kind, magic in _STILL_PACKED.items():
-            if re.match(magic, self._stream.start, re.DOTALL):
+            if re.match(magic, self.start, re.DOTALL):
                 raise InputError(f"{name} is {kind}; unpack it and pass the file inside")
 
     def chunks(self) -> Iterator[bytes]:
@@ -98,6 +100,8 @@ class Input:
         graphs = [name for name in names if name.endswith(_GRAPH_SUFFIXES)]
         if graphs and len({name.rpartition(".")[0] for name in names}) == 1:
             names = graphs
+        if {"stops.txt", "stop_times.txt"} <= {PurePosixPath(name).name for name in names}:
+            raise InputError(f"{self.name} is a GTFS feed; unpack it and pass one of its tables")
         if len(names) != 1:
             raise InputError(
                 f"{self.name} holds {len(names)} files, {show(names)}; unpack it and pass one"

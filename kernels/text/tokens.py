@@ -15,7 +15,7 @@ from .lookup import Texts
 # What a row looks like. Whether one that is MARKED, such as "#tag b", is a comment is left open.
 PLAIN, COMMENT, MARKED, UNCLOSED = range(4)
 
-_TAB, _LF, _CR, _SPACE, _QUOTE, _HASH, _PERCENT, _MINUS, _ZERO = b'\t\n\r "#%-0'
+_TAB, _LF, _CR, _SPACE, _QUOTE, _APOSTROPHE, _HASH, _PERCENT, _MINUS, _ZERO = b"\t\n\r \"'#%-0"
 
 
 class RowIndex(NamedTuple):
@@ -65,10 +65,11 @@ def _row_kind(data: Array, at: int) -> int:
 @step
 def _closing_quote(data: Array, at: int, multiline: bool) -> int:
     """Return where the quote at `at` closes, or else where the search for that stopped."""
+    quote = data[at]
     at += 1
     while at < len(data) and (multiline or not _ends_line(data[at])):
-        if data[at] == _QUOTE:
-            if data[at + 1] != _QUOTE:
+        if data[at] == quote:
+            if data[at + 1] != quote:
                 break
             at += 1
         at += 1
@@ -83,7 +84,7 @@ def _copy_quoted(data: Array, at: int, close: int, text: Array, size: int) -> tu
         text[size] = data[at]
         size += 1
         breaks += data[at] == _LF or (data[at] == _CR and data[at + 1] != _LF)
-        at += 2 if data[at] == _QUOTE else 1
+        at += 2 if data[at] == data[close] else 1
     return size, breaks
 
 
@@ -102,14 +103,23 @@ def _copy_bare(data: Array, at: int, delimiter: int, text: Array, size: int) -> 
 
 @kernel
 def split_rows(
-    data: Array, delimiter: int, final: bool, line: int, cells: Texts, rows: RowIndex, done: Array
+    data: Array,
+    delimiter: int,
+    single_quotes: bool,
+    final: bool,
+    line: int,
+    cells: Texts,
+    rows: RowIndex,
+    done: Array,
 ) -> None:
     """Split lines, the first of which has the number `line`. A space stands for any blanks.
 
+    Quotes follow RFC 4180. With `single_quotes`, apostrophes do too, but only within a line.
     Unless the data is `final`, stop before a row whose quote is still open. `done` receives the
     numbers of bytes, rows and cells that are finished, and the number of the next line.
     """
     spaced = delimiter == _SPACE
+    other_quote = _APOSTROPHE if single_quotes else _QUOTE
     at = size = row = 0
     cell = 1
     cells.offsets[0] = cells.offsets[1] = 0
@@ -121,12 +131,13 @@ def split_rows(
         rows.line[row] = line
         while not _ends_line(_byte(data, at)):
             start, quoted = size, False
-            if _byte(data, at) == _QUOTE:
-                multiline = kind == PLAIN and not spaced
+            opening = _byte(data, at)
+            if (opening == _QUOTE) | (opening == other_quote):
+                multiline = kind == PLAIN and not spaced and opening == _QUOTE
                 close = _closing_quote(data, at, multiline)
                 if close == len(data) and not final:
                     return
-                if close < len(data) and data[close] == _QUOTE:
+                if close < len(data) and data[close] == opening:
                     after = close + 1 if spaced else _skip_padding(data, close + 1, delimiter)
                     quoted = _ends_cell(data[after], delimiter)
                     if quoted:

@@ -97,7 +97,6 @@ def test_tuples_as_labels():
         ("vertex\nq\n", "line 2: 'q' is not a vertex"),
         ("u,v,vertex\n,,x\nx,w,\n", r"line 3: \('x', 'w'\) is not an edge"),
         ("u,v\nx,\n", "line 2: a vertex is missing"),
-        ("link,u,v\nA1,y,z\n", r"line 2: the link 'A1' joins \('x', 'y'\), not \('y', 'z'\)"),
         ("scenario,link\na,A1\n,A2\n", "line 3: the scenario has no name"),
         ("u,vertex\nx,y\n", "expected the columns"),
         ("link,link\nA1,A2\n", "more than one column"),
@@ -108,6 +107,12 @@ def test_tuples_as_labels():
 def test_bad_files(roads, save, text, message):
     with pytest.raises(fo.FastOracleError, match=message):
         closed_by(roads, save(text, "closed.csv"))
+
+
+def test_a_link_that_contradicts_its_ends(roads, save):
+    with pytest.warns(fo.FastOracleWarning, match="line 2: the link has other ends"):
+        found = closed_by(roads, save("link,u,v\nA1,y,z\n", "closed.csv"))
+    assert found == {UNNAMED: ([("y", "z")], [], [])}
 
 
 def test_bad_tables(roads):

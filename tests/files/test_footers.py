@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import fastoracle as fo
-from fastoracle._tabular.parquet import ParquetSheet
+from fastoracle._tabular.parquet import read_parquet
 from fastoracle._tabular.unpack import open_input
 
 GROUP = 7  # rows
@@ -30,18 +30,18 @@ def with_other_counts(n_groups):
             yield data[:at] + count(claim) + data[at + 2 :]
 
 
-def in_batches(sheet):
-    return pa.concat_tables(sheet.batches(64)).column(1)
+def in_batches(table):
+    return [value for batch in table.batches(64) for value in batch.values(1)]
 
 
 @pytest.mark.parametrize("n_groups", [1, 3])
-@pytest.mark.parametrize("take", [in_batches, lambda sheet: sheet.column(1)])
+@pytest.mark.parametrize("take", [in_batches, lambda table: table.values(1)])
 def test_all_rows_or_an_error(save, n_groups, take):
     errors = []
     for data in with_other_counts(n_groups):
         try:
             with open_input(save(data)) as source:
-                assert take(ParquetSheet(source)).to_pylist() == list(range(GROUP * n_groups))
+                assert take(read_parquet(source)) == list(range(GROUP * n_groups))
         except fo.FastOracleError as error:
             errors.append(str(error))
     assert any(f"declares {GROUP * n_groups} rows but holds" in error for error in errors)

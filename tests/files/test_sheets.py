@@ -14,9 +14,9 @@ import pytest
 import fastoracle as fo
 from fastoracle import FastOracleError, FastOracleWarning
 from fastoracle._inputs.coordinates import read_coordinates
+from fastoracle._inputs.lists import vertices_of
 from fastoracle._inputs.queries import read_queries
-from fastoracle._inputs.sources import read_sources, split_list
-from fastoracle._inputs.vertices import parse_labels
+from fastoracle._inputs.vertices import parse_labels, split_list
 from fastoracle._writers.tables import TableWriter
 from fastoracle_kernels.base.arrays import NONE
 
@@ -31,12 +31,21 @@ def labels_of(vertices):
 DIGITS = labels_of(range(10))
 
 
+def graph_of(labels):
+    return fo.Graph.from_edges([], [], vertices=labels.array)._inner
+
+
 def queries(path, labels=DIGITS, batch_bytes=1 << 20):
-    return list(read_queries(path, labels, batch_bytes=batch_bytes))
+    return list(read_queries(path, graph_of(labels), batch_bytes=batch_bytes))
+
+
+def read_sources(path, labels):
+    return vertices_of(graph_of(labels), path, "sources")
 
 
 def numbers(batches, *roles):
-    return [np.concatenate([getattr(q, role) for q in batches]).tolist() for role in roles]
+    found = [vars(q) | q.failures._asdict() for q in batches]
+    return [np.concatenate([q[role] for q in found]).tolist() for role in roles]
 
 
 @pytest.mark.parametrize(
@@ -52,14 +61,15 @@ def numbers(batches, *roles):
 @pytest.mark.parametrize("batch_bytes", [1, 1000])
 def test_edge_queries(save, content, batch_bytes):
     batches = queries(save(content), batch_bytes=batch_bytes)
-    assert numbers(batches, "source", "target", "u", "v") == [[1, 5], [2, 6], [3, 5], [4, 5]]
-    assert all(q.vertex is None and q.table.schema == batches[0].table.schema for q in batches)
+    assert numbers(batches, "source", "target", "u", "v") == [[1, 5], [2, 6], [3, NONE], [4, NONE]]
+    assert numbers(batches, "vertex") == [[NONE, NONE]]
+    assert all(q.table.schema == batches[0].table.schema for q in batches)
 
 
 @pytest.mark.parametrize("header", ["", "source,target,vertex\n", "s,t,x\n", "s,t,avoid_vertex\n"])
 def test_vertex_queries(save, header):
-    (batch,) = queries(save(header + "1,2,3\n4,5,\n"))
-    assert (batch.u, batch.vertex.tolist()) == (None, [3, NONE])
+    batches = queries(save(header + "1,2,3\n4,5,\n"))
+    assert numbers(batches, "u", "vertex") == [[NONE, NONE], [3, NONE]]
 
 
 def test_parquet_queries_keep_their_columns(tmp_path):
@@ -67,7 +77,7 @@ def test_parquet_queries_keep_their_columns(tmp_path):
     table = table.append_column("u", [[3.0, np.nan]]).append_column("v", [[4, None]])
     pq.write_table(table, tmp_path / "q")
     batches = queries(tmp_path / "q", batch_bytes=1)
-    assert numbers(batches, "source", "target", "u", "v") == [[1, 5], [2, 6], [3, 5], [4, 5]]
+    assert numbers(batches, "source", "target", "u", "v") == [[1, 5], [2, 6], [3, NONE], [4, NONE]]
     assert batches[1].table["id"].to_pylist() == [1.5]
     assert batches[1].place(0).endswith("q, row 2")
 
@@ -260,9 +270,9 @@ def test_a_small_query_file_needs_no_heavy_library(save):
         from fastoracle._writers.tables import TableWriter
         from fastoracle._inputs.queries import read_queries
         for ends in ([1], [2]), (["1"], ["2"]):
-            labels = fo.Graph.from_edges(*ends)._inner.labels
+            graph = fo.Graph.from_edges(*ends)._inner
             with TableWriter(None) as writer:
-                writer.write(next(read_queries(sys.argv[1], labels, batch_bytes=99)).table)
+                writer.write(next(read_queries(sys.argv[1], graph, batch_bytes=99)).table)
         print({"pandas", "pyarrow.dataset"} & set(sys.modules))"""
     content = "source,target,u,v,note\n1,2,,,'=x\n1,2,1,2,\n"
     output = subprocess.check_output([sys.executable, "-c", code, save(content)], text=True)

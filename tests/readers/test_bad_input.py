@@ -13,8 +13,8 @@ import fastoracle as fo
 from fastoracle import FastOracleError
 from fastoracle._base import limits as _limits
 from fastoracle._inputs.coordinates import read_coordinates
+from fastoracle._inputs.lists import vertices_of
 from fastoracle._inputs.queries import read_queries
-from fastoracle._inputs.sources import read_sources
 from tests.shapes import seeds
 
 from .samples import NODES, SAMPLES, graphml
@@ -23,7 +23,7 @@ from .test_saved_forms import FORMS, zipped
 MTX = "%%MatrixMarket matrix coordinate pattern general\n"
 TNTP = "<NUMBER OF NODES> {}\n<NUMBER OF LINKS> 2\n<END OF METADATA>\n1 2 ;\n"
 HUGE = 10**12
-MUTATIONS = 50  # of each file
+MUTATIONS = 120  # of each file
 
 
 @pytest.mark.parametrize(
@@ -222,7 +222,7 @@ def seed_files():
 @pytest.mark.parametrize("name", seed_files())
 def test_a_mutated_file_is_read_or_refused(save, name):
     generator, original = random.Random(name), seed_files()[name]
-    labels = fo.Graph.from_edges([1, 2, 3], [2, 3, 4])._inner.labels
+    known = fo.Graph.from_edges([1, 2, 3], [2, 3, 4])._inner
     for _ in seeds(MUTATIONS):
         path = save(mutate(original, generator), name)
         with contextlib.suppress(FastOracleError):
@@ -230,8 +230,8 @@ def test_a_mutated_file_is_read_or_refused(save, name):
             assert graph._inner.csr.head.max(initial=0) < max(graph.n_vertices, 1)
         if name.endswith(("csv", "parquet")):
             with contextlib.suppress(FastOracleError):
-                assert all(all(q.target < 4) for q in read_queries(path, labels, batch_bytes=16))
+                assert all(all(q.target < 4) for q in read_queries(path, known, batch_bytes=16))
             with contextlib.suppress(FastOracleError):
-                assert all(read_sources(path, labels) < 4)
+                assert all(vertices_of(known, path, "sources") < 4)
             with contextlib.suppress(FastOracleError):
-                assert read_coordinates(path, labels).shape == (4, 2)
+                assert read_coordinates(path, known.labels).shape == (4, 2)

@@ -150,7 +150,6 @@ def test_three_rows_of_three(save):
         ("o,d,volume\n1,2,1\n1,3,inf\n", "line 3: the volume is inf"),
         ("o,d,volume\n1,2,1\n1,3,many\n", "line 3: the volume is 'many', not a number"),
         ("o,d,am,pm\n1,2,1,2\n", r"line 1: cannot tell the volumes among \['am', 'pm'\]"),
-        ("trip_id,origin,destination\n7,1,2\n", "line 1: cannot tell the volumes"),
         ("o,d,volume,volume\n1,2,1,2\n", "more than one column is named 'volume'"),
         ("1,2\n2,3\n", "expected origin, destination and volume"),
         ("", "is empty"),

@@ -1,14 +1,31 @@
 """Demand: the volume between pairs of vertices, or at each vertex, from files and frames."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from fastoracle_kernels.base.arrays import Array
 
-from ..._base.errors import InputError
+from ..._base.errors import InputError, show
 from ..._graphs.inner import InnerGraph
-from . import matrix, rows, tntp
-from .cells import Cells, from_file, from_object, is_path, is_sparse
-from .zones import Zones, zones_for
+from ..._tabular import roles
+from ..._tabular.frames import from_rows, is_instance
+from ..._tabular.opening import is_path, is_table, load_table
+from ..._tabular.table import Table
+from ..lists import snap_rows
+from ..vertices import label_column
+from ..zones import Zones, zones_for
+from . import columns, matrix, tntp
+
+
+class DemandRows(NamedTuple):
+    """The user's rows, in their order."""
+
+    vertices: Array
+    volumes: Array  # all 1 if the table has none
+    table: Table
+    gaps: Array | None = None  # to the vertices, if the rows are points
 
 
 class Demand(NamedTuple):
@@ -20,28 +37,63 @@ class Demand(NamedTuple):
 
     def between_pairs(self, graph: InnerGraph) -> tuple[Array, Array, Array]:
         """Return origins, destinations and volumes. Pairs may repeat."""
-        if is_sparse(self.volumes):
+        if self._is_sparse:
             return matrix.from_sparse(self.volumes, graph)
-        cells = self._cells()
-        zones = self._zones(graph, cells)
-        if not rows.names_trips(cells.names) and (found := matrix.read(cells, zones)):
+        table = columns.with_pairs_split(self._table())
+        pair = columns.named_pair(table.names)
+        zones = self._zones(graph, table, pair or ())
+        if not columns.names_trips(table.names) and (found := matrix.read(table, zones)):
             return found
-        return rows.between_pairs(cells, zones)
+        if pair is None and table.geometry is not None:
+            raise InputError(
+                f"{table.where}: expected origin, destination and volume; found the columns "
+                f"{show(table.names)} (a table of places goes with nearest=)"
+            )
+        columns.question_pair(table, pair)
+        ends, volumes = columns.read(table, pair, 2)
+        origins, destinations = (zones.in_column(table, at) for at in ends)
+        zones.warn_if_unsure(origins, destinations)
+        return origins, destinations, volumes
 
     def at_vertices(self, graph: InnerGraph) -> tuple[Array, Array]:
         """Return vertices and volumes. Vertices may repeat."""
-        if is_sparse(self.volumes) or rows.named_pair((cells := self._cells()).names):
+        return self.rows(graph)[:2]
+
+    def rows(self, graph: InnerGraph) -> DemandRows:
+        if self._is_sparse or columns.named_pair((table := self._table()).names):
             raise InputError(
                 "with nearest=, demand is a table of vertex and volume, such as population, "
                 "and not one of trips"
             )
-        return rows.at_vertices(cells, self._zones(graph, cells))
+        if table.form == "array" and table.width == 1:
+            if table.n_rows != (n := graph.n_vertices):
+                raise InputError(f"demand has {table.n_rows:,} volumes for {n:,} vertices")
+            return DemandRows(np.arange(n), columns.volumes_in(table, 0), table)
+        if self.nodes is None and (snapped := snap_rows(graph, table, roles.HOME)):
+            return DemandRows(snapped[0], columns.read(table, (), 0)[1], table, snapped[1])
+        role = roles.HOME if self.nodes is None else (*roles.ZONE, *roles.HOME)
+        named = label_column(table, role, graph.labels)
+        [at], volumes = columns.read(table, None if named is None else [named], 1)
+        zones = self._zones(graph, table, [] if named is None else [named])
+        vertices = zones.in_column(table, at)
+        zones.warn_if_unsure(vertices)
+        return DemandRows(vertices, volumes, table)
 
-    def _cells(self) -> Cells:
-        if is_path(self.volumes):
-            return from_file(self.volumes, rows.recognise, self.encoding, tntp.read)
-        return from_object(self.volumes, "demand")
+    @property
+    def _is_sparse(self) -> bool:
+        return is_instance(self.volumes, "scipy.sparse", "sparray", "spmatrix")
 
-    def _zones(self, graph: InnerGraph, cells: Cells) -> Zones:
-        beside = self.volumes if is_path(self.volumes) else None
-        return zones_for(graph, cells, self.nodes, beside, self.encoding)
+    def _table(self) -> Table:
+        given = self.volumes
+        if not (is_path(given) or is_table(given)):
+            return from_rows(given, "demand").with_index_first()
+        hints = {"header": columns.is_header, "shapes": "Point|Polygon", "special": tntp.read}
+        table = load_table(given, "demand", self.encoding, **hints)
+        ids, names = table.row_ids, table.names
+        if ids and ids.name == "index" and names and not table.n_index and not table.shape_columns:
+            table = table.with_row_ids()  # it may hold the vertices, or a matrix's origins
+            table.names[-1] = ""
+        return table.with_index_first()
+
+    def _zones(self, graph: InnerGraph, table: Table, ends: Sequence[int]) -> Zones:
+        return zones_for(graph, table, ends, self.nodes, self.volumes, self.encoding)

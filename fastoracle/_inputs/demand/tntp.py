@@ -7,16 +7,16 @@ import numpy as np
 from fastoracle_kernels.base.arrays import Array
 
 from ..._base.errors import InputError, warn
-from ..._base.numbers import concatenate, is_number
+from ..._base.numbers import concatenate, is_number, to_floats
 from ..._labels import Column
+from ..._tabular.table import Table
 from ..._tabular.text import BLANKS, Rows, TextFile
-from .cells import Cells, numbers_in
 
 _SIGN = re.compile(rb"(?im)(^|\r)[ \t]*(<NUMBER OF ZONES>|Origin[ \t]+\d+[ \t]*[\r\n])")
 _MISCOUNT = 1e-3  # of the declared total; rounded volumes add up to a little more or less
 
 
-def read(file: TextFile) -> Cells | None:
+def read(file: TextFile) -> Table | None:
     """Return the columns origin, destination and volume, or None for another format."""
     if not _SIGN.search(file.head[:4096]):
         return None
@@ -34,7 +34,7 @@ def read(file: TextFile) -> Cells | None:
     # Each origin is also a trip without volume, so that an unknown one is blamed on its own line.
     count, lines = len(origins), np.append(origin_lines, lines)
     place = file.places(lines)
-    numbers = numbers_in(
+    numbers = to_floats(
         volumes, lambda row, problem: InputError(f"{place(count + row)}: the volume {problem}")
     )
     columns = [
@@ -43,7 +43,7 @@ def read(file: TextFile) -> Cells | None:
         np.append(np.zeros(count), numbers),
     ]
     _check_declared(file, columns[1], numbers, lines)
-    return Cells(["origin", "destination", "volume"], columns, place, file.name)
+    return Table(["origin", "destination", "volume"], columns.__getitem__, file.name, place)
 
 
 def _read_block(rows: Rows) -> list[Column]:

@@ -1,20 +1,23 @@
 """Text with one edge per line: plain edge lists, SNAP, KONECT, CSV and TSV."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import cast
 
+import numpy as np
+
 from fastoracle_kernels.base.arrays import Array
 
+from ..._base.arrow import matches, substitute
 from ..._base.errors import InputError
 from ..._base.limits import check_unlinked
-from ..._base.numbers import is_number
+from ..._base.numbers import as_text, is_count, is_number
 from ..._graphs.edges import EdgeList
-from ..._labels import Labels
-from ..._tabular.dialect import CSV_DELIMITERS, Dialect, Match, find_dialect
+from ..._labels import Column, Labels
+from ..._tabular.dialect import CSV_DELIMITERS, Dialect, Match, find_dialect, has_attributes
 from ..._tabular.names import fold, position
-from ..._tabular.text import BLANKS, TextFile
+from ..._tabular.text import BLANKS, Rows, TextFile
 from ..._tabular.text_table import TextTable
 from ..link_table.assembly import read_table
 from ..link_table.ends import named_ends
@@ -53,12 +56,28 @@ class _EdgeTable(TextTable):
     """Checks the ends against what the file declares, and against signs of other formats."""
 
     def __init__(self, dialect: Dialect, options: Options) -> None:
-        key = options.weight if isinstance(options.weight, str) else "weight"
-        super().__init__(
-            dialect, is_loose=bool(options.columns and not dialect.names), attribute=key
-        )
+        super().__init__(dialect)
+        self.has_dicts = not dialect.names and has_attributes(dialect.sample)
+        self.usable = [0, 1, 2] if self.has_dicts else _usable_columns(dialect)
+        is_loose = self.has_dicts or (options.columns and not dialect.names)
+        self._widest = None if is_loose else max(self.usable, default=0) + 1
         self.preamble, self._options = read_preamble(dialect.file, dialect.start), options
         self.arcs = self.preamble.arcs
+        self.also_wanted: list[int] = []
+
+    def fetch(self, ends: Iterable[int], others: Iterable[int]) -> None:
+        if not self._cells:
+            self.also_wanted += others
+        super().fetch(ends, self.also_wanted)
+
+    def has_numbers(self, at: int) -> bool:
+        return self.has_dicts or super().has_numbers(at)
+
+    def _read(self, rows: Rows, at: int, decode: bool) -> Column:
+        if self.has_dicts and at == 2:
+            weight = self._options.weight
+            return _attribute(rows, weight if isinstance(weight, str) else "weight")
+        return super()._read(rows, at, decode)
 
     def number_ends(self, ends: Sequence[int]) -> tuple[Labels, list[Array]]:
         dialect, preamble, n_rows = self.dialect, self.preamble, len(self.lines)
@@ -70,13 +89,41 @@ class _EdgeTable(TextTable):
             advice = "format='edgelist' reads it as it is"
             raise file.error(preamble.line, f"{counts}, so it seems cut short ({advice})")
         check_unlinked(preamble.all_vertices, n_rows, file.place(preamble.line))
-        u, v = self.take_ends(ends)
+        # The ends may be int32, and are kept only if they have other uses.
+        u, v = (self._cells[at] if at in self.also_wanted else self._cells.pop(at) for at in ends)
         refuse_second_header(dialect, (ends[0], ends[1]), u, v, cast(Array, self.lines))
         labels, (tails, heads) = number_ends([u, v], preamble, self.place)
         if not self.names and not self._options.columns:
             question_shape(dialect, EdgeList(labels, tails, heads, self.place))
         question_labels(dialect, labels)
         return labels, [tails, heads]
+
+
+def _usable_columns(dialect: Dialect) -> list[int]:
+    if dialect.names:
+        return list(range(len(dialect.names)))
+    width, rows = dialect.width, [line.cells for line in dialect.sample]
+    # Some rows may add a weight or a remark; more words than usual may be a label that was split.
+    extra = [cells[width:] for cells in rows if cells[width:]]
+    weights = width == 2 and all(len(cells) == 1 and is_number(cells[0]) for cells in extra)
+    remarks = dialect.numeric and not any(all(map(is_count, cells)) for cells in extra)
+    if weights or remarks:
+        width = max(map(len, rows))
+    filled = [at for at in range(width) if any(any(cells[at : at + 1]) for cells in rows)]
+    # Tabs also line columns up, which leaves empty ones between them.
+    return filled if dialect.delimiter == "\t" else list(range(min(filled, default=0), width))
+
+
+def _attribute(rows: Rows, key: str) -> Column:
+    """Take one value from the dict that ends each row; it is empty where the key is absent."""
+    cells, row = rows.spread(2)
+    texts = as_text(rows.values(cells, rows.line[row], decode=False))
+    keys = np.flatnonzero(matches(texts, rf"""^\{{?['"]{re.escape(key)}['"]:$"""))
+    chosen = np.zeros(len(rows), np.int64)
+    chosen[row[keys]] = cells[keys] + 1
+    chosen[chosen >= rows.first + rows.width] = 0
+    values = as_text(rows.values(chosen, rows.line, decode=False))
+    return substitute(values, r"^np\.\w+\(|\)?[,}]$", "")
 
 
 def _dialect(file: TextFile, options: Options) -> Dialect:
