@@ -88,14 +88,14 @@ class Trips:
         return 1.0 + len(self.graph.links)
 
     @unit("Dijkstra runs an origin")
-    def track_searching_again_where_it_hurts(self) -> float:
-        """Count only the links whose failure hurts the origin's trips, as if that were known."""
+    def track_searching_again_where_it_matters(self) -> float:
+        """Count only the links whose failure affects the origin's trips, as if that were known."""
         counts, labels = [], self.graph.labels
         for origin in np.random.default_rng(0).permutation(self.origins)[:100]:
             _, ends, volumes = self.trips[self.trips[:, 0] == origin].T
             trips = zip(repeat(labels[origin]), labels[ends.astype(int)], volumes)
-            harm = fo.impact(self.graph, demand=list(trips))
-            counts.append(np.count_nonzero(np.add(harm["detoured"], harm["disconnected"])))
+            found = fo.impact(self.graph, demand=list(trips))
+            counts.append(np.count_nonzero(np.add(found["detoured"], found["disconnected"])))
         return 1.0 + float(np.mean(counts))
 
 

@@ -1,17 +1,20 @@
-"""What the analyses with a row for each link have in common."""
+"""From the graph to the arguments of analyses, and from their numbers to columns of results."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from fastoracle_kernels.base.arrays import Array, Index
+from fastoracle_kernels.base.arrays import NONE, Array, Index
 
 from .._base.errors import InputError, InputTypeError, show
 from .._graphs.inner import InnerGraph
 from .._graphs.multigraph import Multigraph
+from .._labels import Labels
 from .._querying.results import labelled_table
+from .._spatial.positions import with_nulls
 
 
 def reversed_multigraph(graph: InnerGraph) -> Multigraph:
@@ -31,7 +34,7 @@ def link_table(graph: InnerGraph, numbers: dict[str, Array]) -> pa.Table:
 
 def link_column(graph: InnerGraph, given: Any, option: str) -> pa.Array | pa.ChunkedArray:
     """Return a value for each link: the input's column of that name, or the values given."""
-    columns, n_links = graph.links.columns, len(graph.links)
+    columns, n_links = graph.links.named_columns, len(graph.links)
     if isinstance(given, str):
         names = [] if columns is None else columns.column_names
         alike = [name for name in names if name.casefold() == given.casefold()]
@@ -47,3 +50,15 @@ def link_column(graph: InnerGraph, given: Any, option: str) -> pa.Array | pa.Chu
     if len(values) != n_links:
         raise InputError(f"{option} has {len(values):,} values for {n_links:,} links")
     return values
+
+
+def labels_or_null(labels: Labels, numbers: Array) -> pa.Array:
+    """Return the labels of some vertices or links, with a null for NONE."""
+    missing = numbers == NONE
+    if not len(labels):
+        return pa.nulls(len(numbers), labels.take_arrow(numbers[:0]).type)
+    return with_nulls(labels.take_arrow(np.where(missing, 0, numbers)), missing)
+
+
+def scenario_names(scenarios: Mapping[Any, object]) -> pa.Array:
+    return pa.array(list(scenarios), None if scenarios else pa.string())

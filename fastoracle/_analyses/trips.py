@@ -8,11 +8,11 @@ import numpy as np
 from fastoracle_kernels.base.arrays import Array
 from fastoracle_kernels.base.workspace import empty
 
-from .._base.errors import InputError, InputTypeError, warn
+from .._base.errors import InputError, warn
 from .._base.options import switch
 from .._graphs.inner import InnerGraph
 from .._inputs.demand import Demand
-from .._querying.validation import distinct_vertices
+from .._inputs.lists import distinct_vertices
 
 
 @dataclass(frozen=True)
@@ -47,9 +47,9 @@ class Trips:
         if sources is not None:
             if given or nearest is not None:
                 raise InputError(f"pass sources= or {'demand' if given else 'nearest'}=, not both")
-            return cls(distinct_vertices(graph, sources))
+            return cls(distinct_vertices(graph, sources, "sources", encoding))
         if nearest is not None:
-            starts = np.sort(_facilities(graph, nearest))
+            starts = np.sort(distinct_vertices(graph, nearest, "nearest", encoding))
             if given is None:
                 return cls(starts, backward=not outward, together=True)
             ends, volumes = given.at_vertices(graph)
@@ -82,6 +82,9 @@ class Trips:
     def weighed(self) -> bool:
         return self.volumes is not None
 
+    def starts_of(self, ordinal: int) -> Array:
+        return self.starts if self.together else self.starts[ordinal : ordinal + 1]
+
     def volume_of(self, ordinal: int, n_vertices: int) -> Array:
         """Return what one search counts for each vertex. Repeated pairs add up."""
         volume = empty(n_vertices, np.float64)
@@ -96,13 +99,6 @@ class Trips:
         if self.volumes is not None and volume:
             share = f"{volume:,.10g} of a volume of {self.volumes.sum():,.10g}"
             warn(f"{share} has no route to begin with, and does not count")
-
-
-def _facilities(graph: InnerGraph, nearest: Any) -> Array:
-    try:
-        return distinct_vertices(graph, nearest)
-    except (InputError, InputTypeError) as error:
-        raise type(error)(str(error).replace("sources", "nearest", 1)) from None
 
 
 def _n_distinct(vertices: Array) -> int:

@@ -1,4 +1,8 @@
-"""What every failure does to all the targets of one source together."""
+"""What every single failure does to all the targets of one source together.
+
+One detour sweep gives every replacement distance. Their sums for each failure are then taken in
+one walk of the tree, without listing the pairs of a target and a failure.
+"""
 
 from typing import NamedTuple
 
@@ -13,8 +17,8 @@ from ..replacement.search import Network
 from ..tables.queries import find_edge
 from .sum_by_lists import sum_by_lists
 from .sum_by_segment_trees import sum_by_trees
-from .swept_tree import Outline
-from .totals import FIELDS, HARM, Targets, add, clear, fields
+from .swept_tree import SweptTree
+from .totals import FIELDS, TOTALS, Targets, add, clear, fields
 
 ENTRY = record(failure=Index, **FIELDS)
 
@@ -26,54 +30,54 @@ class Failures(NamedTuple):
     number: Array  # by vertex, or else by arc; NONE for what never fails
 
 
-def source_impact(tree: Outline, csr: Csr, failures: Failures, volume: Array) -> Records:
-    """Return an entry for each failure that hurts a target, outside any workspace.
+def source_impact(tree: SweptTree, csr: Csr, failures: Failures, volume: Array) -> Records:
+    """Return an entry for each failure that affects a target, outside any workspace.
 
     `volume` is by vertex. What is left in it afterwards has no route to begin with.
     """
     n, ranks = len(tree.rank), int(tree.rank.max()) + 2
-    targets = Targets(empty(n, np.float64), empty(n, bool), empty(n, HARM))
+    targets = Targets(empty(n, np.float64), empty(n, bool), empty(n, TOTALS))
     _place(tree, volume, targets)
     if not sum_by_lists(tree, targets, ranks):
         sum_by_trees(tree, targets, ranks)
     entries = np.empty(np.count_nonzero(targets.wanted), ENTRY)
-    return entries[: _list_entries(csr, failures, tree, targets.harm, entries)]
+    return entries[: _list_entries(csr, failures, tree, targets.impact, entries)]
 
 
 @kernel
-def _place(tree: Outline, volume: Array, targets: Targets) -> None:
+def _place(tree: SweptTree, volume: Array, targets: Targets) -> None:
     """Move the volumes into the tree."""
     targets.wanted[:] = False
     for position in range(len(tree.rank) - 1, -1, -1):
         u = Index(position)
         targets.volume[u], volume[tree.vertex[u]] = volume[tree.vertex[u]], 0.0
-        clear(targets.harm[u])
+        clear(targets.impact[u])
         targets.wanted[u] |= targets.volume[u] > 0
         targets.wanted[tree.parent[u]] |= targets.wanted[u]
 
 
 @kernel
 def _list_entries(
-    csr: Csr, failures: Failures, tree: Outline, harm: Records, entries: Records
+    csr: Csr, failures: Failures, tree: SweptTree, impact: Records, entries: Records
 ) -> int:
-    count, n = 0, len(harm)
+    count, n = 0, len(impact)
     for u in range(1, n):
         prefetch(csr.first, tree.vertex[min(u + 16, n - 1)])
         prefetch(csr.head, csr.first[tree.vertex[min(u + 8, n - 1)]])
-        if harm[u].detoured or harm[u].disconnected:
+        if impact[u].detoured or impact[u].disconnected:
             failed = tree.vertex[u]
             if not failures.of_vertices:
-                failed = _shortest_arc(csr, tree.vertex[tree.parent[u]], failed)
+                failed = shortest_arc(csr, tree.vertex[tree.parent[u]], failed)
             entry = entries[count]
             entry.failure = failures.number[failed]
             clear(entry)
-            add(entry, fields(harm[u]))
+            add(entry, fields(impact[u]))
             count += entry.failure != NONE
     return count
 
 
 @step
-def _shortest_arc(csr: Csr, x: Scalar, y: Scalar) -> Scalar:
+def shortest_arc(csr: Csr, x: Scalar, y: Scalar) -> Scalar:
     best = find_arc(csr, x, y)
     if len(csr.weight):
         for arc in range(best + 1, np.int64(csr.first[x + 1])):

@@ -1,4 +1,4 @@
-"""A plain search with one element removed. It checks stores, so it shares no step with the rest."""
+"""Dijkstra's algorithm with some arcs removed. It checks stores, so it shares no other code."""
 
 import numpy as np
 
@@ -9,9 +9,9 @@ from ..containers.csr import Csr
 
 def search(graph: Csr, source: int, failed_arcs: Array) -> tuple[Array, Array]:
     """Return the distance of every vertex, and its last arc or NONE. `failed_arcs` is a mask."""
-    n, room = len(graph.first) - 1, len(graph.head) + 2
+    n, capacity = len(graph.first) - 1, len(graph.head) + 2
     best, arc_in = np.full(n, np.inf), indices(n, NONE)
-    _dijkstra(graph, source, failed_arcs, np.empty(room), indices(room), best, arc_in)
+    _dijkstra(graph, source, failed_arcs, np.empty(capacity), indices(capacity), best, arc_in)
     return best, arc_in
 
 

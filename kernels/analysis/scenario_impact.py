@@ -1,4 +1,8 @@
-"""What each of many closures does to the targets of one search, by repairing that search."""
+"""What each of many scenarios does to the targets of one search.
+
+The search is repaired for each, as in Ramalingam and Reps' dynamic shortest paths, or done again
+where that is quicker. No scenario here may shorten an arc.
+"""
 
 from typing import NamedTuple
 
@@ -9,60 +13,69 @@ from ..closures.bounds import at_most
 from ..closures.front import Front
 from ..closures.plain import search_all
 from ..closures.repair import Affected, Searched, find_affected
-from .totals import add, harm_of
+from .totals import add, impact_of
 
 
 class Scenarios(NamedTuple):
-    first: Array  # the barriers of scenario i are first[i] to first[i + 1] - 1
-    barriers: Records
+    first: Array  # the changed vertex pairs of scenario i are first[i] to first[i + 1] - 1
+    pairs: Records
 
 
-class Room(NamedTuple):
+class Scratch(NamedTuple):
     outward: Front  # leads away from the starts
     inward: Front
     marks: Array
-    changes: Affected
+    affected: Affected
 
 
 @kernel
 def sum_scenarios(
-    origin: Searched, volume: Array, is_end: bool, scenarios: Scenarios, room: Room, totals: Records
+    origin: Searched,
+    volume: Array,
+    is_end: bool,
+    scenarios: Scenarios,
+    scratch: Scratch,
+    totals: Records,
 ) -> None:
     """Add to `totals`, by scenario. With `is_end`, the one start is an end of every trip.
 
     Trips that start or end at a closed vertex do not count.
     """
-    outward, inward, marks, changes = room
+    outward, inward, marks, affected = scratch
     for i in range(len(totals)):
-        barriers = scenarios.barriers[scenarios.first[i] : scenarios.first[i + 1]]
-        if is_end and _closes(barriers, origin.starts[0]):
+        pairs = scenarios.pairs[scenarios.first[i] : scenarios.first[i + 1]]
+        if is_end and _closes(pairs, origin.starts[0]):
             continue
-        count = find_affected(origin, outward, inward, marks, barriers, changes)
+        count = find_affected(origin, outward, inward, marks, pairs, affected)
         if count < 0:
-            search_all(outward, marks, barriers, origin.starts)
-            count = _compare(origin.distance, outward, changes)
-        closed = put_up(barriers, marks)
+            search_all(outward, marks, pairs, origin.starts)
+            count = _compare(origin.distance, outward, affected)
+        closed = put_up(pairs, marks)
         for at in range(count):
-            x = changes.vertex[at]
+            x = affected.vertex[at]
             if not is_closed(closed, x):
-                add(totals[i], harm_of(changes.after[at] - changes.before[at], volume[x]))
+                add(totals[i], impact_of(affected.after[at] - affected.before[at], volume[x]))
         take_down(closed)
 
 
 @step
-def _closes(barriers: Records, vertex: Scalar) -> bool:
+def _closes(pairs: Records, vertex: Scalar) -> bool:
     found = False
-    for barrier in barriers:
-        found |= barrier.u == barrier.v == vertex
+    for pair in pairs:
+        found |= pair.u == pair.v == vertex
     return found
 
 
 @step
-def _compare(before: Array, front: Front, changes: Affected) -> int:
+def _compare(before: Array, front: Front, affected: Affected) -> int:
     count = 0
     for x in range(len(before)):
         after = front.cost[Index(x)]
         if not at_most(front.network, after, before[x]):
-            changes.vertex[count], changes.before[count], changes.after[count] = x, before[x], after
+            affected.vertex[count], affected.before[count], affected.after[count] = (
+                x,
+                before[x],
+                after,
+            )
             count += 1
     return count

@@ -1,7 +1,9 @@
 """The edges that one source needs to keep all its distances under any one edge failure.
 
-One tight way into each vertex keeps the distances, a second one keeps every edge that was not
-critical from becoming so, and the last arc of each kept detour keeps the excesses.
+This is a fault-tolerant shortest-path structure in the sense of Parter and Peleg (2013), read off
+the detour sweep. One shortest-path arc into each vertex keeps the distances. A second one, where
+there is one, keeps that arc from becoming critical. The last arc of each detour keeps the
+replacement distances.
 """
 
 from ..base.arrays import NONE, Array

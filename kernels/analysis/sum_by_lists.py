@@ -1,4 +1,4 @@
-"""Sum the harm of every failure above the targets, where detours are mostly local.
+"""Sum the impact of every failure with persistent lists, where detours are mostly local.
 
 A vertex's profile is a linked list of intervals, from its last rank to its first. It differs from
 its parent's only after the first rank that its own detours lower, so the two lists share the rest.
@@ -13,8 +13,8 @@ import numpy as np
 from ..base.arrays import NONE, Array, Index, Records, Scalar, indices, prefetch_unless_none, record
 from ..base.jit import kernel, step
 from ..base.workspace import empty
-from .swept_tree import Outline
-from .totals import HARM, Targets, add, harm_of, take
+from .swept_tree import SweptTree
+from .totals import TOTALS, Targets, add, impact_of, take
 
 # The ranks in (low, high] have one excess. Interval 0 is empty, and ends every list.
 _INTERVAL = record(low=Index, high=Index, next=Index, excess=np.float64, volume=np.float64)
@@ -26,19 +26,19 @@ class _Walk(NamedTuple):
     frames: Records  # by depth
     intervals: Records  # a stack, of those that the vertices on the chain have made
     own: Array  # the detours that end at one vertex
-    charged: Records  # a segment tree over ranks: the harm of every rank in a node's range
+    charged: Records  # a segment tree over ranks: the impact of every rank in a node's range
 
 
-def sum_by_lists(tree: Outline, targets: Targets, ranks: int) -> bool:
-    """Fill `targets.harm`, or give up and return False if the lists share too little."""
+def sum_by_lists(tree: SweptTree, targets: Targets, ranks: int) -> bool:
+    """Fill `targets.impact`, or give up and return False if the lists share too little."""
     n, leaves = len(tree.rank), 1 << ranks.bit_length()
     intervals = empty(min(4 * n + 16 * ranks, int(NONE)), _INTERVAL)
-    walk = _Walk(empty(n, _FRAME), intervals, indices(ranks), np.zeros(2 * leaves, HARM))
+    walk = _Walk(empty(n, _FRAME), intervals, indices(ranks), np.zeros(2 * leaves, TOTALS))
     return _sum(tree, targets, walk, PATIENCE * n)
 
 
 @kernel
-def _sum(tree: Outline, targets: Targets, walk: _Walk, patience: int) -> bool:
+def _sum(tree: SweptTree, targets: Targets, walk: _Walk, patience: int) -> bool:
     frames, intervals, n, size = walk.frames, walk.intervals, len(tree.rank), tree.size
     frames[0].position = frames[0].profile = depth = 0
     used, position = _append(intervals, 0, 0, 0, 0.0, 0), 1
@@ -112,23 +112,25 @@ def _enter(
 
 
 @step
-def _leave(tree: Outline, targets: Targets, walk: _Walk, frame: Scalar, used: int) -> None:
+def _leave(tree: SweptTree, targets: Targets, walk: _Walk, frame: Scalar, used: int) -> None:
     u, intervals, charged = frame.position, walk.intervals, walk.charged
     for interval in intervals[frame.first_own : used]:
         if interval.volume:
             intervals[interval.next].volume += interval.volume
-            _charge(charged, interval.low, interval.high, harm_of(interval.excess, interval.volume))
+            _charge(
+                charged, interval.low, interval.high, impact_of(interval.excess, interval.volume)
+            )
     for rank in range(np.int64(tree.rank[u]), np.int64(tree.rank[tree.parent[u]]), -1):
-        add(targets.harm[u if rank == tree.rank[u] else Index(0)], _take_last(charged, rank))
+        add(targets.impact[u if rank == tree.rank[u] else Index(0)], _take_last(charged, rank))
 
 
 @step
-def _charge(charged: Records, low: Scalar, high: Scalar, harm: Scalar) -> None:
-    """Add to the ranks in (low, high]. Cell 0 takes what a jump would skip."""
+def _charge(charged: Records, low: Scalar, high: Scalar, impact: Scalar) -> None:
+    """Add to the ranks in (low, high]. Node 0 takes what is left out, which spares a branch."""
     left, right = len(charged) // 2 + low + 1, len(charged) // 2 + high + 1
     while left < right:
-        add(charged[Index(left * (left & 1))], harm)
-        add(charged[Index((right - 1) * (right & 1))], harm)
+        add(charged[Index(left * (left & 1))], impact)
+        add(charged[Index((right - 1) * (right & 1))], impact)
         left, right = (left + 1) >> 1, right >> 1
 
 
@@ -138,8 +140,8 @@ def _take_last(charged: Records, rank: int) -> Scalar:
     while node & 1:  # no later rank is in use, so only nodes that end here hold anything
         node >>= 1
     while node < leaf:
-        harm = take(charged[Index(node)])
-        add(charged[Index(2 * node)], harm)
+        impact = take(charged[Index(node)])
+        add(charged[Index(2 * node)], impact)
         node = 2 * node + 1
-        add(charged[Index(node)], harm)
+        add(charged[Index(node)], impact)
     return take(charged[Index(leaf)])

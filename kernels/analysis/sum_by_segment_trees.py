@@ -1,4 +1,4 @@
-"""Sum the harm of every failure above the targets, where detours reach far back.
+"""Sum the impact of every failure with segment trees, where detours reach far back.
 
 On a ring with passing loops, each vertex lowers the excess of all the single tracks above it. So
 the profile is a segment tree over ranks in which a node knows its two greatest excesses, and a
@@ -15,11 +15,11 @@ import numpy as np
 
 from ..base.arrays import NONE, Array, Index, Records, Scalar, indices, record
 from ..base.jit import kernel, step
-from .swept_tree import Outline
-from .totals import FIELDS, Targets, add, clear, fields, harm_of, take
+from .swept_tree import SweptTree
+from .totals import FIELDS, Targets, add, clear, fields, impact_of, take
 
 # A node stands for the ranks in (low, high]: its children's excesses, but none above `top`. The
-# fields of harm are owed to each rank that has `top`, and `volume` to all others. Node 0 stands
+# fields of impact are owed to each rank that has `top`, and `volume` to all others. Node 0 stands
 # for any ranks that are not on the chain, whose excess is 0.
 _NODE = record(
     low=Index,
@@ -39,14 +39,14 @@ class _Pool(NamedTuple):
     nodes: Records
     used: Array  # one cell
     opened: Array  # by one change, parents first
-    position: Array  # by rank: whose harm it is
+    position: Array  # by rank: whose impact it is
 
 
-def sum_by_trees(tree: Outline, targets: Targets, ranks: int) -> None:
-    """Fill `targets.harm`."""
+def sum_by_trees(tree: SweptTree, targets: Targets, ranks: int) -> None:
+    """Fill `targets.impact`."""
     capacity, paths = 4 * ranks + 1, np.empty(_MOST_PATHS, _PATH)
     while True:
-        targets.harm[:] = 0
+        targets.impact[:] = 0
         nodes = np.zeros(capacity, _NODE)
         pool = _Pool(nodes, indices(1, 1), indices(2 * ranks), indices(ranks + 1, 0))
         if _sum(tree, targets, pool, paths):
@@ -55,7 +55,7 @@ def sum_by_trees(tree: Outline, targets: Targets, ranks: int) -> None:
 
 
 @kernel
-def _sum(tree: Outline, targets: Targets, pool: _Pool, paths: Records) -> bool:
+def _sum(tree: SweptTree, targets: Targets, pool: _Pool, paths: Records) -> bool:
     """Return False if the pool is too small."""
     size, ranks, depth = tree.size, len(pool.position) - 1, 0
     pool.nodes[0].second = -1.0
@@ -77,7 +77,7 @@ def _sum(tree: Outline, targets: Targets, pool: _Pool, paths: Records) -> bool:
         else:
             for node in pool.nodes[path.root : pool.used[0]]:  # parents are older than children
                 if node.high - node.low == 1:
-                    add(targets.harm[pool.position[node.high]], fields(node))
+                    add(targets.impact[pool.position[node.high]], fields(node))
                 else:
                     _sink(pool.nodes, node)
             pool.used[0], depth = path.root, depth - 1
@@ -85,7 +85,7 @@ def _sum(tree: Outline, targets: Targets, pool: _Pool, paths: Records) -> bool:
 
 
 @step
-def _enter(tree: Outline, targets: Targets, pool: _Pool, path: Scalar, u: Scalar) -> None:
+def _enter(tree: SweptTree, targets: Targets, pool: _Pool, path: Scalar, u: Scalar) -> None:
     """Move a path on to u, and turn its profile into that of u."""
     spot, size, root = tree.at[u], tree.size, pool.nodes[path.root]
     path.position, path.child = u, u + 1 + (size[u + 1] if size[u] > 1 else Index(0))
@@ -100,7 +100,7 @@ def _enter(tree: Outline, targets: Targets, pool: _Pool, path: Scalar, u: Scalar
         _change(pool, path.root, detour.start, spot.last, np.float64(detour.excess))
         index = detour.older
     root.volume += targets.volume[u]
-    add(root, harm_of(root.top, targets.volume[u]))
+    add(root, impact_of(root.top, targets.volume[u]))
 
 
 @step
@@ -147,8 +147,8 @@ def _copy(pool: _Pool, original: Scalar, low: Scalar, high: Scalar) -> Scalar:
 
 @step
 def _sink(nodes: Records, node: Scalar) -> None:
-    volume, harm, node.volume = node.volume, take(node), 0.0
+    volume, impact, node.volume = node.volume, take(node), 0.0
     for index in node.left, node.right:
         child = nodes[index]
         child.volume += volume
-        add(child, harm if child.top >= node.top else harm_of(child.top, volume))
+        add(child, impact if child.top >= node.top else impact_of(child.top, volume))

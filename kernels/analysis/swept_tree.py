@@ -1,6 +1,7 @@
-"""As much of a source's tree and detours as summing their harm takes.
+"""A source's tree with its detours, as the analyses read them.
 
-It comes from a sweep or, in a fraction of that time, from the tables of the source.
+They come from a detour sweep. Where an oracle has tables for the source, they are recovered from
+its profiles instead, in a fraction of that time.
 """
 
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from ..base.arrays import NONE, Array, Index, Records, Scalar, indices, record
 from ..base.jit import kernel, step
 from ..base.machine import choose, prefetch
 from ..base.workspace import empty
-from ..replacement.sweep import DETOUR, sweep
+from ..replacement.sweep import DETOUR
 from ..replacement.tree import SPOT, Tree
 from ..separate.columns import HEADER
 from ..separate.index import SeparateTables
@@ -21,7 +22,7 @@ from ..separate.lookups import interval_at, read_header
 _ANCESTOR = record(position=Index, end=Index, profile=Index, stage=Index)
 
 
-class Outline(NamedTuple):
+class SweptTree(NamedTuple):
     """All but `detours` are by position, as in a `Tree`."""
 
     vertex: Array
@@ -29,12 +30,11 @@ class Outline(NamedTuple):
     size: Array
     rank: Array
     at: Records  # of which only `last`, `inherited` and `newest` are read
-    detours: Records  # of which only `start`, `excess` and `older` are read
+    detours: Records  # those from tables have only `start`, `excess` and `older`
 
-
-def swept(tree: Tree, chords: Records) -> Outline:
-    parent, size, _ = tree.paths
-    return Outline(tree.vertex, parent, size, tree.rank, tree.at, sweep(tree, chords))
+    @classmethod
+    def of(cls, tree: Tree, detours: Records) -> "SweptTree":
+        return cls(tree.vertex, tree.paths.parent, tree.paths.size, tree.rank, tree.at, detours)
 
 
 class _Scratch(NamedTuple):
@@ -42,22 +42,22 @@ class _Scratch(NamedTuple):
     edges: Array  # by rank in the tables: the critical edges up to there
 
 
-def recovered(tables: SeparateTables, source: int, root: int, cost: type) -> Outline:
+def recovered(tables: SeparateTables, source: int, root: int, cost: type) -> SweptTree:
     """Undo the merging of detours into profiles. Only edges are ranked in the result."""
     vertices = tables.vertices[slice(*tables.first_vertex[source : source + 2])]
     cells = tables.profiles[tables.first_cell[source] : tables.first_cell[source + 1] + 1]
     n, kind = int(vertices[root]["size"]), np.dtype(cost)
     at, detours = empty(n, SPOT[kind]), empty(len(cells), DETOUR[kind])
-    outline = Outline(indices(n + 1), indices(n), indices(n), indices(n), at, detours)
-    _recover(tables, vertices, cells, _Scratch(empty(n, _ANCESTOR), indices(2 * n)), outline)
-    return outline._replace(vertex=outline.vertex[:n])
+    swept = SweptTree(indices(n + 1), indices(n), indices(n), indices(n), at, detours)
+    _recover(tables, vertices, cells, _Scratch(empty(n, _ANCESTOR), indices(2 * n)), swept)
+    return swept._replace(vertex=swept.vertex[:n])
 
 
 @kernel
 def _recover(
-    tables: SeparateTables, vertices: Records, cells: Records, scratch: _Scratch, outline: Outline
+    tables: SeparateTables, vertices: Records, cells: Records, scratch: _Scratch, swept: SweptTree
 ) -> None:
-    (vertex, parent, size, rank, at, detours), (chain, edges) = outline, scratch
+    (vertex, parent, size, rank, at, detours), (chain, edges) = swept, scratch
     n = Index(len(parent))
     for x in range(len(vertices)):
         vertex[choose(vertices[x].size != 0, vertices[x].position, n)] = x

@@ -1,7 +1,7 @@
-"""The harm of a failure, summed over targets.
+"""The impact of a failure, summed over targets.
 
 Only terms of one sign are ever added, and none is taken back. So a total is as exact as its own
-terms, however large the others are, and is exactly 0 where nothing is hurt.
+terms, however large the others are, and is exactly 0 where nothing is affected.
 """
 
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from ..base.machine import choose
 
 COLUMNS = ("detoured", "disconnected", "total_increase", "max_increase")
 FIELDS = dict.fromkeys(COLUMNS, np.float64)
-HARM = record(**FIELDS)
+TOTALS = record(**FIELDS)
 
 
 class Targets(NamedTuple):
@@ -22,22 +22,22 @@ class Targets(NamedTuple):
 
     volume: Array
     wanted: Array  # whether the subtree has any volume
-    harm: Records  # of the failure that ranks last at this position; the source's is a bin
+    impact: Records  # of the failure that ranks last at this position; the source's takes the rest
 
 
 @step
-def harm_of(excess: Scalar, volume: Scalar) -> tuple[Scalar, Scalar, Scalar, Scalar]:
+def impact_of(excess: Scalar, volume: Scalar) -> tuple[Scalar, Scalar, Scalar, Scalar]:
     """Return the fields for targets that share one excess."""
     increase = choose((excess < np.inf) & (volume > 0), excess, 0.0)
     return volume * (increase > 0), volume * (excess == np.inf), volume * increase, increase
 
 
 @step
-def add(total: Scalar, harm: tuple[Scalar, Scalar, Scalar, Scalar]) -> None:
-    total.detoured += harm[0]
-    total.disconnected += harm[1]
-    total.total_increase += harm[2]
-    total.max_increase = max(total.max_increase, harm[3])
+def add(total: Scalar, impact: tuple[Scalar, Scalar, Scalar, Scalar]) -> None:
+    total.detoured += impact[0]
+    total.disconnected += impact[1]
+    total.total_increase += impact[2]
+    total.max_increase = max(total.max_increase, impact[3])
 
 
 @step
@@ -52,6 +52,6 @@ def clear(total: Scalar) -> None:
 
 @step
 def take(total: Scalar) -> tuple[Scalar, Scalar, Scalar, Scalar]:
-    harm = fields(total)
+    impact = fields(total)
     clear(total)
-    return harm
+    return impact

@@ -13,7 +13,14 @@ from scipy.sparse.csgraph import dijkstra
 
 import fastoracle as fo
 from fastoracle._graphs.graph import inner_graph
-from tests.analyses.harm_truth import assert_columns, harm, harm_to_access, harm_to_trips
+from tests.analyses.impact_truth import (
+    COLUMNS,
+    assert_columns,
+    impact_on_access,
+    impact_on_trips,
+    summed,
+    turned,
+)
 from tests.link_cases import Row, random_links
 
 
@@ -42,13 +49,13 @@ def test_sources(cases):
     for case, rng in cases:
         sources = rng.choices(range(case.n), k=3)
         trips = [(s, t, 1) for s in set(sources) for t in range(case.n)]
-        assert_links_and_vertices(case, partial(harm_to_trips, case, trips), sources=sources)
+        assert_links_and_vertices(case, partial(impact_on_trips, case, trips), sources=sources)
 
 
 def test_nearest(cases):
     for case, rng in cases:
         facilities = rng.choices(range(case.n), k=rng.randint(1, 4))
-        truth = partial(harm_to_access, case, facilities, [(x, 1) for x in range(case.n)])
+        truth = partial(impact_on_access, case, facilities, [(x, 1) for x in range(case.n)])
         assert_links_and_vertices(case, truth, nearest=facilities)
 
 
@@ -57,7 +64,7 @@ def test_sparse_demand(cases):
     for case, rng in cases:
         ends = [rng.choices(range(case.n), k=rng.choice([2, 9])) for _ in "od"]
         trips = [(*map(rng.choice, ends), rng.choice([0, 0.25, 1, 70])) for _ in range(12)]
-        assert_links_and_vertices(case, partial(harm_to_trips, case, trips), demand=trips)
+        assert_links_and_vertices(case, partial(impact_on_trips, case, trips), demand=trips)
 
 
 @pytest.mark.filterwarnings("ignore:.*has no route")
@@ -65,14 +72,47 @@ def test_population_and_the_nearest_facility(cases):
     for case, rng in cases[::3]:
         facilities = rng.choices(range(case.n), k=2)
         people = [(rng.randrange(case.n), rng.choice([0, 0.5, 30])) for _ in range(6)]
-        truth = partial(harm_to_access, case, facilities, people)
+        truth = partial(impact_on_access, case, facilities, people)
         assert_links_and_vertices(case, truth, nearest=facilities, demand=people)
+
+
+def test_outward(cases):
+    for case, rng in cases[2::3]:
+        facilities, people = rng.choices(range(case.n), k=2), [(x, 1) for x in range(case.n)]
+        truth = partial(impact_on_access, turned(case), facilities, people)
+        assert_links_and_vertices(case, truth, nearest=facilities, outward=True)
+
+
+def test_among_and_group(cases):
+    for case, rng in cases[::3]:
+        links, sources = range(len(case.rows)), rng.choices(range(case.n), k=2)
+        group = [rng.choice([None, "", "a", "b", "c", f"only {link}"]) for link in links]
+        among = rng.choice([links, sorted(rng.sample(links, 1 + len(links) // 2))])
+        trips = [(s, t, 1) for s in set(sources) for t in range(case.n)]
+        found = fo.impact(case.graph(), sources=sources, group=group, among=among)
+        assert found["group"].to_pylist() == [name or None for name in group]
+        failing = [
+            [x for x in among if group[x] == group[at]] if group[at] else [at] for at in among
+        ]
+        truth = [impact_on_trips(case, trips, links) for links in failing]
+        assert_columns(found.take(list(among)), truth, (case, group, among))
+        assert {found[name].null_count for name in COLUMNS} == {len(links) - len(among)}
+
+
+def test_a_group_is_a_column_of_any_table_and_among_a_mask_too(read):
+    graph = read("from,to,Street\n1,2,A\n2,3,A\n1,3,B\n3,4,\n", "roads.csv")
+    found = fo.impact(graph, demand=[(2, 4, 7)], group="street")
+    assert found["disconnected"].to_pylist() == [7, 7, 0, 7]
+    mask = np.array([False, True, True, False])
+    found = fo.impact(fo.build(graph), demand=[(2, 4, 7)], among=mask)
+    assert found["detoured"].to_pylist() == [None, 7, 0, None]
+    assert found.equals(fo.impact(graph, demand=[(2, 4, 7)], among={"link": [1, 2]}))
 
 
 def test_by_default_every_vertex_is_a_source():
     case = random_links(3)
     trips = [(s, t, 1) for s in range(case.n) for t in range(case.n)]
-    assert_links_and_vertices(case, partial(harm_to_trips, case, trips))
+    assert_links_and_vertices(case, partial(impact_on_trips, case, trips))
     assert fo.impact(case.graph()).schema.field("detoured").type == "int64"
 
 
@@ -92,9 +132,11 @@ def test_spare_circuits_and_rows_out_of_service(directed):
         graph = fo.Graph(replace(inner, given_links=replace(inner.links, spare=spare)))
         doubled = replace(case, rows=[*case.rows, *compress(case.rows, spare)])
         trips, links = [(0, t, 1) for t in range(case.n)], [[at] for at in range(len(spare))]
-        truth = [harm_to_trips(doubled, trips, link) for link in links]
+        truth = [impact_on_trips(doubled, trips, link) for link in links]
         assert_columns(fo.impact(graph, sources=0), truth)
-        truth = [harm_to_access(doubled, [0], [trip[1:] for trip in trips], link) for link in links]
+        truth = [
+            impact_on_access(doubled, [0], [trip[1:] for trip in trips], link) for link in links
+        ]
         assert_columns(fo.impact(graph, nearest=0), truth)
 
 
@@ -140,6 +182,16 @@ def test_a_graph_without_edges():
         ({"nearest": []}, "^nearest: expected at least one vertex"),
         ({"nodes": "node.csv"}, "demand=, which is missing"),
         ({"demand": "nowhere.csv"}, "cannot read nowhere.csv"),
+        ({"outward": True}, "nearest=, which is missing"),
+        ({"nearest": 1, "outward": "yes"}, "outward is True or False"),
+        ({"closures": {"link": [0]}, "of": {"link": [1]}}, "closures= or of=, not both"),
+        ({"closures": {"link": [0]}, "of": "vertices"}, "closures= or of=, not both"),
+        ({"among": [0], "of": "vertices"}, "among= is for links"),
+        ({"group": [1, 1], "closures": {"link": [0]}}, "group= is for links"),
+        ({"among": [0, 7]}, "^among, row 1: 7 is not a link"),
+        ({"group": "street"}, "the graph has no column 'street'"),
+        ({"group": [1, 2, 3]}, "group has 3 values for 2 links"),
+        ({"group": 1}, "group is the name of a column, or a value for each link"),
         ({"progress": 0}, "progress is True or False"),
         ({"client": "localhost"}, "client is a dask.distributed.Client"),
     ],
@@ -172,7 +224,9 @@ def test_all_links_of_anaheim(real_networks, weight):
 
     before, truth = between_zones(None), []
     for after in map(between_zones, range(914)):
-        hurt = after != before
-        truth.append(harm(zip(volume.ravel()[hurt], before[hurt], after[hurt], strict=True)))
+        affected = after != before
+        truth.append(
+            summed(zip(volume.ravel()[affected], before[affected], after[affected], strict=True))
+        )
     graph = fo.read_graph(network, weight=weight, directed=True)
     assert_columns(fo.impact(graph, demand=demand), truth)

@@ -13,7 +13,7 @@ from distributed import Client, LocalCluster
 import fastoracle as fo
 from asv_benchmarks.shapes import grid
 from fastoracle._analyses import detours
-from fastoracle._analyses.impact.repairs import Repairs
+from fastoracle._analyses.impact.scenarios import Repairs
 from fastoracle._analyses.impact.sweeps import Sweeps
 from fastoracle._cli import main
 from tests.link_cases import LinkCase, Row
@@ -32,7 +32,16 @@ def client():
         yield client
 
 
-@pytest.mark.parametrize("of", ["links", "vertices", SCENARIOS], ids=["links", "vertices", "table"])
+@pytest.mark.parametrize(
+    "of",
+    [
+        "links",
+        "vertices",
+        SCENARIOS,
+        {"scenario": [1, 1, 2], "link": [0, 3, 1], "factor": [9, 0.5, 9]},
+    ],
+    ids=["links", "vertices", "closed", "quicker"],
+)
 def test_a_cluster_gives_the_same_table(client, of):
     rows = [Row(u, v, 1 + u % 3, 1 + v % 5) for u, v in grid(36).tolist()]
     graph = LinkCase(36, rows, True, True, [8, 20], "merge").graph()

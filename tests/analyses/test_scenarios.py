@@ -1,5 +1,6 @@
-"""`impact(of=closures)` equals removing each whole scenario and searching again."""
+"""`impact(closures=)` equals changing the table for each scenario and searching again."""
 
+import math
 import random
 from functools import partial
 
@@ -8,8 +9,17 @@ import pytest
 
 import fastoracle as fo
 from asv_benchmarks.shapes import grid
-from tests.analyses.harm_truth import COLUMNS, assert_columns, harm_to_access, harm_to_trips
+from tests.analyses.impact_truth import (
+    COLUMNS,
+    assert_columns,
+    impact_on_access,
+    impact_on_trips,
+    random_changes,
+    summed,
+    turned,
+)
 from tests.link_cases import LinkCase, Row, random_links
+from tests.shapes import seeds
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(has no route|has no volume)")
 
@@ -37,15 +47,15 @@ def assert_every_kind_of_trip(case, rng, count):
     inward = [(t, s, volume) for s, t, volume in outward]
     everyone, people = [(x, 1) for x in range(min(case.n, 30))], [trip[1:] for trip in outward]
     kinds = [
-        ({"sources": few}, harm_to_trips, [(s, t, 1) for s in set(few) for t in range(case.n)]),
-        ({"demand": outward}, harm_to_trips, outward),
-        ({"demand": inward}, harm_to_trips, inward),
-        ({"nearest": few, "demand": people}, harm_to_access, few, people),
+        ({"sources": few}, impact_on_trips, [(s, t, 1) for s in set(few) for t in range(case.n)]),
+        ({"demand": outward}, impact_on_trips, outward),
+        ({"demand": inward}, impact_on_trips, inward),
+        ({"nearest": few, "demand": people}, impact_on_access, few, people),
     ]
     if len(everyone) == case.n:
-        kinds.append(({"nearest": few}, harm_to_access, few, everyone))
-    for options, harm, *trips in kinds:
-        found, truth = fo.impact(graph, of=table, **options), partial(harm, case, *trips)
+        kinds.append(({"nearest": few}, impact_on_access, few, everyone))
+    for options, measure, *trips in kinds:
+        found, truth = fo.impact(graph, closures=table, **options), partial(measure, case, *trips)
         assert found["scenario"].to_pylist() == list(range(count))
         assert_columns(found, [truth(*closure) for closure in closures], (case, options, table))
 
@@ -68,6 +78,70 @@ def test_closures_that_reach_most_of_a_graph(directed):
         for x, (one, other) in enumerate(lengths)
     ]
     assert_every_kind_of_trip(LinkCase(n, rows, directed, True, [], "merge"), rng, 8)
+
+
+def pairs_of_every_kind(case, rng):
+    """Yield options, the trips that they count, and how to measure one on some network."""
+
+    def between(network, closed, s, t):
+        return network.distances(s, (), closed)[t]
+
+    def to_nearest(network, closed, s, _):
+        return min(network.distances(s, (), closed)[t] for t in few)
+
+    def from_nearest(network, *others):
+        return to_nearest(turned(network), *others)
+
+    few, many = (rng.choices(range(case.n), k=k) for k in (2, 9))
+    everyone = range(case.n)
+    yield {"sources": few}, [(s, t, 1) for s in set(few) for t in everyone if s != t], between
+    trips = [(s, rng.choice(few), rng.choice([0, 0.25, 70])) for s in many]
+    yield {"demand": trips}, [trip for trip in trips if trip[0] != trip[1]], between
+    yield {"nearest": few}, [(x, x, 1) for x in everyone], to_nearest
+    people = [(x, volume) for x, _, volume in trips]
+    options = {"nearest": few, "demand": people, "outward": True}
+    yield options, [(x, x, volume) for x, volume in people], from_nearest
+
+
+@pytest.mark.parametrize("weights", ["unit", "zeros", "floats"])
+@pytest.mark.parametrize("directed", [False, True])
+def test_slowed_quicker_and_new_links_and_closed_vertices(weights, directed):
+    seen = set()
+    for seed in seeds(12):
+        case = random_links(seed, weights=weights, directed=directed, zones=seed % 2)
+        graph, rng = case.graph(), random.Random(seed)
+        changed, table = random_changes(case, rng, 5)
+        for options, trips, measure in pairs_of_every_kind(case, rng):
+            trips = [(s, t, volume, measure(case, (), s, t)) for s, t, volume in trips]
+            trips = [trip for trip in trips if trip[3] < math.inf]
+            found = fo.impact(graph, closures=table, **options)
+            assert ("stranded" in found.column_names) == any(closed for _, closed in changed)
+            for row, (network, closed) in zip(found.to_pylist(), changed, strict=True):
+                kept = [trip for trip in trips if not {*trip[:2]} & {*closed}]
+                lengths = [(x, old, measure(network, closed, s, t)) for s, t, x, old in kept]
+                shortened, _, decrease, _ = summed((x, new, old) for x, old, new in lengths)
+                stranded = sum(trip[2] for trip in trips) - sum(trip[2] for trip in kept)
+                truth = [*summed(lengths), stranded, shortened, decrease]
+                names = [*COLUMNS, "stranded", "shortened", "total_decrease"]
+                assert [row.get(x, 0) for x in names] == pytest.approx(truth), (
+                    case,
+                    options,
+                    table,
+                )
+                seen |= {name for name in names if row.get(name)}
+    assert len(seen) == 7
+
+
+def test_columns_appear_only_where_a_scenario_can_fill_them():
+    graph = fo.as_graph([(1, 2, 5), (2, 3, 5), (3, 4, 5), (1, 4, 30)], weight=True)
+    people = partial(fo.impact, graph, nearest=4, demand={1: 3, 2: 10})
+    closures = {"scenario": ["flood", "works"], "vertex": [2, None], "link": [None, 0]}
+    found = people(closures=closures).select(["disconnected", "stranded", "detoured"])
+    assert found.to_pydict() == {"disconnected": [0, 0], "stranded": [10, 0], "detoured": [3, 3]}
+    assert people(closures={"link": [0], "factor": [2]}).column_names == ["scenario", *COLUMNS]
+    quicker = people(closures={"link": [3], "new_weight": [1]})
+    assert quicker.column_names == ["scenario", *COLUMNS, "shortened", "total_decrease"]
+    assert list(quicker.to_pylist()[0].values())[-2:] == [13, 3 * 14 + 10 * 4]
 
 
 def test_scenarios_of_one_link_are_the_links_whatever_the_threads():

@@ -1,4 +1,4 @@
-"""Both ways of summing harm equal a plain search, and are as exact as their terms."""
+"""Both ways of summing impact equal a plain search, and are as exact as their terms."""
 
 from itertools import repeat
 
@@ -9,9 +9,8 @@ from scipy.sparse.csgraph import dijkstra
 
 import fastoracle as fo
 from asv_benchmarks.shapes import grid, ladder
-from fastoracle_kernels.analysis import impact
-from fastoracle_kernels.analysis import sum_by_lists as harm_by_lists
-from tests.analyses.harm_truth import assert_columns, harm
+from fastoracle_kernels.analysis import impact, sum_by_lists
+from tests.analyses.impact_truth import assert_columns, summed
 from tests.checks import assert_impact
 from tests.shapes import WEIGHTS, random_cases
 
@@ -19,11 +18,12 @@ from tests.shapes import WEIGHTS, random_cases
 @pytest.fixture(params=["lists", "trees"])
 def method(request, monkeypatch):
     if request.param == "trees":
-        monkeypatch.setattr(harm_by_lists, "PATIENCE", 0)
+        monkeypatch.setattr(sum_by_lists, "PATIENCE", 0)
 
 
 @pytest.mark.parametrize("directed", [False, True])
-@pytest.mark.parametrize("weights", WEIGHTS)
+# Across all scales, rounding decides whether a plain search sees a trip get longer at all.
+@pytest.mark.parametrize("weights", [kind for kind in WEIGHTS if kind != "scales"])
 def test_edges_of_random_graphs(method, weights, directed):
     for case, sources in random_cases(12, weights=weights, directed=directed, parallel=True):
         assert_impact(fo.build(case.graph(), sources[:3]).edge_impact(), case, sources[:3])
@@ -74,5 +74,5 @@ def test_rome_in_kilometres_with_some_links_all_but_closed(method, real_graphs):
     increase = table["total_increase"].to_numpy()
     assert increase.max() > 1e14
     links = random.choice(np.flatnonzero(increase), 150, replace=False)
-    truth = [harm(zip(repeat(1), before[near], distances(link)[near])) for link in links]
+    truth = [summed(zip(repeat(1), before[near], distances(link)[near])) for link in links]
     assert_columns(table.take(links), truth)

@@ -14,7 +14,7 @@ from ..._querying.results import labelled_table
 from ..run import Run
 from ..trips import Trips
 from .sweeps import KeptSweeps, Sweeps
-from .totals import columns_of, totals_of
+from .totals import as_counts, columns_of, totals_of
 
 
 def edge_impact(solver: AnySolver, sources: Array, run: Run) -> pa.Table:
@@ -31,4 +31,4 @@ def edge_impact(solver: AnySolver, sources: Array, run: Run) -> pa.Table:
     order = np.lexsort([-totals["total_increase"], -totals["disconnected"]])
     arcs = arcs.take(order)
     ends = {"u": arc_tails(csr).take(arcs), "v": csr.head.take(arcs)}
-    return labelled_table(graph, ends, columns_of(totals.take(order), counted=True))
+    return labelled_table(graph, ends, as_counts(columns_of(totals.take(order))))

@@ -7,33 +7,45 @@ from typing import NamedTuple
 import numpy as np
 
 from fastoracle_kernels.analysis.impact import ENTRY, add_entries
-from fastoracle_kernels.analysis.totals import COLUMNS, HARM
+from fastoracle_kernels.analysis.totals import COLUMNS, TOTALS
 from fastoracle_kernels.base.arrays import Array
 
 from ..run import Run, Searches
+from ..trips import Trips
+
+_COUNTS = "detoured", "disconnected", "stranded", "shortened"
 
 
-class Harm(NamedTuple):
+class Entries(NamedTuple):
     """What failures do to the trips of some searches."""
 
     entries: Array  # of the kernels' ENTRY
-    stranded: float  # the volume that has no route to begin with
+    unrouted: float  # the volume that has no route to begin with
 
 
-def totals_of(run: Run, searches: Searches[Harm], n_failures: int) -> tuple[Array, float]:
+def totals_of(run: Run, searches: Searches[Entries], n_failures: int) -> tuple[Array, float]:
     """Return the totals by failure, and the volume without a route."""
     with run.results("impact", searches, partial(_merged, n_failures)) as parts:
         return _add_up(n_failures, parts)
 
 
-def columns_of(totals: Array, *, counted: bool) -> dict[str, Array]:
-    """Pairs that are `counted`, and not weighed, come in whole numbers."""
-    whole = COLUMNS[:2] if counted else ()
-    return {name: totals[name].astype(np.int64 if name in whole else float) for name in COLUMNS}
+def columns_of(totals: Array) -> dict[str, Array]:
+    return {name: totals[name] for name in COLUMNS}
 
 
-def entries_of(totals: Array) -> Array:
-    """List the failures that do any harm."""
+def finished(trips: Trips, columns: dict[str, Array], unrouted: float) -> dict[str, Array]:
+    """Return the columns as users get them, and tell of the volume that they leave out."""
+    trips.warn_of_unrouted(unrouted)
+    return columns if trips.weighed else as_counts(columns)
+
+
+def as_counts(columns: dict[str, Array]) -> dict[str, Array]:
+    """Trips that are counted, and not weighed by volume, come in whole numbers."""
+    return {name: x.astype(np.int64) if name in _COUNTS else x for name, x in columns.items()}
+
+
+def _entries_of(totals: Array) -> Array:
+    """List the failures that have any impact."""
     failures = np.flatnonzero(totals["detoured"] + totals["disconnected"])
     entries = np.empty(len(failures), ENTRY)
     entries["failure"] = failures
@@ -42,15 +54,15 @@ def entries_of(totals: Array) -> Array:
     return entries
 
 
-def _add_up(n_failures: int, harms: Iterable[Harm]) -> tuple[Array, float]:
-    totals, stranded = np.zeros(n_failures, HARM), 0.0
-    for harm in harms:
+def _add_up(n_failures: int, parts: Iterable[Entries]) -> tuple[Array, float]:
+    totals, unrouted = np.zeros(n_failures, TOTALS), 0.0
+    for part in parts:
         # What comes from Dask may be read-only or unaligned, and would compile again.
-        add_entries(np.require(harm.entries, ENTRY, ["A", "W"]), totals)
-        stranded += harm.stranded
-    return totals, stranded
+        add_entries(np.require(part.entries, ENTRY, ["A", "W"]), totals)
+        unrouted += part.unrouted
+    return totals, unrouted
 
 
-def _merged(n_failures: int, harms: Iterable[Harm]) -> Harm:
-    totals, stranded = _add_up(n_failures, harms)
-    return Harm(entries_of(totals), stranded)
+def _merged(n_failures: int, parts: Iterable[Entries]) -> Entries:
+    totals, unrouted = _add_up(n_failures, parts)
+    return Entries(_entries_of(totals), unrouted)
