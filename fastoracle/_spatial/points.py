@@ -25,20 +25,14 @@ class Points(NamedTuple):
     @classmethod
     def in_table(cls, table: Table) -> "Points | None":
         """Return the places of a table's rows, from its shapes or its columns of coordinates."""
-        if (found := table.points()) is None:
-            return None
-        is_bare = found[1] is None and table.geometry is None
-        return cls(*found, table.where, table.place, is_bare)
+        if table.geometry is not None:
+            return cls.of(table.geometry, table.where)
+        found = table.points()
+        return found and cls(*found, table.where, table.place, is_bare=found[1] is None)
 
     @classmethod
     def of(cls, geometry: Geometry, where: str) -> "Points":
-        """A shape that is no point stands for a point on it."""
-        shapes = geometry.shapes
-        import shapely
-
-        points = shapely.point_on_surface(shapes)
-        xy = np.column_stack([shapely.get_x(points), shapely.get_y(points)])
-        return cls(xy, geometry.crs, where, geometry.place)
+        return cls(spots(geometry.shapes), geometry.crs, where, geometry.place)
 
     def system_beside(self, positions: Positions) -> str | None:
         """Return the points' system. It is None only if the graph has none either."""
@@ -50,6 +44,18 @@ class Points(NamedTuple):
     def on(self, positions: Positions) -> Array:
         """Return x and y in the graph's system."""
         return transformed(self.xy, self.system_beside(positions), positions.crs, self.where)
+
+
+def spots(shapes: Array) -> Array:
+    """Return x and y of each shape, or NaN. One that is no point stands for a point on it."""
+    import shapely
+
+    points, is_other = shapes.copy(), shapely.get_num_coordinates(shapes) > 1
+    points[is_other] = shapely.point_on_surface(shapes[is_other])
+    found, rows = shapely.get_coordinates(points, return_index=True)
+    xy = np.full((len(shapes), 2), np.nan)
+    xy[rows] = found
+    return xy
 
 
 def require_both_systems(crs: str | None, positions: Positions, where: str) -> None:

@@ -16,6 +16,7 @@ from .._graphs.links import Links
 from .._tabular.geometry import Geometry, coordinate_system, find_geometry
 
 _ROUNDS = 3
+_TINY = 5  # metres or feet: no real network is as small
 _FARTHEST = 0.05  # of the map's size: coordinates farther from the lines are in another system
 
 
@@ -108,7 +109,7 @@ def _positions(graph: InnerGraph) -> Positions | None:
 
 def _fitting_system(crs: str | None, points: Array) -> str | None:
     """Some tools label degrees with a projected system. Its area of use shows that."""
-    if crs is None or (abs(points) > (180, 90)).any():
+    if crs is None or (abs(points) > (180, 90)).any() or np.ptp(points, axis=0).max() > _TINY:
         return crs
     system = coordinate_system(crs)
     if not system.is_projected or (area := system.area_of_use) is None:
