@@ -76,7 +76,7 @@ def test_a_terminal_gets_the_worst_by_id_and_name(run):
         *("Cut off the most:", header, "L3 =Farm Track bridge farm 0 10 0 0", ""),
         *("Add the most length:", header, "L2 High Street mill bridge 110 0 730 7"),
         *("and 1 more; see --top and --output", ""),
-        "5 links. Cut trips off: 1. Only make trips longer: 2. Do no harm: 2.",
+        "5 links. Cut trips off: 1. Only make trips longer: 2. Have no impact: 2.",
     ]
     lines = run(f"detours {ROADS}", terminal=True)
     assert [line[:2] for line in lines if line.startswith("L")] == ["L3", "L1", "L2", "L4", "L5"]
@@ -86,8 +86,8 @@ def test_a_terminal_gets_the_worst_by_id_and_name(run):
 def test_mirrored_rows_are_listed_and_counted_as_one_street(run):
     Path("g.gr").write_text("p sp 3 4\na 1 2 1\na 2 3 1\na 2 1 1\na 3 2 1\n")
     assert run("impact g.gr --weight", terminal=True)[2:] == [
-        *("0 1 2 0 4 0 0", "1 2 3 0 4 0 0", ""),
-        "2 links, in 4 rows. Cut trips off: 2. Only make trips longer: 0. Do no harm: 0.",
+        *("0 2 1 2 0 4 0 0", ""),  # a run of 2 links, and not of 4
+        "2 links, in 4 rows. Cut trips off: 2. Only make trips longer: 0. Have no impact: 0.",
     ]
 
 
@@ -98,7 +98,10 @@ def test_mirrored_rows_are_listed_and_counted_as_one_street(run):
         ("--sources mill,farm", {"sources": ["mill", "farm"]}),
         ("--sources people.csv --of vertices", {"sources": ["mill", "farm"], "of": "vertices"}),
         ("--nearest depot --demand people.csv", {"nearest": "depot", "demand": "people.csv"}),
-        (f"{TRIPS} --closures floods.csv", {"demand": "trips.csv", "of": "floods.csv"}),
+        (f"{TRIPS} --closures floods.csv", {"demand": "trips.csv", "closures": "floods.csv"}),
+        ("--among L2,L4 --group km", {"among": ["L2", "L4"], "group": "km"}),
+        ("--among floods.csv", {"among": ["L2", "L5"]}),
+        ("--nearest mill --outward", {"nearest": "mill", "outward": True}),
     ],
 )
 def test_flags_are_the_options(run, flags, options):
@@ -136,7 +139,8 @@ def test_an_oracle_stands_for_its_graph(run, sources):
         (f"{TRIPS} -o roads.csv", "roads.csv"),
         ("--closures floods.csv -o floods.csv", "floods.csv"),
         ("-o a.gpkg", "needs geometry"),
-        ("--closures floods.csv --coordinates places.csv -o a.gpkg", "scenarios have no geometry"),
+        ("--among L1,L9", "--among: 'L9' is not a link"),
+        ("--outward", "--nearest, which is missing"),
         ("-o a.shp", "results are written as .gpkg"),
         ("--nearest depot,moon", "--nearest: 'moon' is not a vertex"),
         ("--nearest clinics.csv", "no file has that name"),
@@ -148,3 +152,27 @@ def test_refusals_come_before_the_work(run, monkeypatch, flags, message):
     [line] = run(f"impact {ROADS} {flags}", 1)
     assert message in line
     assert {file.name: file.read_text() for file in Path().iterdir()} == FILES
+
+
+def test_a_run_of_links_and_a_group_are_listed_once(run):
+    rows = "a,1,2,1,Pass", "b,2,3,1,Pass", "c,3,4,1,", "d,1,4,9,Low", "e,4,5,1,Low", "f,4,6,1,"
+    Path("g.csv").write_text("\n".join(["id,from,to,km,road", *rows]))
+    Path("t.csv").write_text("origin,destination,trips\n1,5,10\n1,6,10\n")
+    command = "impact g.csv --weight km --demand t.csv"
+    lines = run(command, terminal=True)
+    assert lines[2:4] == ["e 4 5 0 10 0 0", "f 4 6 0 10 0 0"]
+    assert lines[6:9] == [
+        "link links u v detoured disconnected total increase max increase",
+        *("a 3 1 2 20 0 120 6", ""),
+    ]
+    lines = run(f"{command} --group road --among a,b,c,d,e", terminal=True)
+    assert lines[2] == "d 2 1 4 Low 0 10 0 0"
+    assert lines[6:8] == ["a 2 1 2 Pass 20 0 120 6", "c 1 3 4 20 0 120 6"]
+    assert lines[-1].endswith("Have no impact: 0. Not in --among: 1.")
+
+
+def test_a_terminal_tells_of_stranded_and_shortened_trips(run):
+    Path("plans.csv").write_text("scenario,vertex,link,factor\nshut,farm,,\nwiden,,L2,0.5\n")
+    lines = run(f"impact {ROADS} {TRIPS} --closures plans.csv", terminal=True)
+    assert lines[2::4][:2] == ["shut 0 0 0 0 10 0 0", "widen 0 0 0 0 0 110 110"]
+    assert "Cut trips off: 1." in lines[-1]

@@ -14,8 +14,11 @@ A file gets every row of INPUT, in its order and with its own columns, and then:
 With --demand, trips count by their volume; otherwise each pair counts 1.
 The worst cut off the most, and then add the most length.
 
+Scenarios add stranded, the trips that start or end at a closed vertex, and
+shortened and total_decrease where they have quicker or new links.
+
 An oracle gives the edges that matter to its own sources, worst first. With
---demand, --nearest, --of or --closures it stands for its graph.
+--demand, --nearest, --of, --closures, --among or --group it stands for its graph.
 """
 EXAMPLES = """\
 fastoracle impact roads.csv --weight km --demand trips.csv
@@ -30,11 +33,15 @@ def add_flags(parser: ArgumentParser) -> None:
     groups.graph_or_store(parser)
 
     ranking.trips(parser)
+    ranking.outward(parser)
 
-    add = parser.add_argument_group("what fails").add_mutually_exclusive_group().add_argument
+    group = parser.add_argument_group("what fails")
+    add = group.add_mutually_exclusive_group().add_argument
     add("--of", choices=["links", "vertices"], help="one at a time; default: links")
-    closures = "scenario with link, u,v or vertex: the rows of a scenario fail together"
+    closures = "polygons, or rows of link, u,v or vertex: those of one scenario fail together"
     add("--closures", metavar="FILE", help=closures)
+    group.add_argument("--among", metavar="LIST", help="only these links fail; ids, or a file")
+    ranking.group(group)
 
     ranking.output(parser)
     groups.resources(parser)
