@@ -7,7 +7,6 @@ not depend on the blocks, and a block whose sums outgrow their table is simply h
 
 from dataclasses import dataclass
 from functools import partial
-from math import isqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +23,9 @@ from .arcs import by_tail, matching
 from .routing import Routing
 from .shifts import Shifts, merged
 
-_MOST_SUMS = 1 << 21  # of a block, at 24 bytes each; more if one failure may need them
+_ENOUGH_BLOCKS = 200
+_MOST_SUMS = 1 << 21  # of a block, at 24 bytes each
+_SUMS_AN_ARC = 8  # on a graph so large that this is more; a single failure needs 2
 
 
 class Failures(NamedTuple):
@@ -56,9 +57,7 @@ def rerouted(
     causes, first = np.unique(failures.cause[row], return_index=True)
     changes = np.empty(len(arc), rerouting.CHANGE)
     changes["arc"], changes["length"] = arc, failures.length[row]
-    # Each block repeats the searches of the intact network, so there are few of them.
-    threads = run.threads if run.client is None else sum(run.client.nthreads().values())
-    n_blocks = min(max(isqrt(len(causes)) // 5, threads, 1), len(causes))
+    n_blocks = min(_n_blocks(routing, before, run), len(causes))
     by_arc = rerouting.Failures(np.append(first, len(arc)), changes)
     blocks = _Blocks(routing, _inward(network.csr), before, causes, by_arc, n_blocks, peaks_only)
     merge = partial(merged, peaks_only)
@@ -67,6 +66,19 @@ def rerouted(
             return merge(parts)
     finally:
         blocks.abandoned = True
+
+
+def _n_blocks(routing: Routing, flows: Array, run: Run) -> int:
+    """More blocks even out the work and show progress, but each repeats the intact searches.
+
+    All repairs of a search cost about as many searches as its routes have links.
+    """
+    trips = routing.trips
+    volume = np.append(0, trips.volumes.cumsum())
+    total = np.sum(volume[trips.stop] - volume[trips.start])
+    links_a_route = flows.sum() / total if 0 < total < np.inf else 0
+    threads = run.threads if run.client is None else sum(run.client.nthreads().values())
+    return max(int(min(links_a_route / 2, _ENOUGH_BLOCKS)), 4 * threads, 1)
 
 
 def _inward(csr: Csr) -> rerouting.Inward:
@@ -108,7 +120,8 @@ class _Blocks:
         routing, first = self.routing, self.failures.first[start : stop + 1]
         n, n_arcs = routing.size
         changes = np.array(self.failures.changes[first[0] : first[-1]], rerouting.CHANGE)
-        sums = empty_sums(min((stop - start + 1) * n_arcs, max(_MOST_SUMS, 2 * n_arcs)))
+        most = max(_MOST_SUMS, _SUMS_AN_ARC * n_arcs)
+        sums = empty_sums(min((stop - start + 1) * n_arcs, most))
         reroute = bound(
             rerouting.reroute,
             *routing.for_a_thread(copies=2),

@@ -44,7 +44,9 @@ def merged(peaks_only: bool, parts: Iterable[Shifts]) -> Shifts:
     """Join the parts. With `peaks_only`, no more than one of them is held at a time."""
     kept = [_NO_SHIFTS]
     for part in parts:
-        kept = [_joined([*kept, part]).peaks()] if peaks_only else [*kept, part]
+        kept.append(part)
+        if peaks_only:
+            kept = [_joined(kept).peaks()]
     return _joined(kept)
 
 
