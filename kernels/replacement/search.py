@@ -14,7 +14,7 @@ from ..base.jit import kernel, step
 from ..base.machine import choose, prefetch
 from ..base.workspace import empty
 from ..containers.csr import Csr, arc_length
-from .offers import CHUNK, Offers, advance, drop_chunk, no_offers, push, top_chunk
+from .radix_heap import CHUNK, Offers, advance, drop_chunk, no_offers, push, top_chunk
 
 # Slack below this share of a distance is rounding error: 0.1 + 0.2 ties with 0.3.
 ROUNDING = 2.0**-46

@@ -34,7 +34,7 @@ from ..base.workspace import empty
 from ..containers import bitset
 from .cover import TEST, Cover, empty_cover, extend, find_gaps
 from .leaving_arcs import find_exits
-from .offers import Offers, advance, doubled, drop_chunk, has_room, no_offers, push, top_chunk
+from .radix_heap import Offers, advance, doubled, drop_chunk, has_room, no_offers, push, top_chunk
 from .tree import Tree
 
 # `via` is the position that the detour arrives from, and `older` the one kept before it at `end`.
