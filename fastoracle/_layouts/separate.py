@@ -7,6 +7,7 @@ import numpy as np
 
 from fastoracle_kernels.base.arrays import Array, Index
 from fastoracle_kernels.base.workspace import Workspace
+from fastoracle_kernels.containers.csr import is_tiny
 from fastoracle_kernels.replacement.search import Layer, Network
 from fastoracle_kernels.replacement.sweep import sweep
 from fastoracle_kernels.replacement.tree import dominator_tree
@@ -31,10 +32,19 @@ class ProfileLayout(Layout):
 
     def make(self, network: Network, source: int | Layer, workspace: Workspace) -> Made:
         with workspace.lease():
-            tree, chords = dominator_tree(network, source, self.vertex_failures)
-            columns = make_columns(tree, sweep(tree, chords))
+            tree, non_tree = dominator_tree(network, source, self.vertex_failures)
+            columns = make_columns(tree, sweep(tree, non_tree))
+            if network.small:  # a tiny graph is swept in floats, and measured as it is stored
+                columns = converted(columns, Width(Index, Index))
             extent = self.measure(columns)
             return Made(converted(columns, WIDTHS[extent.width], copy=True), extent)
+
+    def traits_with(self, *, stage_is_distance: bool, keeps_distances: bool) -> Traits:
+        graph = self.graph
+        tiny = is_tiny(graph.n_vertices, len(graph.csr.head))
+        return Traits(
+            not graph.directed, self.vertex_failures, stage_is_distance, keeps_distances, tiny
+        )
 
     def schemas(self, version: int) -> dict[str, Schema]:
         cost = self._stored_cost(version)
@@ -68,7 +78,7 @@ class Separate(ProfileLayout):
     def traits(self) -> Traits:  # type: ignore[override]
         graph = self.graph
         counts_edges = not graph.weighted and not graph.has_parallel_arcs
-        return Traits(not graph.directed, self.vertex_failures, counts_edges, not counts_edges)
+        return self.traits_with(stage_is_distance=counts_edges, keeps_distances=not counts_edges)
 
     def bytes_needed(self, ordinal: int, extent: Extent) -> int:
         return index.bytes_needed(extent, self.graph.n_vertices, self.traits)

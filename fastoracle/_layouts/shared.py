@@ -1,4 +1,4 @@
-"""The shared layout: the paper's multi-source oracle."""
+"""The shared layout: the multi-source oracle of Gupta and Singh (2018)."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -94,8 +94,8 @@ class SharedBuilder:
         return Made(columns._replace(entry=self._position[highest]), index.measure(columns))
 
     def _split(self, source: int) -> tuple[PairColumns, Entries]:
-        tree, chords = consistent_tree(self._graph.network, source)
-        return split(tree, sweep(tree, chords), self._level)
+        tree, non_tree = consistent_tree(self._graph.network, source)
+        return split(tree, sweep(tree, non_tree), self._level)
 
     def _link(self, source: int) -> None:
         if kept := self._kept.get(source):

@@ -1,6 +1,7 @@
-"""A set of small numbers that gives them back in order: a 64-way tree of bits.
+"""A set of small numbers that gives them back in order.
 
-Node j has the children 64j + 1 to 64j + 64, in word j.
+It is a 64-ary tree of bits, the flat cousin of van Emde Boas's tree: a bit is set if any number
+below it is in the set. Node j has the children 64j + 1 to 64j + 64, whose bits are word j.
 """
 
 from typing import NamedTuple
@@ -35,7 +36,7 @@ def is_empty(bits: Bitset) -> Scalar:
 def add(bits: Bitset, number: Scalar, wanted: Scalar) -> None:
     """Add a number if it is wanted; deciding that here saves a branch."""
     node = np.uint64(bits.base + number)
-    for _ in range(2):  # so low down, stopping early would be unpredictable
+    for _ in range(2):  # on the two lowest levels, a test to stop early would be mispredicted
         before, node = _set(bits, node, wanted)
     while node and not before:
         before, node = _set(bits, node, wanted)

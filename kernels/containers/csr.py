@@ -11,11 +11,19 @@ from ..base.arrays import NONE, Array, Index, Scalar
 from ..base.jit import step
 from ..base.machine import choose
 
+# Up to so many vertices and arcs together, compiling takes far longer than the work. Such graphs
+# therefore share one set of kernels, whatever their weights.
+TINY = 8192
+
 
 class Csr(NamedTuple):
     first: Array  # the arcs out of x are first[x] to first[x + 1] - 1
     head: Array
     weight: Array  # float64; empty when every arc has length 1
+
+
+def is_tiny(n_vertices: int, n_arcs: int) -> bool:
+    return n_vertices + n_arcs <= TINY
 
 
 def arc_tails(graph: Csr) -> Array:
@@ -41,7 +49,7 @@ def claim(cursor: Array, bucket: Scalar) -> Scalar:
 
 @step
 def find_arc(graph: Csr, x: Scalar, y: Scalar) -> Scalar:
-    """Return the first arc from x to y, or NONE."""
+    """Return the first arc from x to y, or NONE, by a binary search without branches."""
     arc, left = graph.first[x], Index(graph.first[Index(x + 1)] - graph.first[x])
     if not left:
         return NONE

@@ -1,7 +1,7 @@
-"""Heavy-light decomposition, as a preorder in which the largest child comes first.
+"""Heavy-light decomposition (Sleator and Tarjan 1983), as a preorder with the largest child first.
 
 A node's place in that order is its position. Subtrees and heavy paths are both ranges of
-positions, and the way to the root crosses O(log n) heavy paths.
+positions, and the path to the root crosses O(log n) heavy paths.
 """
 
 from typing import NamedTuple
@@ -35,7 +35,8 @@ def _decompose(parent: Array, size: Array, heaviest: Array, position: Array, pat
         heaviest[above] = max(heaviest[above], weight)
     paths.parent[0] = paths.head[0] = position[0] = 0
     paths.size[0] = size[0]
-    end = size  # from here on: where the children placed so far begin, counting from the back
+    # Light children fill their parent's range from the back. `end` is where its free part ends.
+    end = size
     for node in range(1, len(parent)):
         above, weight = parent[Index(node)], size[Index(node)]
         heavy = heaviest[above] == weight

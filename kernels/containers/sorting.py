@@ -1,7 +1,8 @@
-"""Sort a list of edges into the rows of a graph.
+"""Sort a list of edges into the rows of a graph, by a two-level radix sort.
 
-Arcs are first dealt into blocks of rows, as straight into rows each would miss the cache. Fresh
-memory costs as much as the work, so a block is dealt into the place where its rows will be.
+Arcs are first dealt into blocks of rows, because dealing them straight into rows would miss the
+cache for each. A block is then sorted within the cache. Touching fresh memory costs as much as the
+sorting, so each block is dealt into the place where its finished rows will be.
 """
 
 from math import ceil
@@ -12,7 +13,7 @@ import numpy as np
 from ..base.arrays import Array, Index, Scalar, frozen, indices
 from ..base.jit import kernel, step
 from ..base.machine import prefetch
-from .csr import Csr, accumulate, claim
+from .csr import Csr, accumulate, claim, is_tiny
 
 # While it is sorted, an arc is an int64. The upper half is its head. The lower half is twice the
 # number of its edge, plus 1 if it runs against that edge.
@@ -37,7 +38,7 @@ class Repeats(NamedTuple):
 class _Dealt(NamedTuple):
     first: Array  # by block; the others are by arc
     head: Array
-    row: Array  # twice that within the block, plus 1 if the arc runs against its edge
+    row: Array  # twice the row's number within its block, plus 1 if the arc runs against its edge
     edge: Array  # empty without weights
     shift: int  # a block has `1 << shift` rows
 
@@ -76,6 +77,8 @@ def build_csr(
     tails, heads = frozen(tails, Index), frozen(heads, Index)
     weights = frozen(np.empty(0) if weights is None else weights, np.float64)
     most, bits = len(tails) * (1 if directed else 2), int(n | 1).bit_length()
+    if is_tiny(n, most):
+        return _sort_tiny(n, tails, heads, weights, directed, merge)
     n_weights = most if len(weights) else 0
     fan_bits = min(max(most.bit_length() - _BLOCK_BITS, 0), _FAN_BITS, bits)
     shift = min(bits - fan_bits, _ROW_BITS)
@@ -92,6 +95,30 @@ def build_csr(
     if (kept := graph.first[-1]) < most:
         graph = Csr(graph.first, graph.head[:kept].copy(), graph.weight[:kept].copy())
     return Csr(*map(frozen, graph)), Repeats(*result.repeats.tolist())
+
+
+def _sort_tiny(
+    n: int, tails: Array, heads: Array, weights: Array, directed: bool, merge: bool
+) -> tuple[Csr, Repeats]:
+    """Do with numpy what the kernels below do, which saves compiling them."""
+    edge = np.flatnonzero(tails != heads).repeat(1 if directed else 2)
+    against = np.arange(len(edge)) % (1 if directed else 2) == 1
+    x, y = np.where(against, (heads[edge], tails[edge]), (tails[edge], heads[edge]))
+    order = np.lexsort([y, x])
+    x, y, against = x[order], y[order], against[order]
+    lengths = weights[edge[order]] if len(weights) else np.ones(len(edge))
+
+    pairs = np.flatnonzero(np.diff(x.astype(np.int64) * n + y, prepend=-1))  # their first arcs
+    sides = np.array([~against, against])
+    along, back = np.add.reduceat(sides, pairs, axis=1, dtype=np.int64)
+    least = np.minimum.reduceat(np.where(sides, lengths, np.inf), pairs, axis=1)
+    counted = (along > 0) & ((x < y)[pairs] | (back == 0))  # each pair once, though in two rows
+    kinds = np.maximum(along, back) > 1, back > 0, (back > 0) & (least[0] != least[1]), back == 0
+    if merge:
+        x, y, lengths = x[pairs], y[pairs], least.min(axis=0)
+    first = x.searchsorted(np.arange(n + 1, dtype=Index)).astype(Index)
+    graph = Csr(frozen(first), frozen(y), frozen(lengths if len(weights) else weights))
+    return graph, Repeats(*(counted & kinds).sum(axis=1).tolist())
 
 
 @kernel
@@ -166,7 +193,7 @@ def _insertion_sort(row: Array) -> None:
 
 @step
 def _append_rows(result: _Result, rows: range, starts: Array, arcs: Array) -> None:
-    """Count `Repeats`, and with `merge` keep only the shortest arc of each run."""
+    """Count `Repeats`, and with `merge` keep only the shortest of parallel arcs."""
     graph, weights, merge, repeats = result
     weighted, kept = len(weights) > 0, np.int64(graph.first[rows.start])
     arc = n_single = 0
@@ -174,7 +201,7 @@ def _append_rows(result: _Result, rows: range, starts: Array, arcs: Array) -> No
         stop = starts[x - rows.start + 1]
         while arc < stop:
             y = arcs[arc] >> 32
-            if arc + 1 == stop or arcs[arc + 1] >> 32 != y:  # most arcs have no twin
+            if arc + 1 == stop or arcs[arc + 1] >> 32 != y:  # most arcs have no parallel one
                 graph.head[kept] = y
                 if weighted:
                     graph.weight[kept] = _weight(arcs, arc, weights)

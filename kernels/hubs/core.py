@@ -1,4 +1,7 @@
-"""The graph on the junctions, in which a strand is one edge and a zone is two junctions."""
+"""The core: the graph on the junctions, in which each degree-2 chain is contracted to one edge.
+
+A zone is split into two junctions, one to leave it and one to enter it, so that no route passes it.
+"""
 
 from typing import NamedTuple
 
@@ -8,7 +11,7 @@ from ..base.arrays import NONE, Array, Index, Records, indices
 from ..containers.csr import Csr, arc_tails
 from ..containers.sorting import build_csr
 from ..replacement.search import Network
-from .forest import Forest, fold
+from .forest import Forest, attach
 
 
 class Core(NamedTuple):
@@ -17,15 +20,16 @@ class Core(NamedTuple):
     vertex: Array  # rising; then each zone again, as the junction by which it is entered
     tails: Array
     heads: Array
-    lengths: Array  # infinite where a strand does not lead that way
+    lengths: Array  # infinite where a chain is closed in that direction
     footholds: Records
     forest: Forest
 
     def skeleton(self) -> Csr:
+        """Return the core without directions or lengths."""
         return _undirected(len(self.vertex), self.tails, self.heads)
 
     def arcs(self, number: Array, *, reverse: bool) -> Csr:
-        """Return the core with its junctions numbered anew, and perhaps every arc turned round."""
+        """Return the core with its junctions numbered anew, and perhaps every arc reversed."""
         usable = self.lengths < np.inf
         ends = [number[end[usable]] for end in (self.tails, self.heads)][:: -1 if reverse else 1]
         lengths = self.lengths[usable]
@@ -33,19 +37,19 @@ class Core(NamedTuple):
 
 
 def find_core(network: Network, junctions: Array | None = None) -> Core:
-    """Fold a graph, keeping any `junctions` that are given."""
+    """Contract trees and chains, but for zones, parallel arcs and any `junctions` given."""
     graph, n = network.csr, len(network.csr.first) - 1
     tails, heads = arc_tails(graph), graph.head
     zones = np.flatnonzero(network.zones)
     pinned = np.zeros(n, bool)
     pinned[zones] = True
-    odd = pinned[tails] | pinned[heads]
-    odd[1:] |= (tails[1:] == tails[:-1]) & (heads[1:] == heads[:-1])
-    pinned[tails[odd]] = pinned[heads[odd]] = True
+    special = pinned[tails] | pinned[heads]
+    special[1:] |= (tails[1:] == tails[:-1]) & (heads[1:] == heads[:-1])
+    pinned[tails[special]] = pinned[heads[special]] = True
     if junctions is not None:
         pinned[junctions] = True
     skeleton = graph if network.symmetric else _undirected(n, tails, heads)
-    footholds, forest = fold(graph, skeleton, pinned)
+    footholds, forest = attach(graph, skeleton, pinned)
 
     is_junction = footholds["parent"] == NONE
     vertex = np.concatenate([np.flatnonzero(is_junction), zones]).astype(Index)
@@ -58,6 +62,7 @@ def find_core(network: Network, junctions: Array | None = None) -> Core:
 
     direct = is_junction[tails] & is_junction[heads]
     lengths = graph.weight[direct] if len(graph.weight) else np.ones(np.count_nonzero(direct))
+    # The first vertex of each chain knows its distances to both ends.
     tops = footholds[(footholds["position"] == footholds["branch"]) & (footholds["tip"] > 0)]
     return Core(
         vertex,

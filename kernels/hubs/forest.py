@@ -1,11 +1,15 @@
-"""Fold hanging trees and strands away, so that only junctions need cells.
+"""The vertices that are contracted away, and their distances to the junctions that have labels.
 
-What is folded forms a forest whose roots are junctions. A *branch* is the subtree of a root's
-child: a hanging tree, or a strand with its trees. A strand hangs from its near junction, and ends
-in a *tip*, an extra leaf that stands for its far one. Between the two it is one edge of the *core*.
+They form a forest whose roots are junctions. A *branch* is the subtree of a root's child: a hanging
+tree, or a degree-2 chain with its trees. A chain hangs from its near junction, and ends in a *tip*,
+an extra leaf that stands for its far one. Between the two it is one edge of the core.
 
     near ── a ── b ── c ── (tip) = far
-                 └── d ── e              the stem of d and e is b
+                 └── d ── e              d and e join the chain at b, their *stem*
+
+The length of a path is summed from a segment tree over each heavy path that it crosses. A
+difference of two distances from the root would be quicker, but would lose a short path below a huge
+length, such as the 1e99 with which tables mark a closed link.
 """
 
 from typing import NamedTuple
@@ -26,8 +30,6 @@ FOOTHOLD = record(
     **dict.fromkeys(["position", "size", "parent", "branch", "stem", "tip", "near", "far"], Index),
     **dict.fromkeys(OFFSETS, np.float64),
 )
-# A length from the root, with the error of its rounding, and the edges that do not lead that way.
-_TOTAL = record(length=np.float64, error=np.float64, barred=np.int64)
 UP, DOWN = range(2)
 
 
@@ -36,11 +38,13 @@ class Forest(NamedTuple):
 
     parent: Array
     head: Array  # of the heavy path
-    totals: Records  # by position, and UP or DOWN
+    # [node, UP or DOWN] of a segment tree. Node i is the sum of 2i and 2i + 1, and the second half
+    # has the length between each position and its parent, or infinity where there is no such arc.
+    lengths: Array
 
 
-def fold(graph: Csr, skeleton: Csr, pinned: Array) -> tuple[Records, Forest]:
-    """Fold all but what is `pinned`. Footholds name junctions by their vertices.
+def attach(graph: Csr, skeleton: Csr, pinned: Array) -> tuple[Records, Forest]:
+    """Contract all that is not `pinned`. The records name junctions by their vertices.
 
     `skeleton` is the graph without directions. Where edges are parallel, both ends are pinned.
     """
@@ -50,13 +54,13 @@ def fold(graph: Csr, skeleton: Csr, pinned: Array) -> tuple[Records, Forest]:
     vertex = np.concatenate([[0], junctions, chains, peeled[::-1]]).astype(Index)
     is_vertex, node = vertex < n, indices(n)
     node[vertex[1:][is_vertex[1:]]] = np.flatnonzero(is_vertex)[1:]
-    parent = np.arange(len(vertex), dtype=Index) - Index(1)  # a tip follows its strand
+    parent = np.arange(len(vertex), dtype=Index) - Index(1)  # a tip follows its chain
     parent[node] = node[np.where(is_junction, 0, above)]
     parent[: len(junctions) + 1] = 0
     paths, position = decompose(parent)
     vertex_at = indices(len(vertex))
     vertex_at[position] = vertex
-    forest = Forest(paths.parent, paths.head, np.zeros((len(vertex), 2), _TOTAL))
+    forest = Forest(paths.parent, paths.head, np.zeros((2 * len(vertex), 2)))
     footholds = aligned(np.empty, n, FOOTHOLD)
     _measure(graph, vertex_at, paths.size, forest, footholds)
     return footholds, forest
@@ -64,54 +68,69 @@ def fold(graph: Csr, skeleton: Csr, pinned: Array) -> tuple[Records, Forest]:
 
 @kernel
 def _measure(graph: Csr, vertex_at: Array, size: Array, forest: Forest, footholds: Records) -> None:
-    n = len(footholds)
+    n, lengths = len(footholds), forest.lengths
     for u in range(1, len(vertex_at)):
         x, up = Index(vertex_at[u] % n), forest.parent[u]
         above = vertex_at[up]
-        for way in range(2 * (up > 0)):
-            arc = find_arc(graph, x if way == UP else above, above if way == UP else x)
-            length = arc_length(graph, arc) if arc != NONE else 0.0
-            before, total = forest.totals[up, way], forest.totals[u, way]
-            total.length, total.barred = before.length + length, before.barred + (arc == NONE)
-            greater, less = max(before.length, length), min(before.length, length)
-            total.error = before.error + (less - (total.length - greater))
+        for direction in range(2 * (up > 0)):
+            arc = find_arc(graph, x if direction == UP else above, above if direction == UP else x)
+            lengths[len(vertex_at) + u, direction] = (
+                np.inf if arc == NONE else arc_length(graph, arc)
+            )
         if vertex_at[u] >= n:
             top = footholds[vertex_at[footholds[above].branch]]
             top.tip, top.far = u, x
         else:
-            hold = footholds[x]
-            hold.position, hold.size, hold.parent = u, size[u], above if up else NONE
-            hold.branch = footholds[above].branch if forest.parent[up] else u
-            hold.near, hold.far, hold.tip = footholds[above].near if up else x, NONE, 0
+            access = footholds[x]
+            access.position, access.size, access.parent = u, size[u], above if up else NONE
+            access.branch = footholds[above].branch if forest.parent[up] else u
+            access.near, access.far, access.tip = footholds[above].near if up else x, NONE, 0
+    for node in range(len(vertex_at) - 1, 0, -1):
+        for direction in range(2):
+            lengths[node, direction] = (
+                lengths[2 * node, direction] + lengths[2 * node + 1, direction]
+            )
     for u in range(1, len(vertex_at)):
         if vertex_at[u] < n:
-            hold = footholds[vertex_at[u]]
-            root, top = footholds[hold.near].position, footholds[vertex_at[hold.branch]]
-            tip, hold.far = top.tip, top.far
-            hold.tip, hold.stem = tip, u
-            if tip and not u <= tip < u + hold.size:
-                hold.stem = footholds[hold.parent].stem
-            hold.to_near, hold.from_near = span(forest, root, u, UP), span(forest, root, u, DOWN)
-            hold.to_far = walk(forest, u, hold.stem, tip) if tip else np.inf
-            hold.from_far = walk(forest, tip, hold.stem, u) if tip else np.inf
+            access = footholds[vertex_at[u]]
+            root, top = footholds[access.near].position, footholds[vertex_at[access.branch]]
+            tip, access.far = top.tip, top.far
+            access.tip, access.stem = tip, u
+            if tip and not u <= tip < u + access.size:
+                access.stem = footholds[access.parent].stem
+            access.to_near, access.from_near = path_lengths(forest, access.position, root, root)
+            access.to_far = access.from_far = np.inf
+            if tip:
+                access.to_far, access.from_far = path_lengths(
+                    forest, access.position, access.stem, tip
+                )
 
 
 @step
-def span(forest: Forest, upper: Scalar, lower: Scalar, way: int) -> Scalar:
-    """Return the length of the way between a position and one below it."""
-    top, bottom = forest.totals[upper, way], forest.totals[lower, way]
-    length = (bottom.length - top.length) + (bottom.error - top.error)
-    return max(length, 0.0) if top.barred == bottom.barred else np.inf
-
-
-@step
-def walk(forest: Forest, start: Scalar, fork: Scalar, end: Scalar) -> Scalar:
-    return span(forest, fork, start, UP) + span(forest, fork, end, DOWN)
+def path_lengths(forest: Forest, start: Scalar, lca: Scalar, end: Scalar) -> tuple[Scalar, Scalar]:
+    """Return the length of the path between two positions, and that of the path back."""
+    forth = back = 0.0
+    lengths, first_leaf = forest.lengths, len(forest.head)
+    for direction in range(2):
+        lower = start if direction == UP else end
+        while lower != lca:
+            top: Scalar = max(forest.head[lower], Index(lca + 1))
+            low, high = first_leaf + top, first_leaf + lower + 1
+            while low < high:
+                if low & 1:
+                    forth += lengths[low, direction]
+                    back += lengths[low, 1 - direction]
+                if high & 1:
+                    forth += lengths[high - 1, direction]
+                    back += lengths[high - 1, 1 - direction]
+                low, high = (low + 1) >> 1, high >> 1
+            lower = forest.parent[top]
+    return forth, back
 
 
 @step
 def lowest_common_ancestor(forest: Forest, x: Scalar, y: Scalar) -> Scalar:
-    """Return the lowest common ancestor of two positions."""
+    """Climb heavy paths from the later of two positions until it is on a path above the other."""
     earlier, later = min(x, y), max(x, y)
     while forest.head[later] > earlier:
         later = forest.parent[forest.head[later]]

@@ -1,7 +1,9 @@
-"""The tables of the hub layout: a tree for each layer, and a run of distances for each junction.
+"""The tables of the hub layout: a label for each junction, and a tree with profiles for each layer.
 
-A directed core has two trees for a layer: from the hubs, and then to them. Tables may hold only
-some layers, and then answer with the best route through one of their hubs.
+A label lists a junction's intact distances to its ancestors in the elimination tree, one entry for
+each layer. A directed core has two labels for a junction and two trees for a layer: from the hubs,
+and then to them. Tables may hold only some layers, and then answer with the best route through one
+of their hubs.
 """
 
 from collections.abc import Sequence
@@ -16,7 +18,8 @@ from ..dissection.elimination_tree import EliminationTree, layer_sizes
 from ..separate import index
 from ..separate.columns import SourceColumns, converted
 from ..separate.index import SeparateTables, Traits
-from ..tables.extent import WIDTHS, Extent
+from ..separate.packing import PackedTables, packed, unpacked
+from ..tables.extent import Extent
 from .forest import OFFSETS, Forest
 
 
@@ -26,13 +29,13 @@ class Frame(NamedTuple):
     footholds: Records
     forest: Forest
     hierarchy: EliminationTree
-    ways: int  # the trees of a layer
+    ways: int  # the directions, and so the trees of a layer: 1 or 2
 
 
 class HubTables(NamedTuple):
     frame: Frame
     trees: SeparateTables  # in each, the virtual source comes after the junctions of the layer
-    runs: Array  # [way, first_run[j] + layer]: unharmed, between junction j and its hub there
+    runs: Array  # [direction, first_run[j] + layer]: intact, between junction j and its hub there
     first_run: Array
     first_layer: int  # a depth; queries count layers from here
     stop_layer: int
@@ -44,16 +47,16 @@ def tree_sizes(frame: Frame) -> Array:
 
 
 def bytes_needed(extent: Extent, size: int, traits: Traits) -> int:
-    run = np.dtype(WIDTHS[extent.width].cost).itemsize
-    return index.bytes_needed(extent, size, traits) + size * run
+    entry = np.dtype(index.width_in_memory([extent], traits).cost).itemsize
+    return index.bytes_needed(extent, size, traits) + size * entry
 
 
 def allocate(frame: Frame, first_tree: int, extents: Sequence[Extent], traits: Traits) -> HubTables:
-    """Make room for the trees of whole layers, from `first_tree` on."""
+    """Make space for the trees of whole layers, from `first_tree` on."""
     trees = index.allocate(extents, tree_sizes(frame)[first_tree:][: len(extents)].tolist(), traits)
     first, stop = first_tree // frame.ways, (first_tree + len(extents)) // frame.ways
     lengths = np.clip(frame.hierarchy.junctions["depth"].astype(np.int64) + 1, first, stop) - first
-    # A scan may run past the end of a run by as much as there are layers, and one vector.
+    # A scan may run past the end of a label by as much as there are layers, and one vector.
     first_run = np.cumsum(lengths) - lengths
     cost = index.width_of(trees).cost
     runs = np.full((frame.ways, lengths.sum() + stop - first + LANES), trees.infinite, cost)
@@ -71,23 +74,32 @@ def fill(tables: HubTables, tree: int, columns: SourceColumns) -> None:
     first, stop = tables.trees.first_vertex[tree : tree + 2]
     if columns.vertex[0] != stop - first - 1:
         raise ValueError("a layer's tree must start with its virtual source")
-    layer, way = divmod(tree, tables.frame.ways)
+    layer, direction = divmod(tree, tables.frame.ways)
     junctions, distances = frozen(columns.vertex[1:]), frozen(columns.distance[1:])
-    _fill_runs(tables.runs[way], tables.first_run, layer, junctions, distances)
+    _fill_labels(tables.runs[direction], tables.first_run, layer, junctions, distances)
 
 
 @kernel
-def _fill_runs(runs: Array, first_run: Array, layer: int, junctions: Array, lengths: Array) -> None:
+def _fill_labels(
+    labels: Array, first_run: Array, layer: int, junctions: Array, lengths: Array
+) -> None:
     last = len(junctions) - 1
     for i in range(len(junctions)):
         prefetch(first_run, junctions[min(i + 48, last)])
-        prefetch(runs, first_run[junctions[min(i + 24, last)]] + layer)
-        runs[first_run[junctions[i]] + layer] = lengths[i]
+        prefetch(labels, first_run[junctions[min(i + 24, last)]] + layer)
+        labels[first_run[junctions[i]] + layer] = lengths[i]
+
+
+def pack(tables: HubTables) -> HubTables:
+    """Shrink tables that are full, if they allow it. The given ones are used up."""
+    return tables._replace(trees=packed(tables.trees))
 
 
 def export(tables: HubTables, tree: int) -> SourceColumns:
     """Undo `fill`."""
-    columns, (layer, way) = index.export(tables.trees, tree), divmod(tree, tables.frame.ways)
-    cells = tables.first_run[columns.vertex[1:]] + layer
-    columns.distance[1:] = tables.runs[way, cells]
+    trees, (layer, direction) = tables.trees, divmod(tree, tables.frame.ways)
+    is_packed = isinstance(trees, PackedTables)
+    columns = index.export(unpacked(trees, tree), 0) if is_packed else index.export(trees, tree)
+    entries = tables.first_run[columns.vertex[1:]] + layer
+    columns.distance[1:] = tables.runs[direction, entries]
     return columns

@@ -1,8 +1,9 @@
-"""Answer queries from hub tables.
+"""Answer a batch of queries from hub labels.
 
-The layer with the shortest unharmed route is asked about the failure first. Only if that is hurt
-are the others asked, and only those whose unharmed route beats the best so far. A batch goes
-through in blocks and stages, so that the cache misses of different queries overlap.
+A vector scan of the labels finds the layer with the shortest intact route, which is asked about the
+failure first. Only if that route is affected are other layers asked, and only those whose intact
+route beats the best so far. A batch goes through in blocks and stages, so that the cache misses of
+different queries overlap.
 """
 
 from typing import NamedTuple
@@ -21,24 +22,25 @@ from ..separate.lookups import (
     rank_for,
     run_lookups,
 )
+from ..separate.packing import read_vertex
 from ..tables.queries import EDGE, NOTHING, Queries, is_edge
 from .index import HubTables
-from .trip import Leg, in_tree, leg_length, plan, shows_a_cut, sides_in, through, way_of
+from .trip import Leg, direction_of, in_tree, leg_length, plan, shows_a_cut, sides_in, through
 
 _BLOCK = 24
 _AHEAD = 4
 _AT_ONCE = 3  # layers that a query asks before it looks at their answers
-_BREACH = {"failure": np.uint8, "both_ways": bool, "u": Index, "v": Index}
-# `floor` is the unharmed distance. Of its `layers`, those before `next` are done with.
-_TRIP = record(floor=np.float64, layers=Index, next=Index, **_BREACH)
-_LEG = record(offset=np.float64, run=np.int64, junction=Index, last=np.int32)
+_CORE_FAILURE = {"failure": np.uint8, "undirected": bool, "u": Index, "v": Index}
+# `floor` is the intact distance. Of its `layers`, those before `next` are done with.
+_TRIP = record(floor=np.float64, layers=Index, next=Index, **_CORE_FAILURE)
+_LEG = record(offset=np.float64, label=np.int64, junction=Index, last=np.int32)
 _ASK = record(trip=Index, layer=Index)
 
 
 class _Scratch(NamedTuple):
     trips: Records  # by query of the block, like the next two
     legs: Records
-    sums: Array  # by layer too: the unharmed distance through it, or infinity once it is asked
+    sums: Array  # by layer too: the intact distance through it, or infinity once it is asked
     unsettled: Array
     asks: Records
     lengths: Array  # of the four legs of each ask
@@ -80,7 +82,7 @@ def _answer(tables: HubTables, graph: Csr, queries: Queries, scratch: _Scratch, 
 
 @step
 def _look_ahead(tables: HubTables, graph: Csr, queries: Queries, query: Scalar) -> None:
-    """Load the footholds of a late query, and what those of a sooner one lead to."""
+    """Prefetch the records of a query far ahead, and what those of a nearer one lead to."""
     footholds, last = tables.frame.footholds, len(queries.u) - 1
     soon, late = Index(min(query + _AHEAD, last)), Index(min(query + 2 * _AHEAD, last))
     prefetch(graph.first, queries.u[late])
@@ -88,8 +90,8 @@ def _look_ahead(tables: HubTables, graph: Csr, queries: Queries, query: Scalar) 
         prefetch(footholds, column[late])
     prefetch(graph.head, graph.first[queries.u[soon]])
     for vertex in queries.source[soon], queries.target[soon]:
-        hold = footholds[vertex]
-        for junction in hold.near, choose(hold.far == NONE, hold.near, hold.far):
+        access = footholds[vertex]
+        for junction in access.near, choose(access.far == NONE, access.near, access.far):
             prefetch(tables.first_run, junction)
             prefetch(tables.frame.hierarchy.junctions, junction)
 
@@ -98,17 +100,16 @@ def _look_ahead(tables: HubTables, graph: Csr, queries: Queries, query: Scalar) 
 def _begin(
     tables: HubTables, queries: Queries, query: Scalar, trip: Scalar, legs: Records
 ) -> Scalar:
-    """Write a query down as a trip, start to load its runs, and return its direct distance."""
+    """Write a query down as a trip, start to load its labels, and return its direct distance."""
     failure, s, t, u, v = queries
     planned = plan(tables, s[query], t[query], failure, u[query], v[query])
-    trip.failure, trip.u, trip.v, trip.both_ways = planned.breach
+    trip.failure, trip.u, trip.v, trip.undirected = planned.core_failure
     trip.layers, trip.next = planned.layers, 0
     for side in range(4):
-        leg, runs = legs[side], tables.runs[way_of(tables, side)]
-        leg.junction, leg.offset, leg.run, last = planned.legs[side]
-        leg.last = min(last, planned.layers - 1)
+        leg, labels = legs[side], tables.runs[direction_of(tables, side)]
+        leg.junction, leg.offset, leg.label, leg.last = planned.legs[side]
         for layer in 0, planned.layers >> 1, planned.layers | LANES - 1:
-            prefetch(runs, leg.run + layer)
+            prefetch(labels, leg.label + layer)
     return planned.direct
 
 
@@ -145,8 +146,8 @@ def _add_up(tables: HubTables, legs: Records, layers: Scalar, sums: Array) -> Sc
 
 @step
 def _held(leg: Scalar, sums: Array) -> Leg:
-    """Take a leg out of memory, where the compiler would read it again for every sum."""
-    return Leg(leg.junction, sums.dtype.type(leg.offset), leg.run, leg.last)
+    """Copy a leg into registers; the compiler would read a record again for every sum."""
+    return Leg(leg.junction, sums.dtype.type(leg.offset), leg.label, leg.last)
 
 
 @step
@@ -181,11 +182,11 @@ def _next_below(trip: Scalar, sums: Array, limit: Scalar) -> Scalar:
 def _ask(tables: HubTables, scratch: _Scratch, i: Scalar, layer: Scalar, place: int) -> None:
     ask, vertices = scratch.asks[Index(place)], tables.trees.vertices
     ask.trip, ask.layer, scratch.sums[i, layer] = i, layer, np.inf
-    for way in range(tables.frame.ways):
-        _, first, breach = in_tree(tables, scratch.trips[i], layer, way)
-        prefetch(vertices, first + breach.u)
-        prefetch(vertices, first + breach.v)
-        for side in sides_in(tables, way):
+    for direction in range(tables.frame.ways):
+        _, first, core_failure = in_tree(tables, scratch.trips[i], layer, direction)
+        prefetch(vertices, first + core_failure.u)
+        prefetch(vertices, first + core_failure.v)
+        for side in sides_in(tables, direction):
             prefetch(vertices, first + scratch.legs[i, Index(side)].junction)
 
 
@@ -195,15 +196,17 @@ def _measure(tables: HubTables, scratch: _Scratch, n_asks: int, best: Array) -> 
     trees, lengths, lookups, count = tables.trees, scratch.lengths, scratch.lookups, 0
     for place in range(n_asks):
         i, layer = scratch.asks[place].trip, scratch.asks[place].layer
-        for way in range(tables.frame.ways):
-            tree, first, (failure, u, v, both_ways) = in_tree(tables, scratch.trips[i], layer, way)
-            hurt = below_failure(trees, first, failure, u, v, both_ways)
-            for side in sides_in(tables, way):
+        for direction in range(tables.frame.ways):
+            tree, first, (failure, u, v, undirected) = in_tree(
+                tables, scratch.trips[i], layer, direction
+            )
+            affected = below_failure(trees, first, failure, u, v, undirected)
+            for side in sides_in(tables, direction):
                 leg, result = scratch.legs[i, Index(side)], Index(4 * place + side)
-                lengths[result] = leg_length(tables, leg, way, layer)
+                lengths[result] = leg_length(tables, leg, direction, layer)
                 usable = lengths[result] < np.inf
-                target = trees.vertices[first + choose(usable, leg.junction, Index(0))]
-                rank = choose(usable, rank_for(target, hurt), Index(0))
+                target = read_vertex(trees, first + choose(usable, leg.junction, Index(0)))
+                rank = choose(usable, rank_for(target, affected), Index(0))
                 count = plan_lookup(trees, tree, target.profile, rank, result, lookups, count)
     run_lookups(trees, lookups, count)
     for place in range(n_asks):

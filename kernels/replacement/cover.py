@@ -1,9 +1,9 @@
-"""The cover test: do the detours kept so far on a chain already span a range of ranks?
+"""The cover test: do the detours kept so far on a dominator path already span a range of ranks?
 
-Each vertex knows a rank `low` such that all of (low, last] is covered on its chain. The test
-hops to the nearest ancestor that reaches lower, until it is low enough or finds a gap. Heavy
-paths are contiguous, so minima over blocks of 16, 256, 4096... positions make each hop O(log n),
-and the hops are compressed by path splitting, as in a union-find.
+Each vertex knows a rank `low` such that all of (low, last] is covered on its path. The test jumps
+to the nearest ancestor that reaches lower, until it is low enough or finds a gap. Heavy paths are
+contiguous, so minima over blocks of 16, 256, 4096... positions make each jump O(log n). The jumps
+are shortened by path splitting, as in a union-find (Tarjan and van Leeuwen 1984).
 """
 
 from typing import NamedTuple
@@ -15,13 +15,13 @@ from ..base.jit import kernel, step
 from ..base.machine import LANES, choose, highest_bit, lanes_below, prefetch
 from .tree import Tree
 
-# Are the ranks in (start, stop] covered at or above u? `hop` is the last vertex that lowered
-# `stop`, or NONE, and `note` is the caller's.
-TEST = record(u=Index, start=Index, stop=Index, hop=Index, note=Index)
+# Are the ranks in (start, stop] covered at or above u? `lowered_by` is the last vertex that
+# lowered `stop`, or NONE. `tag` is what the caller knows the test by.
+TEST = record(u=Index, start=Index, stop=Index, lowered_by=Index, tag=Index)
 
 
 class Cover(NamedTuple):
-    low: Array  # cell i is the least of the 16 from 16i on; position u is at `base + u`
+    low: Array  # item i is the least of the 16 from 16i on; position u is at `base + u`
     base: Scalar
 
 
@@ -46,28 +46,29 @@ def _find_minima(low: Array, base: int) -> None:
 @step
 def extend(cover: Cover, u: Scalar, start: Scalar) -> None:
     """Note that the ranks after `start` are covered at u."""
-    cell = Index(cover.base + u)
-    while cover.low[cell] > start:
-        cover.low[cell] = start
-        cell = Index(cell // Index(LANES))
+    node = Index(cover.base + u)
+    while cover.low[node] > start:
+        cover.low[node] = start
+        node = Index(node // Index(LANES))
 
 
 @step
 def find_gaps(cover: Cover, tree: Tree, tests: Records, gaps: Array) -> int:
-    """Run tests side by side. List the notes of those that fail, and return their number."""
+    """Run tests side by side. List the tags of those that fail, and return their number."""
     n_open, n_gaps = len(tests), 0
     while n_open:
         count = 0
         for test in tests[:n_open]:
-            spot, low = tree.at[test.u], cover.low[Index(cover.base + test.u)]
-            lowers = (low < test.stop) & (test.stop <= spot.last)
-            hop, stop = choose(lowers, test.u, test.hop), choose(lowers, low, test.stop)
-            unsettled, gap = stop > test.start, stop > spot.inherited
-            if lowers & (test.hop != NONE):
-                extend(cover, test.hop, low)
-            gaps[Index(n_gaps)], moved = test.note, tests[Index(count)]
-            moved.u, moved.start, moved.note = test.u, test.start, test.note
-            moved.hop, moved.stop = hop, stop
+            state, low = tree.at[test.u], cover.low[Index(cover.base + test.u)]
+            lowers = (low < test.stop) & (test.stop <= state.last)
+            lowered_by = choose(lowers, test.u, test.lowered_by)
+            stop = choose(lowers, low, test.stop)
+            unsettled, gap = stop > test.start, stop > state.inherited
+            if lowers & (test.lowered_by != NONE):
+                extend(cover, test.lowered_by, low)
+            gaps[Index(n_gaps)], moved = test.tag, tests[Index(count)]
+            moved.u, moved.start, moved.tag = test.u, test.start, test.tag
+            moved.lowered_by, moved.stop = lowered_by, stop
             n_gaps += unsettled & gap
             count += unsettled & ~gap
         n_open = count
@@ -84,18 +85,18 @@ def find_gaps(cover: Cover, tree: Tree, tests: Records, gaps: Array) -> int:
 def _last_below(cover: Cover, first: Scalar, last: Scalar, rank: Scalar) -> Scalar:
     """Return the last position in [first, last] that is low enough, or else one outside."""
     low, base = cover.low, cover.base
-    cell, limit = Index(base + last), Index(base + first)
+    node, limit = Index(base + last), Index(base + first)
     while True:
-        block, lane = cell // Index(LANES), cell % Index(LANES)
-        hits = lanes_below(low, cell - lane, rank) & np.uint64((2 << lane) - 1)
+        block, lane = node // Index(LANES), node % Index(LANES)
+        hits = lanes_below(low, node - lane, rank) & np.uint64((2 << lane) - 1)
         if hits:
             break
         limit = Index(limit // Index(LANES))
         if block == limit:
             return NONE
-        cell = Index(block - 1)
-    cell = Index(cell - lane + highest_bit(hits))
-    while cell < base:
-        cell = Index(LANES * cell)
-        cell = Index(cell + highest_bit(lanes_below(low, cell, rank)))
-    return Index(cell - base)
+        node = Index(block - 1)
+    node = Index(node - lane + highest_bit(hits))
+    while node < base:
+        node = Index(LANES * node)
+        node = Index(node + highest_bit(lanes_below(low, node, rank)))
+    return Index(node - base)

@@ -1,7 +1,9 @@
-"""Turn the search tree into one in which only the edges above a vertex can matter to it.
+"""The dominator tree of the shortest-path DAG: only edges above a vertex can matter to it.
 
-An arc is tight if it has no slack and points to a later turn. Tight arcs form a DAG, even where
-weights are zero, and an edge is critical if it is the only tight way into its lower end.
+An arc is tight if its reduced cost is 0 and its head was settled after its tail. Tight arcs form a
+DAG, even where weights are zero, and an edge is critical if it is the only tight arc into its head.
+In a DAG, a vertex's immediate dominator is the lowest common ancestor of its predecessors, so one
+pass in settling order finds them all (Aho, Hopcroft and Ullman 1976).
 """
 
 from typing import NamedTuple
@@ -17,39 +19,39 @@ JUMP = record(parent=Index, far=Index, depth=Index)
 
 class Dominators(NamedTuple):
     parent: Array  # starts as a copy of the search tree
-    # A second tight way in, chosen so that it and the search tree's parent have no deeper common
-    # dominator than all the ways together. NONE below a critical edge.
+    # The tail of a second tight arc, or NONE below a critical edge. It is chosen so that its
+    # lowest common ancestor with the search tree's parent is the immediate dominator.
     witness: Array
 
 
 @kernel
-def find_dominators(found: Search, n_chords: int, jumps: Records, result: Dominators) -> int:
-    """Fill `result`, add the search tree's arcs that it lost to the chords, and count those."""
-    parent, witness = result
+def find_dominators(found: Search, n_listed: int, jumps: Records, result: Dominators) -> int:
+    """Fill `result`. Also list the search tree's arcs that it lacks, and return the new count."""
+    parent, second = result
     jumps[0].parent = jumps[0].far = jumps[0].depth = 0
     attached = 1
-    for i in range(n_chords):
+    for i in range(n_listed):
         x, y = found.chords[i].tail, found.chords[i].head
-        if found.chords[i].slack == 0 and x < y:
+        if found.chords[i].reduced_cost == 0 and x < y:
             while attached <= max(x, parent[y]):
                 _attach(jumps, Index(attached), parent[Index(attached)])
                 attached += 1
             ancestor = _common_ancestor(jumps, parent[y], x)
-            if witness[y] == NONE:
-                chord = found.chords[n_chords]
-                chord.tail, chord.head, chord.slack = parent[y], y, 0
-                n_chords += 1
-            if witness[y] == NONE or ancestor != parent[y]:
-                parent[y], witness[y] = ancestor, x
-    return n_chords
+            if second[y] == NONE:
+                arc = found.chords[n_listed]
+                arc.tail, arc.head, arc.reduced_cost = parent[y], y, 0
+                n_listed += 1
+            if second[y] == NONE or ancestor != parent[y]:
+                parent[y], second[y] = ancestor, x
+    return n_listed
 
 
 @kernel
-def choose_lowest_parents(found: Search, n_chords: int) -> None:
-    """Keep a plain tree instead, but one in which two paths that meet agree from there on."""
-    for chord in found.chords[:n_chords]:
-        if chord.slack == 0 and found.vertex[chord.tail] < found.vertex[found.parent[chord.head]]:
-            chord.tail, found.parent[chord.head] = found.parent[chord.head], chord.tail
+def choose_lowest_parents(found: Search, n_listed: int) -> None:
+    """Break ties by vertex number, so that paths to one target stay together once they meet."""
+    for arc in found.chords[:n_listed]:
+        if arc.reduced_cost == 0 and found.vertex[arc.tail] < found.vertex[found.parent[arc.head]]:
+            arc.tail, found.parent[arc.head] = found.parent[arc.head], arc.tail
 
 
 @step

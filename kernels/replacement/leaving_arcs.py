@@ -1,9 +1,9 @@
-"""For every vertex, the arcs that leave its subtree.
+"""For every vertex, the arcs that leave its subtree: its *exits*.
 
-An arc leaves the subtrees from its tail up to, but not including, its fork: the common ancestor
-of its ends. Each vertex has a heap of them with the deepest fork on top, made from the heaps of
-its children by melding. The heaps are persistent, so they share most of their nodes, and are
-randomised (Gambin and Malinowski 1998), so a meld copies O(log n) nodes and needs no stack.
+An arc leaves the subtrees from its tail up to, but not including, the lowest common ancestor (LCA)
+of its ends. Each vertex has a heap of its exits with the deepest LCA on top, melded from the heaps
+of its children. The heaps are persistent, so they share most of their nodes. They are randomised
+(Gambin and Malinowski 1998), so a meld copies O(log n) nodes and needs no stack.
 
 A range query over arcs sorted by tail is simpler, but meets the same spent arcs again and again
 on a ladder with triangles hanging from it.
@@ -29,10 +29,13 @@ from ..base.machine import choose, prefetch
 from ..base.workspace import empty
 from .tree import Tree
 
-# An arc is a heap node, from a position to a turn. `bound` is its fork while the heaps grow. In
-# the end it is a rank: no arc in or below this node gains from a detour that starts there or later.
+# An arc is a heap node. Its tail is a position, and its head a place in the settling order. While
+# the heaps grow, `bound` is its LCA. Afterwards it is a rank: a detour that starts there or later
+# is of no use to this arc, nor to those below it in the heap.
 _NODE = {
-    np.dtype(cost): record(bound=Index, left=Index, right=Index, tail=Index, head=Index, slack=cost)
+    np.dtype(cost): record(
+        bound=Index, left=Index, right=Index, tail=Index, head=Index, reduced_cost=cost
+    )
     for cost in (Index, np.float64)
 }
 _USED, _FROZEN, _COINS = range(3)
@@ -40,14 +43,14 @@ _USED, _FROZEN, _COINS = range(3)
 
 class _Pool(NamedTuple):
     nodes: Records
-    state: Array  # nodes in use; nodes of finished heaps, which must not change; random bits
+    state: Array  # the count of nodes in use; that of nodes in finished heaps; random bits
 
 
-def find_exits(tree: Tree, chords: Records) -> tuple[Records, Records]:
+def find_exits(tree: Tree, non_tree: Records) -> tuple[Records, Records]:
     """Return the arcs outside the tree, and the nodes of the heaps, whose roots go in `tree.at`."""
     n, highest, node = len(tree.rank), indices(len(tree.rank), NONE), _NODE[tree.distance.dtype]
-    arcs = empty(len(chords) * (1 + tree.symmetric), node)
-    arcs = arcs[: _list_arcs(tree, chords, arcs, highest)]
+    arcs = empty(len(non_tree) * (1 + tree.symmetric), node)
+    arcs = arcs[: _list_arcs(tree, non_tree, arcs, highest)]
     pool = _Pool(empty(4 * len(arcs) + 8, node), np.zeros(3, np.int64))
     while n := _grow_heaps(tree, arcs, n, highest, pool):
         pool = _Pool(grown(pool.nodes, pool.state[_USED], 2 * len(pool.nodes)), pool.state)
@@ -55,36 +58,40 @@ def find_exits(tree: Tree, chords: Records) -> tuple[Records, Records]:
 
 
 @kernel
-def _list_arcs(tree: Tree, chords: Records, arcs: Records, highest: Array) -> int:
-    """List the arcs that can matter. Those that leave a subtree are chained from their tail.
+def _list_arcs(tree: Tree, non_tree: Records, arcs: Records, highest: Array) -> int:
+    """List the arcs that can matter. Those that leave a subtree are linked from their tail.
 
     In this list `left` is the start of the detour that an arc offers, or NONE if it covers nothing.
     """
     count = 0
-    for i in range(len(chords)):
-        ahead = chords[min(i + 16, len(chords) - 1)]
+    for i in range(len(non_tree)):
+        ahead = non_tree[min(i + 16, len(non_tree) - 1)]
         prefetch(tree.at, tree.position[ahead.tail])
         prefetch(tree.at, tree.position[ahead.head])
-        x, y, slack = tree.position[chords[i].tail], tree.position[chords[i].head], chords[i].slack
+        x, y, reduced_cost = (
+            tree.position[non_tree[i].tail],
+            tree.position[non_tree[i].head],
+            non_tree[i].reduced_cost,
+        )
         if tree.at[x].last == 0 and tree.at[y].last == 0:
             continue
-        fork = _fork(tree.at, x, y)
-        tail, head, start = chords[i].tail, chords[i].head, tree.rank[fork]
+        lca = _lowest_common_ancestor(tree.at, x, y)
+        tail, head, start = non_tree[i].tail, non_tree[i].head, tree.rank[lca]
         for _ in range(1 + tree.symmetric):
             arc = arcs[Index(count)]
-            arc.tail, arc.head, arc.bound, arc.slack = x, head, fork, slack
+            arc.tail, arc.head, arc.bound, arc.reduced_cost = x, head, lca, reduced_cost
             arc.left = choose(start < tree.at[y].last, start, NONE)
-            if x != fork and start > 0:
+            if x != lca and start > 0:
                 arc.right, tree.at[x].exits = tree.at[x].exits, count
-                highest[x] = min(highest[x], fork)
+                highest[x] = min(highest[x], lca)
             count += 1
             rise = tree.distance[y] - tree.distance[x]
-            x, y, tail, head, slack = y, x, head, tail, slack + rise + rise
+            x, y, tail, head, reduced_cost = y, x, head, tail, reduced_cost + rise + rise
     return count
 
 
 @step
-def _fork(at: Records, x: Scalar, y: Scalar) -> Scalar:
+def _lowest_common_ancestor(at: Records, x: Scalar, y: Scalar) -> Scalar:
     """Return the lowest common ancestor, by climbing heavy paths."""
     earlier, later = min(x, y), max(x, y)
     while at[later].head > earlier:
@@ -94,7 +101,7 @@ def _fork(at: Records, x: Scalar, y: Scalar) -> Scalar:
 
 @kernel
 def _grow_heaps(tree: Tree, arcs: Records, n: int, highest: Array, pool: _Pool) -> int:
-    """Make the heaps of the first n positions, from the back; return how many found no room."""
+    """Make the heaps of the first n positions, from the back; return how many did not fit."""
     (nodes, state), at, size = pool, tree.at, tree.paths.size
     for position in range(n - 1, -1, -1):
         u = Index(position)
@@ -102,9 +109,9 @@ def _grow_heaps(tree: Tree, arcs: Records, n: int, highest: Array, pool: _Pool) 
         state[_FROZEN] = state[_USED]
         heap, child = NONE, Index(u + 1)
         while child < u + size[u]:
-            if highest[child] < u:  # or else all of its arcs end here
+            if highest[child] < u:  # or else none of its exits leaves this subtree
                 highest[u] = min(highest[u], highest[child])
-                heap = _meld(pool, heap, _without_forks_at(pool, at[child].exits, u))
+                heap = _meld(pool, heap, _without_lca(pool, at[child].exits, u))
             child = Index(child + size[child])
         arc = at[u].exits
         while arc != NONE:
@@ -120,7 +127,7 @@ def _grow_heaps(tree: Tree, arcs: Records, n: int, highest: Array, pool: _Pool) 
 
 
 @step
-def _without_forks_at(pool: _Pool, heap: Scalar, u: Scalar) -> Scalar:
+def _without_lca(pool: _Pool, heap: Scalar, u: Scalar) -> Scalar:
     while heap != NONE and pool.nodes[heap].bound == u:
         heap = _meld(pool, pool.nodes[heap].left, pool.nodes[heap].right)
     return heap
@@ -134,7 +141,12 @@ def _copy(pool: _Pool, arc: Scalar) -> Scalar:
         return NONE
     pool.state[_USED] += 1
     node = pool.nodes[index]
-    node.bound, node.tail, node.head, node.slack = arc.bound, arc.tail, arc.head, arc.slack
+    node.bound, node.tail, node.head, node.reduced_cost = (
+        arc.bound,
+        arc.tail,
+        arc.head,
+        arc.reduced_cost,
+    )
     node.left = node.right = NONE
     return index
 

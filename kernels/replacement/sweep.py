@@ -1,16 +1,20 @@
 """The detour sweep, which finds all replacement distances from one source at once.
 
-A detour (u, start, excess) says: if the failure on u's chain has a rank after `start`, then u and
-all below it are at most `excess` farther than before. The true excess of a target is the least
-among the detours on its chain that cover the rank, or infinite if none does.
+It is Dijkstra's algorithm on reduced costs, run for all failures together. The replacement-path
+methods of Malik, Mittal and Gupta (1989) and of Hershberger and Suri (2001) rest on the same fact
+for one target: a non-tree arc bypasses a whole range of the path's edges.
 
-Every arc offers its head a detour from its fork. Offers are taken cheapest first, as in Dijkstra's
-algorithm. One that covers nothing new is dropped; any other is kept, and is offered on along the
-arcs that leave its subtree.
+A detour (u, start, excess) says: if the failure on u's dominator path has a rank after `start`,
+then u and all below it are at most `excess` farther than before. The true excess of a target is the
+least among the detours on its path that cover the rank, or infinite if none does.
 
-Offers of one excess are taken by turn, so that ancestors and the tails of tight arcs come first.
-Without zero lengths, those at one distance cannot affect each other. They go through as a batch,
-one stage at a time, so that their cache misses overlap and few branches are mispredicted.
+Every non-tree arc offers its head a detour that starts at the lowest common ancestor of its ends.
+Offers are taken cheapest first. One that covers no new rank is dropped; any other is kept, and is
+offered on along the arcs that leave its subtree.
+
+Offers of one excess are taken in settling order, so that ancestors and the tails of tight arcs come
+first. Without zero lengths, those at one distance cannot affect each other. They go through as a
+batch, one stage at a time, so that their cache misses overlap and few branches are mispredicted.
 """
 
 from typing import NamedTuple
@@ -34,7 +38,16 @@ from ..base.workspace import empty
 from ..containers import bitset
 from .cover import TEST, Cover, empty_cover, extend, find_gaps
 from .leaving_arcs import find_exits
-from .radix_heap import Offers, advance, doubled, drop_chunk, has_room, no_offers, push, top_chunk
+from .radix_heap import (
+    RadixHeap,
+    advance,
+    doubled,
+    drop_chunk,
+    empty_radix_heap,
+    has_space,
+    push,
+    top_chunk,
+)
 from .tree import Tree
 
 # `via` is the position that the detour arrives from, and `older` the one kept before it at `end`.
@@ -42,7 +55,7 @@ DETOUR = {
     np.dtype(cost): record(end=Index, start=Index, via=Index, older=Index, excess=cost)
     for cost in (Index, np.float64)
 }
-# By turn: the offer so far that starts earliest, and the first turn that cannot join its batch.
+# By settling order: a vertex's earliest start so far, and the first vertex beyond its batch.
 _SLOT = record(start=Index, via=Index, position=Index, horizon=Index)
 _VISIT = record(node=Index, start=Index)
 _BATCH = 320
@@ -53,23 +66,23 @@ class _Sweep(NamedTuple):
     tree: Tree
     exits: Records  # the nodes of their heaps
     cover: Cover
-    offers: Offers
-    due: bitset.Bitset  # the turns whose slots hold an offer of the current excess
+    offers: RadixHeap
+    due: bitset.Bitset  # the vertices whose slots hold an offer of the current excess
     slots: Records
-    batch: Array  # of turns
+    batch: Array  # of vertices, by settling order
     tests: Records
     visits: Records  # to the heaps of exits
 
 
-def sweep(tree: Tree, chords: Records) -> Records:
+def sweep(tree: Tree, non_tree: Records) -> Records:
     """Return the kept detours, by rising excess. Along `older`, starts rise and excesses fall."""
     n, cost = len(tree.rank), tree.distance.dtype
-    arcs, exits = find_exits(tree, chords)
+    arcs, exits = find_exits(tree, non_tree)
     state = _Sweep(
         tree,
         exits,
         empty_cover(tree),
-        no_offers(cost, 3 * len(arcs)),
+        empty_radix_heap(cost, 3 * len(arcs)),
         bitset.empty_bitset(n),
         empty(n, _SLOT),
         indices(_BATCH),
@@ -93,21 +106,21 @@ def sweep(tree: Tree, chords: Records) -> Records:
 def _begin(state: _Sweep, arcs: Records) -> None:
     """Empty the slots, and let every arc make its offer."""
     tree, slots, horizon = state.tree, state.slots, len(state.slots)
-    distance = tree.distance_by_turn
-    for turn in range(len(slots) - 1, -1, -1):
-        slots[turn].start, slots[turn].position = NONE, tree.position[turn]
-        slots[turn].horizon = horizon
-        joins = tree.positive & (distance[turn] == distance[turn - 1])
-        horizon = choose(joins, horizon, turn)
+    distance = tree.settled_distance
+    for vertex in range(len(slots) - 1, -1, -1):
+        slots[vertex].start, slots[vertex].position = NONE, tree.position[vertex]
+        slots[vertex].horizon = horizon
+        joins = tree.positive & (distance[vertex] == distance[vertex - 1])
+        horizon = choose(joins, horizon, vertex)
     for arc in arcs:
         if arc.left != NONE:
-            push(state.offers, arc.slack, arc.head, arc.left, arc.tail)
+            push(state.offers, arc.reduced_cost, arc.head, arc.left, arc.tail)
 
 
 @kernel
 def _sweep(state: _Sweep, detours: Records, count: int) -> tuple[int, bool]:
     """Go on from `count` kept detours until the end, or until an array is full."""
-    while count + _BATCH <= len(detours) and has_room(state.offers, len(state.visits)):
+    while count + _BATCH <= len(detours) and has_space(state.offers, len(state.visits)):
         while state.offers.top[0]:
             _admit(state, state.offers.items[top_chunk(state.offers, 0)])
             drop_chunk(state.offers, 0)
@@ -124,15 +137,15 @@ def _sweep(state: _Sweep, detours: Records, count: int) -> tuple[int, bool]:
 def _admit(state: _Sweep, offers: Records) -> None:
     """Put offers that are due into their slots, unless one that starts as early came before."""
     for offer in offers[:_AHEAD]:
-        prefetch(state.slots, offer.turn)
+        prefetch(state.slots, offer.vertex)
     for i in range(len(offers)):
-        prefetch(state.slots, offers[Index(min(i + _AHEAD, len(offers) - 1))].turn)
+        prefetch(state.slots, offers[Index(min(i + _AHEAD, len(offers) - 1))].vertex)
         offer = offers[i]
-        slot = state.slots[offer.turn]
+        slot = state.slots[offer.vertex]
         better = offer.start < slot.start
         slot.via = choose(better, offer.via, slot.via)
         slot.start = min(slot.start, offer.start)
-        bitset.add(state.due, offer.turn, better)
+        bitset.add(state.due, offer.vertex, better)
 
 
 @step
@@ -142,31 +155,31 @@ def _choose_batch(state: _Sweep) -> int:
     count = bitset.take_below(due, slots[bitset.least(due)].horizon, batch)
     for i in range(count):
         slot, test = slots[batch[i]], tests[i]
-        test.u, test.start, test.hop, test.note = slot.position, slot.start, NONE, batch[i]
+        test.u, test.start, test.lowered_by, test.tag = slot.position, slot.start, NONE, batch[i]
         prefetch(tree.at, test.u)
         prefetch(cover.low, cover.base + test.u)
     for test in tests[:count]:
-        spot = tree.at[test.u]
-        test.stop = spot.last
-        prefetch_unless_none(exits, spot.exits)
+        here = tree.at[test.u]
+        test.stop = here.last
+        prefetch_unless_none(exits, here.exits)
     return find_gaps(cover, tree, tests[:count], batch)
 
 
 @step
 def _keep(state: _Sweep, batch: Array, detours: Records, count: int) -> int:
-    """Turn offers into detours, pass them up the tree, and return the number of visits planned."""
+    """Make offers into detours, pass them up the tree, and return the number of visits planned."""
     tree, excess, n_visits = state.tree, state.offers.current[0], 0
-    for turn in batch:
-        slot = state.slots[turn]
-        u, start, spot = slot.position, slot.start, tree.at[slot.position]
+    for vertex in batch:
+        slot = state.slots[vertex]
+        u, start, here = slot.position, slot.start, tree.at[slot.position]
         extend(state.cover, u, start)
         detour = detours[Index(count)]
         detour.end, detour.start, detour.excess, detour.via = u, start, excess, slot.via
-        detour.older, spot.newest = spot.newest, count
+        detour.older, here.newest = here.newest, count
         count += 1
-        if (spot.up != 0) & (start < spot.inherited):
-            push(state.offers, excess + spot.back, spot.up, start, u)
-        n_visits = _plan_visit(state, n_visits, spot.exits, start)
+        if (here.up != 0) & (start < here.inherited):
+            push(state.offers, excess + here.back, here.up, start, u)
+        n_visits = _plan_visit(state, n_visits, here.exits, start)
     return n_visits
 
 
@@ -180,7 +193,7 @@ def _plan_visit(state: _Sweep, count: int, node: Scalar, start: Scalar) -> int:
 
 @step
 def _spread(state: _Sweep, n_visits: int) -> None:
-    """The subtrees of a batch are disjoint, so no arc is visited twice."""
+    """Offer the new detours on. The subtrees of a batch are disjoint, so no arc is met twice."""
     done, excess = 0, state.offers.current[0]
     while done < n_visits:
         visit = state.visits[Index(done)]
@@ -189,5 +202,5 @@ def _spread(state: _Sweep, n_visits: int) -> None:
         if arc.bound > start:
             n_visits = _plan_visit(state, n_visits, arc.left, start)
             n_visits = _plan_visit(state, n_visits, arc.right, start)
-            push(state.offers, excess + arc.slack, arc.head, start, arc.tail)
+            push(state.offers, excess + arc.reduced_cost, arc.head, start, arc.tail)
             arc.bound = start  # later detours cost more, so they must start earlier

@@ -1,4 +1,4 @@
-"""The columns of one source: the form in which it is built and stored."""
+"""The columns of one source: the form in which it is built and stored. See docs/format.md."""
 
 from typing import NamedTuple
 
@@ -9,11 +9,11 @@ from ..base.jit import kernel
 from ..base.workspace import lasting
 from ..tables.extent import Extent, Width, copy_costs, width_for
 
-HEADER = 2  # the cells before the intervals of a profile
+HEADER = 2  # in memory, so many cells come before the intervals of a profile
 
 
 class SourceColumns(NamedTuple):
-    """The first seven are by position. Their names are those of the store."""
+    """The first seven are by position, and the last two by interval. The store has these names."""
 
     vertex: Array
     size: Array
@@ -57,7 +57,7 @@ def converted(columns: SourceColumns, width: Width, *, copy: bool = False) -> So
 
 @kernel
 def _last_stage(size: Array, critical: Array, ending: Array) -> int:
-    """Return the most that a chain adds up to, where a critical edge is 1 and any other step 2."""
+    """Return the greatest stage: a depth, in which a critical edge counts 1 and any other 2."""
     stage = last = 0
     for u in range(len(size)):
         rise = 2 - critical[u]

@@ -1,6 +1,7 @@
 """Lay the columns of some sources out for queries: a record for each source and vertex.
 
-A record leads to a profile, whose header leads on to that of the nearest terminal, and so on:
+Records hold preorder intervals, which tell ancestors in constant time (Dietz 1982). A record leads
+to a profile, whose header leads on to that of the nearest terminal, and so on:
 
     cell 0: (intervals, next >> 16)    cell 1: (first rank beyond them, next & 0xFFFF)    intervals
 
@@ -15,21 +16,22 @@ import numpy as np
 from ..base.arrays import NONE, Array, Index, Records, Scalar, frozen, indices, record
 from ..base.jit import kernel, step
 from ..base.machine import prefetch
-from ..base.workspace import aligned, empty
+from ..base.workspace import empty
 from ..containers.csr import Csr
-from ..tables.extent import WIDTHS, Extent, Width, copy_costs, infinity
+from ..tables.extent import ANY_COST, WIDTHS, Extent, Width, copy_costs, infinity
+from ..tables.pages import zeros
 from ..tables.rules import Rule, enforce
 from .columns import HEADER, SourceColumns, converted
 
-# A vertex that the source does not reach is all zeros. An ancestor is across a critical edge just
-# if its `stage` is 1 less.
+# A vertex that the source does not reach is all zeros. `stage` is a depth that rises by 1 across a
+# critical edge and by more elsewhere. So an ancestor whose stage is 1 less is across such an edge.
 _VERTEX = {
     rank: record(position=Index, size=Index, profile=Index, rank=rank, stage=rank)
     for rank, _ in WIDTHS
 }
 _INTERVAL = {w: np.dtype([("first_rank", w.rank), ("excess", w.cost)]) for w in WIDTHS}
 _TERMINAL = np.dtype([("position", Index), ("level", np.uint8)])
-# What `_fill` remembers of a vertex on the chain. `terminal` is a place on that chain, or 0.
+# What `_fill` remembers of each ancestor of a vertex. `terminal` is the depth of one, or 0.
 _ANCESTOR = record(
     end=Index, profile=Index, rank=Index, stage=Index, terminal=Index, level=Index, higher=Index
 )
@@ -43,6 +45,7 @@ class Traits(NamedTuple):
     # Where each edge counts 1 and none is parallel, a distance serves as the stage.
     stage_is_distance: bool
     keeps_distances: bool  # in an array of their own
+    is_tiny: bool = False  # so cells hold floats, whatever the weights
 
 
 class SeparateTables(NamedTuple):
@@ -60,8 +63,12 @@ class SeparateTables(NamedTuple):
     stage_is_distance: bool
 
 
+def width_in_memory(extents: Sequence[Extent], traits: Traits) -> Width:
+    return WIDTHS[max(ANY_COST * traits.is_tiny, *(extent.width for extent in extents))]
+
+
 def bytes_needed(extent: Extent, n: int, traits: Traits) -> int:
-    width = WIDTHS[extent.width]
+    width = width_in_memory([extent], traits)
     fixed = _VERTEX[width.rank].itemsize + traits.keeps_distances * np.dtype(width.cost).itemsize
     cells = extent.cells * _INTERVAL[width].itemsize
     return n * fixed + cells + extent.terminals * _TERMINAL.itemsize
@@ -69,14 +76,14 @@ def bytes_needed(extent: Extent, n: int, traits: Traits) -> int:
 
 def allocate(extents: Sequence[Extent], sizes: Sequence[int], traits: Traits) -> SeparateTables:
     """`sizes` counts the vertices of each source."""
-    width = WIDTHS[max(extent.width for extent in extents)]
+    width = width_in_memory(extents, traits)
     cells, terminals, _ = zip(*extents, strict=True)
     firsts = [np.cumsum([0, *counts], dtype=np.int64) for counts in (sizes, cells, terminals)]
     n, n_cells, n_terminals = (int(first[-1]) for first in firsts)
     return SeparateTables(
-        aligned(np.zeros, n, _VERTEX[width.rank]),
+        zeros(n, _VERTEX[width.rank]),
         np.zeros(n * traits.keeps_distances, width.cost),
-        np.zeros(n_cells + 1, _INTERVAL[width]),  # a search may read the start of an empty profile
+        zeros(n_cells + 1, _INTERVAL[width]),  # a search may read the start of an empty profile
         np.empty(n_terminals, _TERMINAL),
         firsts[0],
         firsts[1],
@@ -101,7 +108,7 @@ def fill(tables: SeparateTables, source: int, columns: SourceColumns) -> None:
 
 @kernel
 def _fill(
-    tables: SeparateTables, source: int, columns: SourceColumns, chain: Records, ending: Array
+    tables: SeparateTables, source: int, columns: SourceColumns, ancestors: Records, ending: Array
 ) -> tuple[Rule, int]:
     """`ending` counts the subtrees that end at each position, which spares a loop to leave them."""
     first, reached = tables.first_vertex[source], len(columns.vertex)
@@ -112,7 +119,7 @@ def _fill(
         return Rule.ROOT, 0
     if columns.rank[0] or columns.level[0] or columns.row_length[0] or columns.distance[0]:
         return Rule.ROOT, 0
-    root = chain[0]
+    root = ancestors[0]
     root.end, root.profile, root.rank, root.stage, root.terminal = reached, 0, 0, 0, 0
     depth, n_terminals, interval, cell = Index(0), 0, 0, HEADER
     for position in range(reached):
@@ -122,8 +129,8 @@ def _fill(
         if vertex >= len(vertices) or vertices[vertex].size:
             return Rule.VERTEX, position
         depth = Index(depth - ending[u])
-        above, depth = chain[depth], Index(depth + (u > 0))
-        here, level, length = chain[depth], columns.level[u], int(columns.row_length[u])
+        above, depth = ancestors[depth], Index(depth + (u > 0))
+        here, level, length = ancestors[depth], columns.level[u], int(columns.row_length[u])
         if u:
             if size == 0 or u + size > above.end:
                 return Rule.NESTING, position
@@ -143,13 +150,15 @@ def _fill(
                 return Rule.LAST_INTERVAL, position
             higher = above.terminal
             if level:
-                while higher and chain[higher].level <= level:
-                    higher = chain[higher].higher
+                while higher and ancestors[higher].level <= level:
+                    higher = ancestors[higher].higher
                 here.terminal, here.level, here.higher = depth, level, higher
                 terminals[n_terminals].position, terminals[n_terminals].level = u, level
                 n_terminals += 1
             here.profile = cell
-            cell += _put_profile(profiles[cell:], columns, interval, length, chain[higher].profile)
+            cell += _put_profile(
+                profiles[cell:], columns, interval, length, ancestors[higher].profile
+            )
             interval += length
         entry = vertices[vertex]
         entry.position, entry.size, entry.profile = u, size, here.profile
@@ -168,7 +177,7 @@ def _put_profile(
     cells[1].first_rank = columns.first_rank[start + count] if length else 0
     cells[1].excess = following & 0xFFFF
     if count <= _SHORT <= min(len(cells) - HEADER, len(columns.excess) - start):
-        _copy_intervals(cells, columns, start, _SHORT)  # the next profile overwrites what is spare
+        _copy_intervals(cells, columns, start, _SHORT)  # the next profile overwrites the surplus
     else:
         _copy_intervals(cells, columns, start, count)
     return HEADER + count
@@ -213,24 +222,22 @@ def export(tables: SeparateTables, source: int) -> SourceColumns:
 
 @kernel
 def _export(
-    entries: Records, profiles: Records, infinite: Scalar, chain: Array, columns: SourceColumns
+    entries: Records, profiles: Records, infinite: Scalar, ancestors: Array, columns: SourceColumns
 ) -> int:
     """A profile belongs to the first vertex in preorder that names it."""
     depth, used, cell = 0, 0, HEADER
-    chain[0] = 0
+    ancestors[0] = 0
     for u in range(1, len(entries)):
-        while chain[depth] + entries[chain[depth]].size <= u:
+        while ancestors[depth] + entries[ancestors[depth]].size <= u:
             depth -= 1
-        columns.critical[u] = entries[u].stage == entries[chain[depth]].stage + 1
+        columns.critical[u] = entries[u].stage == entries[ancestors[depth]].stage + 1
         depth += 1
-        chain[depth] = u
+        ancestors[depth] = u
         if entries[u].profile == cell:
             count, beyond = int(profiles[cell].first_rank), profiles[cell + 1].first_rank
             for interval in profiles[cell + HEADER :][:count]:
-                columns.first_rank[used], columns.excess[used] = (
-                    interval.first_rank,
-                    interval.excess,
-                )
+                columns.first_rank[used] = interval.first_rank
+                columns.excess[used] = interval.excess
                 used += 1
             if count or beyond:
                 columns.first_rank[used], columns.excess[used] = beyond, infinite

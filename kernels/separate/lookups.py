@@ -1,8 +1,8 @@
-"""Find the excess of a vertex at a rank: the least in its profile and in those that it leads to.
+"""Find the excess of a vertex at a rank: a binary search in its profile and in each above it.
 
 That is a few dependent cache misses and little else. So lookups go through in blocks, one stage at
 a time: each stage starts the loads that the next one needs, and the binary searches of a block
-advance together, so that the misses of different lookups overlap.
+advance together. This is the group prefetching of Chen, Ailamaki, Gibbons and Mowry (2004).
 """
 
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from ..base.machine import choose, prefetch
 from ..tables.queries import NOTHING, VERTEX, is_below
 from .columns import HEADER
 from .index import SeparateTables
+from .packing import rank_key, read_interval, read_vertex, spare_bits
 
 # `first` is the first cell of the source, and `result` a place in `Lookups.excess`.
 _LOOKUP = record(first=np.uint64, profile=Index, rank=Index, result=Index)
@@ -32,7 +33,7 @@ def no_lookups(size: int) -> Lookups:
 
 
 class Subtree(NamedTuple):
-    """The targets on whose chain a failure lies. Its rank there is NONE if it is the source."""
+    """The targets that a failure dominates, and its rank above them: NONE if it is the source."""
 
     position: Scalar
     size: Scalar
@@ -43,23 +44,23 @@ class Subtree(NamedTuple):
 def below_failure(
     tables: SeparateTables, first: Scalar, failure: int, u: Scalar, v: Scalar, both_ways: bool
 ) -> Subtree:
-    """Empty unless the failure is a vertex or a critical edge. `first` is a source's record."""
+    """Empty unless a vertex or a critical edge fails. The source's records start at `first`."""
     if failure == NOTHING:
         return Subtree(Index(0), Index(0), Index(0))
-    one = tables.vertices[first + u]
+    one = read_vertex(tables, first + u)
     if failure == VERTEX:
         return Subtree(one.position, one.size, Index(one.rank) if one.position else NONE)
-    other = tables.vertices[first + v]
+    other = read_vertex(tables, first + v)
     down = (other.stage == one.stage + 1) & is_below(other, one)
     up = (one.stage == other.stage + 1) & is_below(one, other) & both_ways
-    lower = tables.vertices[first + choose(down, v, u)]
+    lower = read_vertex(tables, first + choose(down, v, u))
     size = choose(down | up, lower.size, Index(0))
     return Subtree(lower.position, size, Index(lower.rank - tables.per_vertex))
 
 
 @step
 def rank_for(target: Scalar, subtree: Subtree) -> Scalar:
-    """Return the failure's rank on the chain of a target, or 0 if it is not on it."""
+    """Return the failure's rank on the dominator path of a target, or 0 if it is not on it."""
     return choose(is_below(target, subtree), subtree.rank, Index(0))
 
 
@@ -76,7 +77,7 @@ def plan_lookup(
     """Start on the excess at a rank from `rank_for`. Return how many lookups now wait."""
     lookup = lookups.waiting[Index(count)]
     lookup.first, lookup.profile = tables.first_cell[source], profile
-    lookup.rank, lookup.result = rank, result
+    lookup.rank, lookup.result = rank_key(tables, rank), result
     lookups.excess[result] = choose(rank != 0, np.inf, 0.0)
     wanted = (rank != 0) & (profile != 0)
     prefetch(tables.profiles, lookup.first + choose(wanted, profile, Index(0)))
@@ -92,17 +93,13 @@ def run_lookups(tables: SeparateTables, lookups: Lookups, count: int) -> None:
             first, rank, result = lookup.first, lookup.rank, lookup.result
             at = first + lookup.profile
             covers, following = read_header(cells, at, rank)
-            search, length = searches[n_searches], Index(cells[at].first_rank * covers)
+            search, length = searches[n_searches], Index(_count(tables, at) * covers)
             search.at, search.length = at + np.uint64(HEADER), length
             search.rank, search.result = rank, result
             prefetch(cells, search.at + (length >> 1))
             onward = waiting[n_waiting]
-            onward.first, onward.profile, onward.rank, onward.result = (
-                first,
-                following,
-                rank,
-                result,
-            )
+            onward.first, onward.profile = first, following
+            onward.rank, onward.result = rank, result
             prefetch(cells, first + following)
             n_searches, longest = Index(n_searches + covers), max(longest, length)
             n_waiting = Index(n_waiting + (following != 0))
@@ -115,26 +112,32 @@ def run_lookups(tables: SeparateTables, lookups: Lookups, count: int) -> None:
                 prefetch(cells, search.at + np.uint64(search.length >> 1))
             longest = Index(longest - (longest >> 1))
         for search in searches[:n_searches]:
-            excess[search.result] = min(excess[search.result], _excess_in(tables, search.at))
+            excess[search.result] = min(excess[search.result], read_interval(tables, search.at)[1])
         count = int(n_waiting)
 
 
 @step
 def excess_at(tables: SeparateTables, source: Scalar, profile: Scalar, rank: Scalar) -> Scalar:
     """Do one lookup on its own."""
-    cells, excess = tables.profiles, np.inf if rank else 0.0
+    cells, key, excess = tables.profiles, rank_key(tables, rank), np.inf if rank else 0.0
     while profile and rank:
         at = np.uint64(tables.first_cell[source] + profile)
-        covers, profile = read_header(cells, at, rank)
+        covers, profile = read_header(cells, at, key)
         if covers:
-            excess = min(excess, _excess_in(tables, interval_at(cells, at, rank)))
+            cell = _search(cells, at + np.uint64(HEADER), _count(tables, at), key)
+            excess = min(excess, read_interval(tables, cell)[1])
     return excess
 
 
 @step
 def interval_at(cells: Records, header: Scalar, rank: Scalar) -> Scalar:
-    """Return the cell for a rank that a profile covers."""
-    at, left = header + np.uint64(HEADER), np.uint64(cells[header].first_rank)
+    """Return the cell for a rank that a profile covers. The tables must not be packed."""
+    return _search(cells, header + np.uint64(HEADER), np.uint64(cells[header].first_rank), rank)
+
+
+@step
+def _search(cells: Records, at: Scalar, left: Scalar, rank: Scalar) -> Scalar:
+    """Return the last of `left` cells from `at` on that starts at or before a rank."""
     while left > 1:
         half = left >> np.uint64(1)
         at, left = choose(cells[at + half].first_rank <= rank, at + half, at), left - half
@@ -150,6 +153,12 @@ def read_header(cells: Records, at: Scalar, rank: Scalar) -> tuple[Scalar, Scala
 
 
 @step
-def _excess_in(tables: SeparateTables, at: Scalar) -> Scalar:
-    excess = tables.profiles[at].excess
-    return choose(excess != tables.infinite, np.float64(excess), np.inf)
+def read_profile(tables: SeparateTables, at: Scalar) -> tuple[Scalar, Scalar, Scalar]:
+    """Return a profile's count of intervals, the first rank beyond them, and the next profile."""
+    beyond, _ = read_interval(tables, at + np.uint64(1))
+    return _count(tables, at), beyond, read_header(tables.profiles, at, Index(0))[1]
+
+
+@step
+def _count(tables: SeparateTables, header: Scalar) -> Scalar:
+    return np.uint64(tables.profiles[header].first_rank >> spare_bits(tables))

@@ -1,9 +1,11 @@
-"""Merge the detours of one source into profiles: sorted intervals of ranks with one excess.
+"""Merge the detours of one source into profiles: sorted intervals of ranks with one excess each.
 
-An interval holds from its first rank to the next one's, and a profile is infinite before its first
-interval and in its last. A vertex's profile merges the detours on its chain back to the nearest
-terminal. A terminal has a level, and its profile goes back to the nearest terminal of a higher
-level. The excess of a target is the least in its own profile and in those of these terminals.
+A profile is the lower envelope of some detours. An interval holds from its first rank to the next
+one's, and a profile is infinite before its first interval and in its last. A vertex's profile
+merges the detours on its dominator path back to the nearest terminal, as in the near and far cases
+of Gupta and Singh (2018). A terminal has a level, and its profile goes back to the nearest terminal
+of a higher level, as in a skip list. The excess of a target is the least in its own profile and in
+those of these terminals.
 
 Road networks use two levels. Long thin graphs need more to stay linear.
 """
@@ -23,7 +25,7 @@ from .columns import SourceColumns
 class Levels(NamedTuple):
     """How terminals are chosen on each level. This sets size and speed, and never an answer."""
 
-    spacing: Array  # the detours on a chain between two candidates
+    spacing: Array  # the detours on a path between two candidates
     worth: Array  # a candidate with no more intervals than this on lower levels is passed over
 
 
@@ -38,7 +40,7 @@ class Intervals(NamedTuple):
     excess: Array  # infinite is NONE among integers
 
 
-class _Chains(NamedTuple):
+class _Profiles(NamedTuple):
     """All but `worth` are by position."""
 
     worth: Array
@@ -53,20 +55,20 @@ def make_columns(tree: Tree, detours: Records) -> SourceColumns:
     """The result lies in the workspace, if one is leased."""
     n, cost = len(tree.rank), tree.distance.dtype
     infinite = NONE if cost == Index else np.inf
-    chains = _Chains(LEVELS.worth, np.zeros(n, np.uint8), *(indices(n) for _ in range(4)))
-    _nominate(tree, detours, LEVELS.spacing, indices(n, 0), indices(n), chains.level)
+    profiles = _Profiles(LEVELS.worth, np.zeros(n, np.uint8), *(indices(n) for _ in range(4)))
+    _nominate(tree, detours, LEVELS.spacing, indices(n, 0), indices(n), profiles.level)
     capacity = min(6 * len(detours) + 4 * n + 8, int(NONE))
     pool = Intervals(indices(capacity), empty(capacity, cost))
     own = Intervals(indices(2 * n + 2), empty(2 * n + 2, cost))
-    done, used = _fill(tree, detours, infinite, own, chains, pool, 0, 0)
+    done, used = _fill(tree, detours, infinite, own, profiles, pool, 0, 0)
     while done < n:
         if capacity == NONE:
             raise MemoryError("one source needs more than 2**32 intervals")
         capacity = min(2 * capacity, int(NONE))
         pool = Intervals(*(grown(column, used, capacity) for column in pool))
-        done, used = _fill(tree, detours, infinite, own, chains, pool, done, used)
+        done, used = _fill(tree, detours, infinite, own, profiles, pool, done, used)
     shape = tree.vertex, tree.paths.size, tree.distance, tree.rank, tree.critical
-    columns = *shape, chains.level, chains.length, *(column[:used] for column in pool)
+    columns = *shape, profiles.level, profiles.length, *(column[:used] for column in pool)
     return SourceColumns(*columns)
 
 
@@ -98,13 +100,13 @@ def _fill(
     detours: Records,
     infinite: Scalar,
     own: Intervals,
-    chains: _Chains,
+    profiles: _Profiles,
     pool: Intervals,
     done: int,
     used: int,
 ) -> tuple[int, int]:
     """Write profiles from position `done` on, until the pool is full. Return `done`, `used`."""
-    _, level, first, length, owner, terminal = chains
+    _, level, first, length, owner, terminal = profiles
     first[0] = length[0] = owner[0] = terminal[0] = 0
     for position in range(max(done, 1), len(level)):
         u = Index(position)
@@ -116,28 +118,28 @@ def _fill(
         first[u], terminal[u] = used, parent if level[parent] else terminal[parent]
         if tree.at[u].newest != NONE or level[u]:
             n_own = _staircase(detours, tree.at[u], infinite, own)
-            end = _merge(pool, first[above], length[above], own, 0, n_own, infinite, used)
+            end = _merge(pool, first[above], length[above], own, Index(0), n_own, infinite, used)
             above = u
         if level[u]:
-            level[u] = _worthwhile_level(chains, u, end - used)
+            level[u] = _worthwhile_level(profiles, u, end - used)
         if level[u]:
-            above, end = Index(0), _absorb_terminals(chains, pool, u, infinite, end)
+            above, end = Index(0), _absorb_terminals(profiles, pool, u, infinite, end)
         owner[u], length[u] = above, end - used
         used = end
     return len(level), used
 
 
 @step
-def _staircase(detours: Records, spot: Scalar, infinite: Scalar, own: Intervals) -> int:
+def _staircase(detours: Records, state: Scalar, infinite: Scalar, own: Intervals) -> Scalar:
     """Write the detours that end at a vertex as a profile, and return its length."""
-    length, index = 0, spot.newest
+    length, index = 0, state.newest
     while index != NONE:
         detour = detours[index]
         own.first_rank[length], own.excess[length] = detour.start + 1, detour.excess
         length += 1
         index = detour.older
-    own.first_rank[length], own.excess[length] = spot.last + 1, infinite
-    return length + 1
+    own.first_rank[length], own.excess[length] = state.last + 1, infinite
+    return Index(length + 1)
 
 
 @step
@@ -170,30 +172,32 @@ def _merge(
 
 
 @step
-def _worthwhile_level(chains: _Chains, u: Scalar, length: Scalar) -> int:
-    level, above = 0, chains.terminal[u]
-    for height in range(1, chains.level[u] + 1):
-        if length > chains.worth[height]:
+def _worthwhile_level(profiles: _Profiles, u: Scalar, length: Scalar) -> int:
+    """Return the highest level at which a candidate would stand for enough intervals."""
+    level, above = 0, profiles.terminal[u]
+    for height in range(1, profiles.level[u] + 1):
+        if length > profiles.worth[height]:
             level = height
-        if chains.level[above] == height:
-            length += chains.length[above]
-            above = chains.terminal[above]
+        if profiles.level[above] == height:
+            length += profiles.length[above]
+            above = profiles.terminal[above]
     return level
 
 
 @step
 def _absorb_terminals(
-    chains: _Chains, pool: Intervals, u: Scalar, infinite: Scalar, end: int
+    profiles: _Profiles, pool: Intervals, u: Scalar, infinite: Scalar, end: int
 ) -> int:
     """Merge into the last profile, that of u, those of the terminals it stands in for."""
-    start, above = chains.first[u], chains.terminal[u]
-    while 0 < chains.level[above] <= chains.level[u]:
-        other_start, other_length = chains.first[above], chains.length[above]
-        stop = _merge(pool, start, end - start, pool, other_start, other_length, infinite, end)
+    start, above = profiles.first[u], profiles.terminal[u]
+    while 0 < profiles.level[above] <= profiles.level[u]:
+        other_start, other_length = profiles.first[above], profiles.length[above]
+        length = Index(end - start)
+        stop = _merge(pool, start, length, pool, other_start, other_length, infinite, end)
         for i in range(stop - end):
             source, target = Index(end + i), Index(start + i)
             pool.first_rank[target] = pool.first_rank[source]
             pool.excess[target] = pool.excess[source]
-        end, above = start + stop - end, chains.terminal[above]
-    chains.terminal[u] = above
+        end, above = start + stop - end, profiles.terminal[above]
+    profiles.terminal[u] = above
     return end

@@ -1,4 +1,4 @@
-"""Answer queries from separate tables, a block at a time."""
+"""Answer queries from separate tables: the intact distance, plus the excess that a lookup finds."""
 
 import numpy as np
 
@@ -32,7 +32,7 @@ def _answer(
     graph: Csr,
     queries: Queries,
     lookups: Lookups,
-    unproven: Array,  # queries whose edge is not critical, and so may not be an edge
+    unproven: Array,  # queries whose pair is no critical edge, and so may be no edge at all
     out: Array,
 ) -> int:
     failure, sources, targets, u, v = queries
@@ -48,9 +48,9 @@ def _answer(
                 prefetch(tables.distances, first + targets[ahead])
             source, t = sources[query], targets[query]
             first = np.uint64(tables.first_vertex[source])
-            out[query], target = _unharmed(tables, first + t), tables.vertices[first + t]
-            hurt = below_failure(tables, first, failure, u[query], v[query], tables.symmetric)
-            rank, proven = rank_for(target, hurt), (failure != EDGE) | (hurt.size != 0)
+            out[query], target = _intact(tables, first + t), tables.vertices[first + t]
+            affected = below_failure(tables, first, failure, u[query], v[query], tables.symmetric)
+            rank, proven = rank_for(target, affected), (failure != EDGE) | (affected.size != 0)
             n_lookups = plan_lookup(
                 tables, source, target.profile, rank, Index(i), lookups, n_lookups
             )
@@ -70,7 +70,7 @@ def _answer(
 
 
 @step
-def _unharmed(tables: SeparateTables, at: Scalar) -> Scalar:
+def _intact(tables: SeparateTables, at: Scalar) -> Scalar:
     entry = tables.vertices[at]
     known = (
         np.float64(entry.stage) if tables.stage_is_distance else np.float64(tables.distances[at])
@@ -84,7 +84,9 @@ def distance(
 ) -> Scalar:
     """Answer one query."""
     first = np.uint64(tables.first_vertex[source])
-    hurt = below_failure(tables, first, failure, Index(u), Index(v), tables.symmetric)
+    affected = below_failure(tables, first, failure, Index(u), Index(v), tables.symmetric)
     at = first + Index(t)
     target = tables.vertices[at]
-    return _unharmed(tables, at) + excess_at(tables, source, target.profile, rank_for(target, hurt))
+    return _intact(tables, at) + excess_at(
+        tables, source, target.profile, rank_for(target, affected)
+    )

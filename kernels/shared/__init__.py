@@ -1,1 +1,1 @@
-"""The shared layout: hard detours are stored once per target, for all sources together."""
+"""The shared layout: detours that serve several sources are stored once for each target."""

@@ -1,6 +1,7 @@
-"""Pool the entries of all sources, and link them into one forest.
+"""Pool the entries of all sources, and link them into one forest with heavy paths.
 
-An entry's parent is the next entry on the way to its target that has a smaller excess. Paths that
+This is the tree of a target in Gupta and Singh (2018), with only the useful detours. An
+entry's parent is the next entry on the path to its target that has a smaller excess. Paths that
 meet stay together, so that is the same entry for every source. Node 0 is the root of all trees.
 """
 
@@ -49,7 +50,7 @@ def link(vertex: Array, distance: Array, pool: Entries, parent: Array) -> Array:
     """Return the highest entry on each path of a tree in preorder. Entry i is node i + 1.
 
     Fills `parent` for the nodes that these lead to. Sources may run at once: where they write to
-    one cell, they write the same value.
+    one place, they write the same value.
     """
     depths, highest = int(distance.max()) + 1, indices(len(vertex))
     _link(vertex, distance, pool, indices(depths), indices(depths), parent, highest)
@@ -61,18 +62,18 @@ def _link(
     vertex: Array,
     distance: Array,
     pool: Entries,
-    chain: Array,
+    ancestors: Array,
     stack: Array,
     parent: Array,
     highest: Array,
 ) -> None:
     for u in range(len(vertex)):
         t, depth = vertex[u], distance[u]
-        chain[depth] = t
+        ancestors[depth] = t
         height = 0
         for i in range(pool.first[t], pool.first[t + 1]):
             entry = pool.entries[i]
-            if entry.span <= depth and chain[depth - entry.span] == entry.anchor:
+            if entry.span <= depth and ancestors[depth - entry.span] == entry.anchor:
                 while height and pool.entries[stack[height - 1]].excess >= entry.excess:
                     height -= 1
                 stack[height] = i

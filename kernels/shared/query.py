@@ -1,4 +1,8 @@
-"""Answer queries from shared tables: up the pivots, until the failure is near."""
+"""Answer queries from shared tables by the method of Gupta and Singh (2018).
+
+A query climbs from pivot to pivot until the failure is near. Each step takes the best entry that
+avoids the pivot, by a binary search on heavy paths.
+"""
 
 import numpy as np
 

@@ -1,9 +1,10 @@
-"""Split the detours of one source at the pivots.
+"""Split the detours of one source into near and far cases, after Gupta and Singh (2018).
 
-Every vertex has a random level, the same for all sources. The pivot of a target is its nearest
-ancestor of a higher level, or the source. A failure below the pivot is near, and its excess is
-stored as it is. For one above, the excess is the pivot's own, unless a detour avoids the pivot.
-Such a detour serves every source whose path to the target passes its start: it becomes an entry.
+Every vertex has a random level, the same for all sources. The pivot of a target (the paper's
+terminal) is its nearest ancestor of a higher level, or the source. A failure below the pivot is
+near, and its excess is stored as it is. For one above, the excess is the pivot's own, unless a
+detour avoids the pivot. Such a detour serves every source whose path to the target passes its
+start: it becomes an entry, which is stored once for all of them.
 
 The tree is a `consistent_tree`, so ranks are depths.
 """
@@ -33,7 +34,7 @@ class PairColumns(NamedTuple):
     distance: Array
     pivot: Array  # a position
     entry: Array  # the highest on the path; 0 if there is none
-    near: Array  # for each position in turn, the excesses from its pivot down; infinite is NONE
+    near: Array  # position after position, the excesses from its pivot down; infinite is NONE
 
 
 class Entries(NamedTuple):
@@ -44,8 +45,8 @@ class Entries(NamedTuple):
 
 
 class _Scratch(NamedTuple):
-    chain: Array  # the vertex at each depth
-    stairs: Records  # two rows, used in turn: starts rise and excesses fall
+    ancestors: Array  # the vertex at each depth
+    stairs: Records  # two rows, used alternately. In each, starts rise and excesses fall
 
 
 class _Trial(NamedTuple):
@@ -103,11 +104,11 @@ def _climb(
     count: int,
 ) -> tuple[int, int]:
     """Walk from each target up to its pivot, until `candidates` is full. Return how far it got."""
-    chain, stairs = scratch
+    ancestors, stairs = scratch
     for t in range(done, len(pivot)):
         if count + tree.rank[t] > len(candidates):
             return t, count
-        chain[tree.rank[t]] = tree.vertex[t]
+        ancestors[tree.rank[t]] = tree.vertex[t]
         top, u = np.int64(tree.rank[pivot[t]]), Index(t)
         side = length = 0
         for depth in range(np.int64(tree.rank[t]), top, -1):
@@ -122,7 +123,7 @@ def _climb(
         stop = Index(top)
         for i in range(length - 1, -1, -1):
             stair, candidate = stairs[side, i], candidates[count]
-            candidate.target, candidate.anchor = t, chain[stair.start]
+            candidate.target, candidate.anchor = t, ancestors[stair.start]
             candidate.start, candidate.stop, candidate.excess = stair.start, stop, stair.excess
             count, stop = count + 1, stair.start
     return len(pivot), count
@@ -130,10 +131,10 @@ def _climb(
 
 @step
 def _add_stairs(
-    stairs: Records, length: int, detours: Records, spot: Scalar, merged: Records
+    stairs: Records, length: int, detours: Records, state: Scalar, merged: Records
 ) -> int:
     """Merge in the detours kept at one vertex, without those that another beats."""
-    i, index, count, least = 0, spot.newest, 0, NONE
+    i, index, count, least = 0, state.newest, 0, NONE
     while i < length or index != NONE:
         if index == NONE or (i < length and stairs[i].start < detours[index].start):
             start, excess = stairs[i].start, stairs[i].excess
@@ -158,7 +159,7 @@ def _keep_useful(
     by_excess: Array,
     found: Entries,
 ) -> None:
-    """Keep the candidates that beat the way through the pivot somewhere: the size bound needs it.
+    """Keep the candidates that beat the route through the pivot somewhere: the size bound needs it.
 
     The sweep is replayed, so each candidate meets the cover of all detours that cost no more.
     """
@@ -169,7 +170,7 @@ def _keep_useful(
             extend(cover, detours[replayed].end, detours[replayed].start)
             replayed += 1
         test = tests[0]
-        test.u, test.hop = pivot[candidate.target], NONE
+        test.u, test.lowered_by = pivot[candidate.target], NONE
         test.start, test.stop = candidate.start, candidate.stop
         if not find_gaps(cover, tree, tests, gaps):
             candidate.excess = NONE

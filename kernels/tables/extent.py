@@ -1,4 +1,4 @@
-"""How much room the tables of one source take, which must be known before any are laid out."""
+"""How much memory the tables of one source take, which must be known before any are laid out."""
 
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ WIDTHS = (
     Width(np.uint16, np.float64),
     Width(Index, np.float64),
 )
+ANY_COST = 2  # the first that holds fractions
 WIDEST = len(WIDTHS) - 1
 _SHORT_LIMIT = 0xFFFE
 _PIECE = 1 << 15
@@ -37,8 +38,8 @@ def width_for(greatest_rank: int, *costs: Array) -> int:
     if greatest_rank >= _SHORT_LIMIT:
         return WIDEST
     if costs[0].dtype.kind == "f":
-        return 2
-    # Adding 1 wraps infinity round to 0. A piece at a time, that needs no fresh memory.
+        return ANY_COST
+    # Adding 1 wraps infinity round to 0. Small pieces keep the temporary arrays in the cache.
     pieces = (c[start : start + _PIECE] for c in costs for start in range(0, len(c), _PIECE))
     return int(any((piece + 1).max() > _SHORT_LIMIT for piece in pieces))
 
