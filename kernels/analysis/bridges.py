@@ -1,8 +1,9 @@
-"""Bridges, and the pairs of neighbours that every cycle passes together or not at all.
+"""Bridges, and the pairs of edges that cut a graph together, by cycle space sampling.
 
-Each pair outside a spanning forest gets a hash, and each pair in it the XOR of the hashes of those
+Each edge outside a spanning forest gets a hash, and each edge in it the XOR of the hashes of those
 that span it (Pritchard and Thurimella 2011). That *mark* is 0 for a bridge, and is equal for two
-pairs that cut the graph together. Direction and parallel arcs play no part.
+edges that every cycle passes together or not at all. Direction plays no part, and parallel arcs
+count as one edge.
 """
 
 from typing import NamedTuple
@@ -18,11 +19,11 @@ class Cuts(NamedTuple):
     """By vertex."""
 
     parent: Array  # a root is its own
-    mark: Array  # of the pair with its parent
+    mark: Array  # of the edge to its parent
 
 
 def find_cuts(undirected: Csr) -> tuple[Cuts, Array]:
-    """Return the marks, and a vertex whose pair stands for each mark that several pairs share."""
+    """Return the marks, and for each mark that several edges share, a vertex below one of them."""
     n = len(undirected.first) - 1
     cuts, order = Cuts(indices(n, NONE), np.zeros(n, np.uint64)), indices(n)
     _mark(undirected, order, cuts)
@@ -50,7 +51,7 @@ _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 @step
 def _is_outside(csr: Csr, cuts: Cuts, x: Scalar, arc: Scalar) -> Scalar:
-    """Tell whether an arc is the first of a pair that the forest does not have."""
+    """Tell whether an arc is the first of an edge that the forest does not have."""
     y = csr.head[arc]
     is_first = arc == csr.first[x] or csr.head[arc - 1] != y
     return is_first & (cuts.parent[x] != y) & (cuts.parent[y] != x)
@@ -78,7 +79,7 @@ def _mark(csr: Csr, order: Array, cuts: Cuts) -> None:
 
 @kernel
 def _find_shared(csr: Csr, cuts: Cuts, slots: Array, shared: Array) -> None:
-    """No two pairs outside the forest have one mark, so a vertex can stand for each group."""
+    """No two edges outside the forest have one mark, so a vertex can stand for each group."""
     for x in range(len(shared)):
         if cuts.mark[x]:
             slot = _slot_of(cuts, slots, cuts.mark[x])

@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 
 import fastoracle as fo
+from fastoracle_kernels.analysis import high_degrees
 from tests.link_cases import LinkCase, Row, random_links
 
 
@@ -22,9 +23,17 @@ def assert_detours(case):
     assert [tuple(row.values()) for row in table.to_pylist()] == truth, case
 
 
+@pytest.fixture(params=[None, 3], ids=["searches", "sweeps from degree 4"])
+def _high_degrees(request, monkeypatch):
+    if request.param:
+        monkeypatch.setattr(high_degrees, "_SWEEP_SCANS", 0)
+        monkeypatch.setattr(high_degrees, "_LEAST_HIGH_DEGREE", request.param)
+
+
+@pytest.mark.usefixtures("_high_degrees")
 @pytest.mark.parametrize("zones", [False, True])
 @pytest.mark.parametrize("directed", [False, True])
-@pytest.mark.parametrize("weights", ["unit", "ties", "zeros", "floats"])
+@pytest.mark.parametrize("weights", ["unit", "ties", "zeros", "floats", "scales"])
 def test_random_tables(weights, directed, zones):
     for seed in range(30):
         case = random_links(seed, size=24, weights=weights, directed=directed, zones=zones)
@@ -51,6 +60,26 @@ def test_a_huge_link_does_not_blur_the_way_round_it():
     ring = [(0, 1, 0.5), (1, 2, 1e18), (2, 3, 0.25), (3, 0, 1.0)]
     table = fo.detours(fo.as_graph(ring, weight=True)).sort_by("detour")
     assert table["detour"][0].as_py() == 1.75
+
+
+def test_a_wheel_with_a_short_rim():
+    n = 20_000
+    wheel = [(x, (x + 1) % n, 1) for x in range(n)] + [(n, x, 5_000) for x in range(n)]
+    table = fo.detours(fo.as_graph(wheel, weight=True))
+    assert table["detour"].to_pylist() == [10_000] * n + [5_001] * n
+
+
+def test_two_vertices_joined_to_all_others():
+    n = 20_000
+    pairs = [(n + side, x, x + 1 if side else 2 * n - x) for side in range(2) for x in range(n)]
+    table = fo.detours(fo.as_graph(pairs, weight=True))
+    assert table["detour"].to_pylist() == [4 * n + 2 - length for *_, length in pairs]
+
+
+def test_many_parallel_links():
+    n = 50_000
+    table = fo.detours(fo.as_graph([(0, 1, n - i) for i in range(n)], weight=True, parallel="keep"))
+    assert table["detour"].to_pylist() == [1] * (n - 1) + [2]
 
 
 def test_a_long_ring_on_several_threads():
