@@ -13,13 +13,16 @@ from tests.brute import Case
 from tests.checks import assert_every_answer, assert_impact, assert_same, use_low_terminals
 from tests.shapes import WEIGHTS, random_cases
 
+pytestmark = pytest.mark.usefixtures("_both_sizes")
 
-@pytest.mark.parametrize("layout", ["separate", "shared"])
+
+@pytest.mark.parametrize("layout", ["separate", "shared", "hubs"])
 def test_all_graphs_on_five_vertices(layout):
-    pairs = list(combinations(range(5), 2))
+    pairs, sources = list(combinations(range(5), 2)), None if layout == "hubs" else [0, 4]
     for mask in range(1 << len(pairs)):
         case = Case(5, [(u, v, 1) for i, (u, v) in enumerate(pairs) if mask >> i & 1])
-        assert_every_answer(fo.build(case.graph(), [0, 4], layout=layout, threads=1), case, [0, 4])
+        oracle = fo.build(case.graph(), sources, layout=layout, threads=1)
+        assert_every_answer(oracle, case, sources or range(5))
 
 
 @pytest.mark.parametrize("vertex_failures", [False, True])
@@ -27,7 +30,7 @@ def test_all_graphs_on_five_vertices(layout):
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("weights", WEIGHTS)
 def test_separate_layout(weights, directed, parallel, vertex_failures):
-    for case, sources in random_cases(40, weights=weights, directed=directed, parallel=parallel):
+    for case, sources in random_cases(80, weights=weights, directed=directed, parallel=parallel):
         oracle = fo.build(case.graph(), sources[:3], vertex_failures=vertex_failures, threads=1)
         assert_every_answer(oracle, case, sources[:3])
 
@@ -35,7 +38,7 @@ def test_separate_layout(weights, directed, parallel, vertex_failures):
 @pytest.mark.parametrize("parallel", [False, True])
 @pytest.mark.parametrize("seed", range(3))
 def test_shared_layout(seed, parallel):
-    for case, sources in random_cases(50, size=30 + seed, parallel=parallel):
+    for case, sources in random_cases(100, size=30 + seed, parallel=parallel):
         oracle = fo.build(case.graph(), sources, layout="shared", seed=seed)
         assert_every_answer(oracle, case, sources)
 

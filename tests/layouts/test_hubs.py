@@ -13,12 +13,14 @@ from tests.checks import assert_every_answer, assert_same, use_low_terminals
 from tests.link_cases import random_links
 from tests.shapes import WEIGHTS, random_cases
 
+pytestmark = pytest.mark.usefixtures("_both_sizes")
+
 
 def path(*vertices):
     return list(pairwise(vertices))
 
 
-FOLDABLE = {
+CONTRACTIBLE = {
     "a single vertex": [],
     "one edge": path(0, 1),
     "a path": path(*range(7)),
@@ -40,12 +42,12 @@ def assert_exact(case, vertex_failures):
     return oracle
 
 
-@pytest.mark.parametrize("shape", FOLDABLE)
-def test_shapes_that_fold(shape):
-    rng, pairs = random.Random(0), FOLDABLE[shape]
+@pytest.mark.parametrize("shape", CONTRACTIBLE)
+def test_shapes_that_contract(shape):
+    rng, pairs = random.Random(0), CONTRACTIBLE[shape]
     n = max(map(max, pairs), default=0) + 1
     for trial in range(30):
-        name, lengths = rng.sample(range(n), n), list(WEIGHTS.values())[trial % 5] or [1]
+        name, lengths = rng.sample(range(n), n), list(WEIGHTS.values())[trial % len(WEIGHTS)] or [1]
         arcs = [(name[u], name[v]) for u, v in pairs]
         if directed := trial >= 10:  # at first one-way chains, and then mixed ones
             arcs += [(v, u) for u, v in arcs if trial >= 15 and rng.random() < 0.8]
@@ -58,7 +60,7 @@ def test_shapes_that_fold(shape):
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("weights", WEIGHTS)
 def test_random_graphs(weights, directed, vertex_failures):
-    for parallel, count in (False, 40), (True, 20):
+    for parallel, count in (False, 80), (True, 30):
         options = {"weights": weights, "directed": directed, "parallel": parallel}
         for case, _ in random_cases(count, size=15, **options):
             assert_exact(case, vertex_failures)
@@ -106,7 +108,26 @@ def test_sampled_failures_where_layers_are_many(lengths, directed):
             assert np.array_equal(answers, case.distances(s, edge))
 
 
-def test_a_short_way_below_a_huge_length_is_not_rounded_away():
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("branch", [[1e20, 1200.5, 0.3, 0.1], [1e99, 1e30, 0.25]])
+def test_a_branch_with_three_scales(branch, directed):
+    edges = [(0, 1, 1), (1, 2, 1), (2, 0, 1), *((x, x + 1, w) for x, w in enumerate(branch, 2))]
+    case, last = Case(3 + len(branch), edges, directed, True), 2 + len(branch)
+    oracle = assert_exact(case, True)
+    assert oracle.distance(last - 1, last) == branch[-1]
+    assert oracle.path(last - 2, last) == [last - 2, last - 1, last]
+
+
+def test_a_long_chain_is_summed_without_drift():
+    n = 30_000
+    ring = fo.Graph.from_edges(range(n), [*range(1, n), 0], weights=[0.1] * n)
+    t = np.arange(2, n, 997)
+    assert fo.build(ring).distance(1, t, avoid_edge=(0, 1)) == pytest.approx(
+        (t - 1) / 10, rel=1e-14
+    )
+
+
+def test_a_short_route_below_a_huge_length_is_not_rounded_away():
     oracle = fo.build(
         fo.Graph.from_edges(range(5), range(1, 6), weights=[1e18, 0.1, 0.2, 0.4, 1e18])
     )
