@@ -95,7 +95,8 @@ def _register(name: Function, choose: Callable[[Signature], Any], like: Any) -> 
 
 def _with_shortcuts(function: Callable[..., Any]) -> Any:
     assert SHORTCUTS
-    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    options = _OPTIONS | {"no_cfunc_wrapper": True, "pipeline_class": SHORTCUTS.LeanCompiler}
+    dispatcher = numba.njit(nogil=True, **options)(function)
     cache, load_or_compile = SHORTCUTS.Cache(dispatcher, *caching.folders()), dispatcher.compile
 
     def compile_once(signature: Signature) -> Any:

@@ -2,6 +2,7 @@
 
 numba's `register_jitable` optimises and assembles each step by itself, and then again in its
 caller. Leaving out the first round saves a sixth of the time that a first run takes.
+A little more goes with the passes that find nothing to do in a kernel.
 
 numba's cache imports the whole compiler to load a kernel, which is a fifth of a short command,
 and it reads no folder that it cannot write. Its index of signatures is also rewritten by every
@@ -23,7 +24,7 @@ from typing import Any
 import numba
 from numba import types
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import CompileResult, Flags, compile_extra
+from numba.core.compiler import Compiler, CompileResult, DefaultPassBuilder, Flags, compile_extra
 from numba.core.registry import cpu_target
 from numba.core.serialize import dumps
 from numba.extending import lower_builtin, type_callable
@@ -33,6 +34,15 @@ Signature = tuple[Any, ...]
 # Looked up now, so that a numba without them fails this import and not a later call.
 _serialize, _deserialize = CompileResult._reduce, CompileResult._rebuild
 _CHECKSUM_BYTES = 4
+# They serve `with`, inner functions, array expressions, and the reference counts that we forgo.
+_NEEDLESS_PASSES = "with_lifting", "inline_closure_likes", "nopython_rewrites", "ir_legalization"
+
+
+class LeanCompiler(Compiler):  # type: ignore[misc]
+    def define_pipelines(self) -> list[Any]:
+        pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
+        pipeline.passes = [p for p in pipeline.passes if p[0].name() not in _NEEDLESS_PASSES]
+        return [pipeline]
 
 
 class _Unassembled(JITCodeLibrary):  # type: ignore[misc]
@@ -49,9 +59,8 @@ def _translate(function: Callable[..., Any], arguments: Signature) -> Any:
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
     flags.forceinline, flags.nrt, flags.error_model = True, False, "numpy"
     library = _Unassembled(target.codegen(), function.__qualname__)
-    return compile_extra(
-        cpu_target.typing_context, target, function, arguments, None, flags, {}, library
-    )
+    contexts = cpu_target.typing_context, target
+    return compile_extra(*contexts, function, arguments, None, flags, {}, library, LeanCompiler)
 
 
 def register(name: Any, choose: Callable[[Signature], Callable[..., Any]], like: Any) -> None:
