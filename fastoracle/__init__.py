@@ -40,6 +40,7 @@ __all__ = [
     "Scenario",
     "StoreError",
     "TooLargeError",
+    "access",
     "as_graph",
     "build",
     "build_to",
@@ -53,6 +54,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from ._analyses.access import access
     from ._analyses.detours import detours
     from ._analyses.flows.assignment import flows
     from ._analyses.impact.ranking import impact
@@ -79,6 +81,7 @@ else:
         "impact": "._analyses.impact.ranking",
         "plot": "._reports.plot",
         "flows": "._analyses.flows.assignment",
+        "access": "._analyses.access",
         "load": "._oracle",
         "read_graph": "._readers",
     }

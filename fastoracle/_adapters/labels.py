@@ -1,14 +1,15 @@
 """From text that somebody typed to labels, and from labels to the columns of a table."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from .._graphs.graph import Graph, inner_graph
-from .._inputs.sources import read_sources, split_list
-from .._inputs.vertices import parse_labels
+from .._inputs.lists import distinct_vertices
+from .._inputs.vertices import parse_labels, split_list
 from .._labels import Labels
 from .._querying.validation import require_edge
 
@@ -32,9 +33,10 @@ def edge(graph: Graph, flag: str, ends: Sequence[str]) -> tuple[Any, Any]:
     return u, v
 
 
-def vertices_in(graph: Graph, path: str, encoding: str | None) -> Any:
-    labels = inner_graph(graph).labels
-    return labels.take(read_sources(path, labels, encoding=encoding))
+def vertices_in(graph: Graph, flag: str, path: str, encoding: str | None) -> Any:
+    """Return the vertices that a file lists, or that are nearest to its points."""
+    inner, file = inner_graph(graph), path if path == "-" else Path(path)
+    return inner.labels.take(distinct_vertices(inner, file, flag, encoding))
 
 
 def vertex_column(graph: Graph, labels: Sequence[Any]) -> pa.Array:

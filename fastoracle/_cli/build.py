@@ -44,7 +44,7 @@ def _sources(graph: fo.Graph, options: Namespace) -> Any:
     """Return their labels, or None for any pair."""
     n = graph.n_vertices
     if options.sources_file is not None:
-        return labels.vertices_in(graph, options.sources_file, options.encoding)
+        return labels.vertices_in(graph, "sources", options.sources_file, options.encoding)
     if options.all_sources:
         return None if options.layout in ANY_PAIR else graph.labels
     if options.random_sources is not None:

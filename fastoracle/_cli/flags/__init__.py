@@ -4,7 +4,11 @@ A module has a `SUMMARY`, `EXAMPLES` and `add_flags(parser)`. It may have `NOTES
 prints as they are written, before the examples.
 """
 
-COMMANDS = "demo", "build", "query", "info", "verify", "path", "impact", "detours", "plot"
+COMMANDS = (
+    *("demo", "build", "query", "path"),
+    *("impact", "detours", "access", "flows", "plot"),
+    *("info", "verify"),
+)
 
 
 def module_of(command: str) -> str:
