@@ -36,6 +36,13 @@ def load_closures(graph: InnerGraph, given: Any, name: str, encoding: str | None
     return load_table(given, name, encoding, header=is_header, shapes="Polygon")
 
 
+def scenario_names(table: Table, at: int) -> list[Any]:
+    if (missing := empty_cells(table.column(at))).any():
+        raise InputError(f"{table.place(int(missing.argmax()))}: the scenario has no name")
+    names = [str(name) if isinstance(name, list | dict) else name for name in table.values(at)]
+    return names if len(set(map(type, names))) < 2 else list(map(str, names))
+
+
 def _names_something(graph: InnerGraph, names: Sequence[Any]) -> bool:
     own, role = own_names(graph).link, (*link_role(graph), *roles.FAILED_VERTEX, *roles.SHAPE_NAME)
     is_named = candidates(names, role) or (own and position(names, own) is not None)
@@ -61,7 +68,12 @@ class Closures:
         self._further = candidates(names, roles.FURTHER_LINK, columns.at.values())
         self._taken = {*columns.at.values(), *self._new, *self._further, *table.shape_columns}
         is_named = bool(columns.at or self._new or self._further)
-        if (columns.lacks_an_end and not table.geometry) or not (is_named or table.geometry):
+        lacks_an_end = (
+            not self._new
+            and {"newu", "newv"} & set(map(fold, names))
+            and candidates(names, roles.NEW_WEIGHT)
+        )
+        if lacks_an_end or not (table.geometry or (is_named and not columns.lacks_an_end)):
             found = show(names) if names else "no header"
             hint = "; this graph's links have row numbers, not ids (see link_id)" * bool(foreign)
             raise InputError(
@@ -102,9 +114,7 @@ class Closures:
         if at is None:
             self._question_groups()
             return None
-        self._refuse(empty_cells(table.column(at)), "the scenario has no name")
-        names = [str(name) if isinstance(name, list | dict) else name for name in table.values(at)]
-        return names if len(set(map(type, names))) < 2 else list(map(str, names))
+        return scenario_names(table, at)
 
     def counted_rows(self) -> Array:
         """Tell which rows count. One with `closed` false does not, unless it changes a weight."""
@@ -201,6 +211,9 @@ class Closures:
         if (at := self.table.choose(role, f"the {noun}")) is None:
             return np.full(self.table.n_rows, np.nan)
         numbers = self.table.numbers(at, noun)
+        self._refuse(
+            np.isnan(numbers) & ~empty_cells(self.table.column(at)), f"the {noun} is not a number"
+        )
         if (numbers < 0).any():
             row = int((numbers < 0).argmax())
             raise self.table.complaint(noun)(row, f"is {numbers[row]:.10g}, which is negative")

@@ -211,7 +211,9 @@ class Table:
             shapes = self.geometry.shapes
             import shapely
 
-            spots = shapely.point_on_surface(shapes)
+            spots = shapes.copy()
+            others = shapely.get_type_id(shapes) > 0
+            spots[others] = shapely.point_on_surface(shapes[others])
             return np.column_stack([shapely.get_x(spots), shapely.get_y(spots)]), self.geometry.crs
         if (axes := axis_positions(self.names)) is None:
             return None
