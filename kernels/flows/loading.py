@@ -15,20 +15,20 @@ from .dag import Dag, Network, Trips, begin, finish, settle, share
 def load(
     network: Network, dag: Dag, trips: Trips, uniform: bool, start: int, stop: int, flows: Array
 ) -> float:
-    """Add some searches' trips to the flows by lane, and return the volume without a route.
+    """Add some searches' trips to the flows by direction, and return the volume without a route.
 
     `uniform` says that all arcs are equally long.
     """
     through, unrouted = dag.through, 0.0
     for search in range(start, stop):
         n_ends = begin(dag, trips, search)
-        n_labels, _ = settle(network, dag, dag.heap, NONE, 0, n_ends, np.inf, uniform)
-        for label in range(n_labels):
-            through[label] = dag.volume[dag.labels[label].vertex]
-        for at in range(int(dag.labels[n_labels].first) - 1, -1, -1):
+        n_nodes, _ = settle(network, dag, dag.heap, NONE, 0, n_ends, np.inf, uniform)
+        for node in range(n_nodes):
+            through[node] = dag.volume[dag.nodes[node].vertex]
+        for at in range(int(dag.nodes[n_nodes].first) - 1, -1, -1):
             arc = dag.tight[Index(at)]
             flow = through[arc.head] * share(dag, arc)
             through[arc.tail] += flow
-            flows[arc.lane] += flow
-        unrouted += finish(dag, trips, search, n_labels)
+            flows[arc.direction] += flow
+        unrouted += finish(dag, trips, search, n_nodes)
     return unrouted

@@ -1,8 +1,8 @@
 """How flows shift when some arcs close or get longer, without loading the network again.
 
 Only the descendants of a changed tight arc can have other routes, as in Ramalingam and Reps's
-dynamic shortest paths (1996). They are settled a second time, under new labels that follow the old
-ones in the same graph. Each trip among them then leaves its old label and enters its new one, and
+dynamic shortest paths (1996). They are settled a second time, as new nodes that follow the old
+ones in the same graph. Each trip among them then leaves its old node and enters its new one, and
 that difference moves back towards the roots until it cancels.
 
 Most detours are short. So both searches stop at a radius a little beyond the farthest trip that is
@@ -22,8 +22,8 @@ from .sums import Sums, add
 
 CHANGE = record(arc=Index, length=np.float64)
 
-_AFFECTED = Index(NONE - 1)  # the label of a vertex that waits to be settled again
-_GROWTH = 1.125, 1.5, 3.0  # of the radius; after these it is infinite
+_AFFECTED = Index(NONE - 1)  # the node of a vertex that waits to be settled again
+_GROWTH = 1.125, 1.5, 3.0, np.inf  # the radii to try, in lengths of the farthest trip
 _MARGIN = 1 + 2.0**-20  # beyond the radius, so that no tie within it depends on a vertex left out
 _LEAST_RADIUS = 1e-300  # covers the delays of vertices at distance 0
 _CANCELLED = 2.0**-48  # what is left of a sum, relative to its last term
@@ -44,21 +44,21 @@ class Inward(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """The first four are by old label."""
+    """The first four are by old node."""
 
     distance: Array
     farthest: Array  # the distance of the longest trip that passes, or -1
     child: Array  # the first tight arc out of it, or NONE
     affected: Array  # a list of them
     sibling: Array  # by tight arc: the next with the same tail
-    pending: Array  # a bit for each label, old or new, where volume waits to move on
+    pending: Array  # a bit for each node, old or new, where volume waits to move on
     heap: Heap
 
 
 def empty_scratch(n: int, n_arcs: int) -> Scratch:
-    by_label = np.empty(n), np.empty(n), indices(n), indices(n)
+    by_node = np.empty(n), np.empty(n), indices(n), indices(n)
     pending = np.zeros(n // 32 + 1, np.uint64)
-    return Scratch(*by_label, indices(n_arcs), pending, empty_heap(n + n_arcs))
+    return Scratch(*by_node, indices(n_arcs), pending, empty_heap(n + n_arcs))
 
 
 @kernel
@@ -72,78 +72,84 @@ def reroute(
     sums: Sums,
     search: int,
 ) -> bool:
-    """Add what each failure does to one search's trips. Return False if `sums` fills up."""
+    """Add what each failure does to one search's trips.
+
+    Return False if `sums` fills up, which leaves the other arrays unfit for use too.
+    """
     n_old = _extend(network, dag, scratch, 0, begin(dag, trips, search), np.inf)
     _find_farthest(dag, scratch, n_old)
-    fits = True
     for failure in range(len(failures.first) - 1):
         changes = failures.changes[failures.first[failure] : failures.first[failure + 1]]
-        farthest = -1.0
-        for change in changes:
-            label = _label_entered(network, dag, change.arc)
-            if label != NONE:
-                farthest = max(farthest, scratch.farthest[label])
+        farthest = _farthest_across(network, dag, scratch, changes)
         if farthest < 0:
             continue
-        fits = sums.size[0] + len(network.lane) < len(sums.items)
-        if not fits:
-            break
-        for attempt in range(len(_GROWTH) + 1):
-            radius = np.inf
-            if attempt < len(_GROWTH):
-                radius = farthest * _GROWTH[attempt] + _LEAST_RADIUS
+        if sums.size[0] + len(network.direction) >= len(sums.items):
+            return False
+        for growth in _GROWTH:
+            radius = (farthest + _LEAST_RADIUS) * growth
             n_old = _extend(network, dag, scratch, n_old, -1, radius * _MARGIN)
             n_affected = _unsettle(network, dag, scratch, changes, radius * _MARGIN)
             _swap_lengths(network, changes)
             n_ends = _enter_affected(network, dag, inward, scratch, n_affected)
-            n_labels, n_ends = settle(
+            n_nodes, n_ends = settle(
                 network, dag, scratch.heap, _AFFECTED, n_old, n_ends, radius, False
             )
             _swap_lengths(network, changes)
             done = n_ends == 0 or radius == np.inf
             if done:
-                _move_trips(dag, scratch, n_affected, n_labels, sums, Index(failure))
+                _move_trips(dag, scratch, n_affected, n_nodes, sums, Index(failure))
             _restore(dag, scratch, n_affected)
             if done:
                 break
     finish(dag, trips, search, n_old)
-    return fits
+    return True
 
 
 @step
 def _extend(
     network: Network, dag: Dag, scratch: Scratch, n_old: Scalar, n_ends: Scalar, radius: Scalar
 ) -> Scalar:
-    """Go on with the search of the intact network, and link the new labels to their parents."""
-    n_labels, _ = settle(network, dag, dag.heap, NONE, n_old, n_ends, radius, False)
-    for label in range(n_old, n_labels):
-        scratch.distance[label] = dag.vertices[dag.labels[label].vertex].distance
-        scratch.farthest[label], scratch.child[label] = -1, NONE
-    for at in range(dag.labels[n_old].first, dag.labels[n_labels].first):
+    """Go on with the search of the intact network, and link the new nodes to their parents."""
+    n_nodes, _ = settle(network, dag, dag.heap, NONE, n_old, n_ends, radius, False)
+    for node in range(n_old, n_nodes):
+        scratch.distance[node] = dag.vertices[dag.nodes[node].vertex].distance
+        scratch.farthest[node], scratch.child[node] = -1, NONE
+    for at in range(dag.nodes[n_old].first, dag.nodes[n_nodes].first):
         tail = dag.tight[at].tail
         scratch.sibling[at], scratch.child[tail] = scratch.child[tail], at
-    return n_labels
+    return n_nodes
 
 
 @step
-def _find_farthest(dag: Dag, scratch: Scratch, n_labels: Scalar) -> None:
+def _find_farthest(dag: Dag, scratch: Scratch, n_nodes: Scalar) -> None:
     farthest = scratch.farthest
-    for label in range(n_labels):
-        if dag.volume[dag.labels[label].vertex] > 0:
-            farthest[label] = scratch.distance[label]
-    for at in range(int(dag.labels[n_labels].first) - 1, -1, -1):
+    for node in range(n_nodes):
+        if dag.volume[dag.nodes[node].vertex] > 0:
+            farthest[node] = scratch.distance[node]
+    for at in range(int(dag.nodes[n_nodes].first) - 1, -1, -1):
         arc = dag.tight[at]
         farthest[arc.tail] = max(farthest[arc.tail], farthest[arc.head])
 
 
 @step
-def _label_entered(network: Network, dag: Dag, arc: Scalar) -> Scalar:
-    """Return the label of an arc's head if the arc is tight, or else NONE."""
-    label = dag.vertices[network.csr.head[arc]].label
-    if label < _AFFECTED:
-        for at in range(dag.labels[label].first, dag.labels[Index(label + 1)].first):
-            if dag.tight[at].lane == network.lane[arc]:
-                return label
+def _farthest_across(network: Network, dag: Dag, scratch: Scratch, changes: Records) -> Scalar:
+    """Return the length of the longest trip that takes a changed arc, or -1."""
+    farthest: Scalar = -1.0
+    for change in changes:
+        node = _node_entered(network, dag, change.arc)
+        if node != NONE:
+            farthest = max(farthest, scratch.farthest[node])
+    return farthest
+
+
+@step
+def _node_entered(network: Network, dag: Dag, arc: Scalar) -> Scalar:
+    """Return the node of an arc's head if the arc is tight, or else NONE."""
+    node = dag.vertices[network.csr.head[arc]].node
+    if node < _AFFECTED:
+        for at in range(dag.nodes[node].first, dag.nodes[Index(node + 1)].first):
+            if dag.tight[at].direction == network.direction[arc]:
+                return node
     return NONE
 
 
@@ -151,20 +157,20 @@ def _label_entered(network: Network, dag: Dag, arc: Scalar) -> Scalar:
 def _unsettle(
     network: Network, dag: Dag, scratch: Scratch, changes: Records, radius: Scalar
 ) -> Scalar:
-    """List the labels at and below the changed tight arcs, and take them from their vertices."""
+    """List the nodes at and below the changed tight arcs, and take them from their vertices."""
     affected, count, done = scratch.affected, 0, 0
     for change in changes:
-        label = _label_entered(network, dag, change.arc)
-        if label != NONE:
-            head = dag.vertices[dag.labels[label].vertex]
-            affected[count], head.label, count = label, _AFFECTED, count + 1
+        node = _node_entered(network, dag, change.arc)
+        if node != NONE:
+            head = dag.vertices[dag.nodes[node].vertex]
+            affected[count], head.node, count = node, _AFFECTED, count + 1
     while done < count:
         at, done = scratch.child[affected[done]], done + 1
         while at != NONE:
-            label, at = dag.tight[at].head, scratch.sibling[at]
-            head = dag.vertices[dag.labels[label].vertex]
-            if head.label != _AFFECTED and head.distance <= radius:
-                affected[count], head.label, count = label, _AFFECTED, count + 1
+            node, at = dag.tight[at].head, scratch.sibling[at]
+            head = dag.vertices[dag.nodes[node].vertex]
+            if head.node != _AFFECTED and head.distance <= radius:
+                affected[count], head.node, count = node, _AFFECTED, count + 1
     return count
 
 
@@ -181,14 +187,14 @@ def _enter_affected(
 ) -> Scalar:
     """Queue the affected vertices by their arcs from the others. Count those with volume."""
     n_ends = scratch.heap.size[0] = 0
-    for label in scratch.affected[:n_affected]:
-        vertex = dag.labels[label].vertex
+    for node in scratch.affected[:n_affected]:
+        vertex = dag.nodes[node].vertex
         head = dag.vertices[vertex]
         head.distance = np.inf
         for at in range(inward.first[vertex], inward.first[Index(vertex + 1)]):
             tail, arc = dag.vertices[inward.tail[Index(at)]], inward.arc[Index(at)]
-            if tail.label < _AFFECTED:
-                relax(network, dag, head, arc, tail.label, tail.distance + network.csr.weight[arc])
+            if tail.node < _AFFECTED:
+                relax(network, dag, head, arc, tail.node, tail.distance + network.csr.weight[arc])
         if head.distance < np.inf:
             enqueue(network, scratch.heap, vertex, head.distance)
         n_ends += dag.volume[vertex] > 0
@@ -197,9 +203,9 @@ def _enter_affected(
 
 @step
 def _restore(dag: Dag, scratch: Scratch, n_affected: Scalar) -> None:
-    for label in scratch.affected[:n_affected]:
-        vertex = dag.vertices[dag.labels[label].vertex]
-        vertex.distance, vertex.label = scratch.distance[label], label
+    for node in scratch.affected[:n_affected]:
+        vertex = dag.vertices[dag.nodes[node].vertex]
+        vertex.distance, vertex.node = scratch.distance[node], node
 
 
 @step
@@ -207,34 +213,34 @@ def _move_trips(
     dag: Dag,
     scratch: Scratch,
     n_affected: Scalar,
-    n_labels: Scalar,
+    n_nodes: Scalar,
     sums: Sums,
     failure: Scalar,
 ) -> None:
-    """Take trips off their old labels, put them on their new ones, and sum what that shifts."""
+    """Take trips off their old nodes, put them on their new ones, and sum what that shifts."""
     pending = scratch.pending
     for old in scratch.affected[:n_affected]:
-        vertex = dag.labels[old].vertex
-        volume, new = dag.volume[vertex], dag.vertices[vertex].label
+        vertex = dag.nodes[old].vertex
+        volume, new = dag.volume[vertex], dag.vertices[vertex].node
         if volume:
             _put(dag, pending, old, -volume)
             if new != _AFFECTED:
                 _put(dag, pending, new, volume)
-    for word in range((n_labels - 1) >> 6, -1, -1):
+    for word in range((n_nodes - 1) >> 6, -1, -1):
         while pending[word]:
             bit = highest_bit(pending[word])
             pending[word] ^= _ONE << bit
-            label = Index(64 * word + Index(bit))
-            volume, dag.through[label] = dag.through[label], 0
+            node = Index(64 * word + Index(bit))
+            volume, dag.through[node] = dag.through[node], 0
             if volume:
-                for arc in dag.tight[dag.labels[label].first : dag.labels[Index(label + 1)].first]:
+                for arc in dag.tight[dag.nodes[node].first : dag.nodes[Index(node + 1)].first]:
                     flow = volume * share(dag, arc)
-                    add(sums, failure, arc.lane, flow)
+                    add(sums, failure, arc.direction, flow)
                     _put(dag, pending, arc.tail, flow)
 
 
 @step
-def _put(dag: Dag, pending: Array, label: Scalar, volume: Scalar) -> None:
-    total = dag.through[label] + volume
-    dag.through[label] = total if abs(total) > abs(volume) * _CANCELLED else 0.0
-    pending[label >> 6] |= _ONE << np.uint64(label & 63)
+def _put(dag: Dag, pending: Array, node: Scalar, volume: Scalar) -> None:
+    total = dag.through[node] + volume
+    dag.through[node] = total if abs(total) > abs(volume) * _CANCELLED else 0.0
+    pending[node >> 6] |= _ONE << np.uint64(node & 63)

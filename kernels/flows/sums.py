@@ -1,4 +1,4 @@
-"""Sums by failure and lane, of which few are not 0: a hash table with linear probing."""
+"""Sums by failure and direction, of which few are not 0: a hash table with linear probing."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from ..base.arrays import Array, Index, Records, Scalar, record
 from ..base.jit import step
 
-_SUM = record(failure=Index, lane=Index, amount=np.float64)
+_SUM = record(failure=Index, direction=Index, amount=np.float64)
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # Knuth's multiplicative hash
 _HALF = np.uint64(32)
 
@@ -24,17 +24,17 @@ def empty_sums(capacity: int) -> Sums:
 
 
 @step
-def add(sums: Sums, failure: Scalar, lane: Scalar, amount: Scalar) -> None:
+def add(sums: Sums, failure: Scalar, direction: Scalar, amount: Scalar) -> None:
     """There must be room for one more item."""
     mask = Index(len(sums.slots) - 1)
-    key = np.uint64(failure) << _HALF | np.uint64(lane)
+    key = np.uint64(failure) << _HALF | np.uint64(direction)
     slot = Index(key * _GOLDEN >> _HALF) & mask
     while sums.slots[slot]:
         item = sums.items[sums.slots[slot]]
-        if item.failure == failure and item.lane == lane:
+        if item.failure == failure and item.direction == direction:
             item.amount += amount
             return
         slot = Index(slot + 1) & mask
     sums.size[0] += 1
     sums.slots[slot], item = sums.size[0], sums.items[sums.size[0]]
-    item.failure, item.lane, item.amount = failure, lane, amount
+    item.failure, item.direction, item.amount = failure, direction, amount

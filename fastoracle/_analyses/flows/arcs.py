@@ -1,4 +1,4 @@
-"""Links as arcs. A *lane* is one direction of a link: 2i is link i forward, and 2i + 1 backward."""
+"""Links as arcs. Their directions are numbered: 2i is link i forward, and 2i + 1 backward."""
 
 from typing import NamedTuple
 
@@ -11,8 +11,8 @@ from fastoracle_kernels.containers.sorting import build_csr
 from ..._graphs.links import Links
 
 
-def lane_lengths(links: Links, directed: bool) -> Array:
-    """Return the length of each lane, which is infinite where no trip can take it.
+def direction_lengths(links: Links, directed: bool) -> Array:
+    """Return the length of each direction, which is infinite where no trip can take it.
 
     Two mirrored rows are one street, so each carries only the direction in which it is written.
     """
@@ -36,13 +36,13 @@ class Arcs(NamedTuple):
     tail: Array
     head: Array
     length: Array
-    lane: Array
+    direction: Array
 
     @classmethod
     def of(cls, links: Links, lengths: Array) -> "Arcs":
-        lanes = np.flatnonzero(lengths < np.inf)
+        directions = np.flatnonzero(lengths < np.inf)
         ends = np.stack([links.tail, links.head], axis=1, dtype=np.int64).ravel()
-        return cls(ends[lanes], ends[lanes ^ 1], lengths[lanes], lanes)
+        return cls(ends[directions], ends[directions ^ 1], lengths[directions], directions)
 
     def take(self, chosen: Array) -> "Arcs":
         return Arcs(*(column[chosen] for column in self))

@@ -18,7 +18,7 @@ from ..groups import Groups
 from ..run import Run
 from ..trips import Trips
 from . import tables
-from .arcs import lane_lengths
+from .arcs import direction_lengths
 from .loading import Loading
 from .rerouting import Failures, rerouted
 from .routing import Routing, Rules, is_exact
@@ -110,7 +110,7 @@ def flows(
     scenarios = None if closures is None else read_scenarios(inner, closures, encoding=encoding)
 
     rules = Rules.of(inner, trips, ecmp=ties == "ecmp")
-    exact = is_exact(inner, lane_lengths(inner.links, inner.directed))
+    exact = is_exact(inner, direction_lengths(inner.links, inner.directed))
     routing = Routing.of(rules, inner.links, exact)
     if not routing.lists_all:
         warn(

@@ -19,7 +19,7 @@ _BATCH_ARCS = 1 << 20
 
 
 class Load(NamedTuple):
-    flows: Array  # by lane
+    flows: Array  # by direction
     unrouted: float  # the volume without a route
 
 
@@ -38,7 +38,7 @@ class Loading:
         return max(-(-self._routing.n_searches // self._size), 1)
 
     def __call__(self, batch: int) -> Load:
-        start, flows = batch * self._size, np.zeros(self._routing.n_lanes + 1)
+        start, flows = batch * self._size, np.zeros(self._routing.n_directions + 1)
         stop = min(start + self._size, self._routing.n_searches)
         return Load(flows[:-1], self._kernels.run(lambda kernel: kernel(start, stop, flows)))
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastoracle_kernels.base.arrays import Array, frozen
+from fastoracle_kernels.base.arrays import Array, Records, frozen
 from fastoracle_kernels.base.jit import bound
 from fastoracle_kernels.containers.csr import Csr, arc_tails
 from fastoracle_kernels.flows import rerouting
@@ -29,10 +29,10 @@ _SUMS_AN_ARC = 8  # on a graph so large that this is more; a single failure need
 
 
 class Failures(NamedTuple):
-    """A row for each lane that a failure closes or makes longer."""
+    """A row for each direction that a failure closes or makes longer."""
 
     cause: Array  # the number of the failure, in order
-    lane: Array
+    direction: Array
     length: Array
 
     @classmethod
@@ -43,9 +43,9 @@ class Failures(NamedTuple):
         if links.spare is not None:
             rows = rows[~links.spare[owner[rows]]]
         at, closed = matching(owner, owner[rows])
-        lanes = np.unique(cause[rows[at]].astype(np.int64) << 32 | closed)
-        causes, lanes = np.repeat(lanes >> 32, 2), 2 * (lanes[:, None] & 0xFFFFFFFF) + [0, 1]
-        return cls(causes, lanes.ravel(), np.full(len(causes), np.inf))
+        pairs = np.unique(cause[rows[at]].astype(np.int64) << 32 | closed)
+        causes, directions = np.repeat(pairs >> 32, 2), 2 * (pairs[:, None] & 0xFFFFFFFF) + [0, 1]
+        return cls(causes, directions.ravel(), np.full(len(causes), np.inf))
 
 
 def rerouted(
@@ -53,7 +53,7 @@ def rerouted(
 ) -> Shifts:
     """Return the shifts from the flows `before`, or only the greatest on each link."""
     network = routing.network
-    row, arc = matching(network.lane, failures.lane)
+    row, arc = matching(network.direction, failures.direction)
     causes, first = np.unique(failures.cause[row], return_index=True)
     changes = np.empty(len(arc), rerouting.CHANGE)
     changes["arc"], changes["length"] = arc, failures.length[row]
@@ -110,12 +110,12 @@ class _Blocks:
         if sums is None:
             middle = (start + stop) // 2
             return merged(self.peaks_only, map(self._shifts, (start, middle), (middle, stop)))
-        sums = sums[sums["lane"] < self.routing.n_lanes]
-        cause, before = self.causes[start:][sums["failure"]], self.before[sums["lane"]]
-        shifts = Shifts.of(cause, sums["lane"], before, before + sums["amount"])
+        sums = sums[sums["direction"] < self.routing.n_directions]
+        cause, before = self.causes[start:][sums["failure"]], self.before[sums["direction"]]
+        shifts = Shifts.of(cause, sums["direction"], before, before + sums["amount"])
         return shifts.peaks() if self.peaks_only else shifts
 
-    def _sums(self, start: int, stop: int) -> Array | None:
+    def _sums(self, start: int, stop: int) -> Records | None:
         """Return None if they do not fit. Those of a single failure always do."""
         routing, first = self.routing, self.failures.first[start : stop + 1]
         n, n_arcs = routing.size

@@ -17,7 +17,7 @@ from fastoracle_kernels.replacement.search import ROUNDING
 from ..._graphs.inner import InnerGraph
 from ..._graphs.links import Links
 from ..trips import Trips
-from .arcs import Arcs, by_tail, lane_lengths
+from .arcs import Arcs, by_tail, direction_lengths
 from .zero_lengths import depths, unrolled
 
 # In units of the last place: a delay outlasts any difference in distance that counts as a tie.
@@ -46,7 +46,7 @@ class Rules:
 class Routing:
     network: dag.Network
     trips: dag.Trips
-    n_lanes: int  # this number itself is the lane of the arcs that belong to no link
+    n_directions: int  # the arcs of no link have this number itself
     lists_all: bool  # whether every cycle of zero length is unrolled
 
     @classmethod
@@ -55,15 +55,18 @@ class Routing:
         trips, backward = _searches(rules, sink)
         arcs = arcs.reversed() if backward else arcs
         csr, order = by_tail(n, arcs.tail, arcs.head)
-        csr, lane = csr._replace(weight=arcs.length[order]), arcs.lane[order].astype(Index)
+        csr, direction = (
+            csr._replace(weight=arcs.length[order]),
+            arcs.direction[order].astype(Index),
+        )
         delay = depths(arcs, n) * Index(1 if exact else _ROUNDED_DELAY)
-        network = dag.Network(csr, lane, delay, 0.0 if exact else ROUNDING, rules.ecmp)
+        network = dag.Network(csr, direction, delay, 0.0 if exact else ROUNDING, rules.ecmp)
         return cls(network, trips, 2 * len(links), lists_all)
 
     @property
     def size(self) -> tuple[int, int]:
         """The numbers of vertices and of arcs."""
-        return len(self.network.delay), len(self.network.lane)
+        return len(self.network.delay), len(self.network.direction)
 
     @property
     def n_searches(self) -> int:
@@ -71,9 +74,9 @@ class Routing:
 
     def for_a_thread(self, copies: int) -> tuple[dag.Network, dag.Dag, dag.Trips]:
         """Return the first arguments of a kernel, with lengths that it may change."""
-        (first, head, weight), lane, delay, rounding, ecmp = self.network
+        (first, head, weight), direction, delay, rounding, ecmp = self.network
         csr = Csr(frozen(first), frozen(head), weight.copy())
-        network = dag.Network(csr, frozen(lane), frozen(delay), rounding, ecmp)
+        network = dag.Network(csr, frozen(direction), frozen(delay), rounding, ecmp)
         trips = dag.Trips._make(x if isinstance(x, int) else frozen(x) for x in self.trips)
         return network, dag.empty_dag(*self.size, copies), trips
 
@@ -88,7 +91,7 @@ def _with_sinks(rules: Rules, links: Links) -> tuple[Arcs, Array, int, bool]:
     n, zones = rules.n_vertices, rules.zones
     sink = np.arange(n)
     sink[zones], n = n + np.arange(len(zones)), n + len(zones)
-    arcs = Arcs.of(links, lane_lengths(links, rules.directed))
+    arcs = Arcs.of(links, direction_lengths(links, rules.directed))
     arcs, originals, lists_all = unrolled(arcs._replace(head=sink[arcs.head]), n)
     copied, copies = np.unique(originals), n + np.arange(len(originals))
     n += len(copies)

@@ -11,7 +11,7 @@ from fastoracle_kernels.base.arrays import Array
 from ..._graphs.inner import InnerGraph
 from ..._scenarios.changes import Changes
 from ..run import Run
-from .arcs import lane_lengths
+from .arcs import direction_lengths
 from .loading import Loading
 from .rerouting import Failures, rerouted
 from .routing import Routing, Rules, is_exact
@@ -29,14 +29,16 @@ def scenario_shifts(
     run: Run,
 ) -> Shifts:
     """Return the shifts from the flows `before`, or only the greatest on each link."""
-    intact, failures, others = lane_lengths(graph.links, graph.directed), [], []
+    intact, failures, others = direction_lengths(graph.links, graph.directed), [], []
     for number, changes in enumerate(scenarios):
-        lengths = lane_lengths(changes.applied_links(graph), graph.directed)
+        lengths = direction_lengths(changes.applied_links(graph), graph.directed)
         if len(scenarios) <= _FEW or len(lengths) > len(intact) or np.any(lengths < intact):
             others.append((number, changes))
         else:
-            lanes = np.flatnonzero(lengths > intact)
-            failures.append(Failures(np.full(len(lanes), number), lanes, lengths[lanes]))
+            directions = np.flatnonzero(lengths > intact)
+            failures.append(
+                Failures(np.full(len(directions), number), directions, lengths[directions])
+            )
 
     reloads, merge = _Reloads(graph, rules, others, before), partial(merged, peaks_only)
     if len(others) <= _FEW:
@@ -66,7 +68,7 @@ class _Reloads:
     def __call__(self, at: int, run: Run | None = None) -> Shifts:
         (number, changes), graph = self.scenarios[at], self.graph
         links = changes.applied_links(graph)
-        exact = is_exact(graph, lane_lengths(links, graph.directed))
+        exact = is_exact(graph, direction_lengths(links, graph.directed))
         after = Loading(Routing.of(self.rules, links, exact)).total(run).flows
         before = np.pad(self.before, (0, len(after) - len(self.before)))
         return Shifts.of(np.full(len(after), number), np.arange(len(after)), before, after)

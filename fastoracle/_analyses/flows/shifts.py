@@ -13,24 +13,24 @@ INTACT = -1  # as a cause
 
 
 class Shifts(NamedTuple):
-    """A row for each cause and lane whose flow changes. New links follow the graph's own."""
+    """A row for each cause and direction whose flow changes. New links follow the graph's own."""
 
     cause: Array  # the number of a failure or scenario
-    lane: Array
+    direction: Array
     flow: Array  # afterwards
 
     @classmethod
-    def of(cls, cause: Array, lane: Array, before: Array, after: Array) -> "Shifts":
+    def of(cls, cause: Array, direction: Array, before: Array, after: Array) -> "Shifts":
         """Keep the rows that differ, by more than rounding."""
         rows = np.flatnonzero(np.abs(after - before) > _NOISE * before)
         flow = np.where(after[rows] > _NOISE * before[rows], after[rows], 0.0)
-        return cls(cause[rows].astype(np.int64), lane[rows].astype(np.int64), flow)
+        return cls(cause[rows].astype(np.int64), direction[rows].astype(np.int64), flow)
 
     def peaks(self) -> "Shifts":
         """Keep the row with the greatest flow of each link, and among equals the first cause."""
-        link, rows = self.lane >> 1, np.arange(len(self.lane))
+        link, rows = self.direction >> 1, np.arange(len(self.direction))
         level = (self.flow.view(np.int64) + (1 << _IGNORED_BITS - 1)) >> _IGNORED_BITS
-        for rank in level, -self.cause, -self.lane:
+        for rank in level, -self.cause, -self.direction:
             best = np.full(link.max(initial=0) + 1, np.iinfo(np.int64).min)
             np.maximum.at(best, link[rows], rank[rows])
             rows = rows[rank[rows] == best[link[rows]]]

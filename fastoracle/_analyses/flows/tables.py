@@ -47,11 +47,11 @@ def with_worst(
     table: pa.Table, flows: Array, peaks: Shifts, causes: pa.Array, capacity: Array | None
 ) -> pa.Table:
     """Add to the table by link. `causes` names each failure or scenario."""
-    lanes, cause = np.arange(len(flows)), np.full(len(table), INTACT)
+    directions, cause = np.arange(len(flows)), np.full(len(table), INTACT)
     worst = np.maximum(flows[0::2], flows[1::2])
-    peaks = merged(True, [peaks, Shifts(np.full(len(lanes), INTACT), lanes, flows)])
-    raised = (peaks.cause != INTACT) & (peaks.lane < len(flows))
-    links = peaks.lane[raised] >> 1
+    peaks = merged(True, [peaks, Shifts(np.full(len(directions), INTACT), directions, flows)])
+    raised = (peaks.cause != INTACT) & (peaks.direction < len(flows))
+    links = peaks.direction[raised] >> 1
     worst[links], cause[links] = peaks.flow[raised], peaks.cause[raised]
     table = table.append_column("worst", to_arrow(worst))
     table = table.append_column("cause", causes.take(_null_unless(cause != INTACT, cause)))
@@ -69,7 +69,7 @@ def by_scenario(
     capacity: Array | None,
 ) -> pa.Table:
     """Return a row for each scenario and link whose flow changes. A new link has no id."""
-    keys, row = np.unique(shifts.cause << 32 | shifts.lane >> 1, return_inverse=True)
+    keys, row = np.unique(shifts.cause << 32 | shifts.direction >> 1, return_inverse=True)
     scenario, link = keys >> 32, keys & 0xFFFFFFFF
     is_old = link < len(graph.links)
     old, new = link[is_old].astype(Index), np.flatnonzero(~is_old)
@@ -77,7 +77,7 @@ def by_scenario(
     before, ends = np.zeros((len(keys), 2)), np.empty((len(keys), 2), Index)
     before[is_old] = flows.reshape(-1, 2)[old]
     after = before.copy()
-    after[row, shifts.lane & 1] = shifts.flow
+    after[row, shifts.direction & 1] = shifts.flow
     ends[is_old] = np.column_stack([graph.links.tail[old], graph.links.head[old]])
     for at in new.tolist():
         added, place = scenarios[scenario[at]].new, link[at] - len(graph.links)
