@@ -8,7 +8,7 @@ import numpy as np
 
 from fastoracle_kernels.base.arrays import Array, Index, frozen, indices
 from fastoracle_kernels.routes.walk import Routes
-from fastoracle_kernels.tables.queries import NOTHING, VERTEX
+from fastoracle_kernels.tables.queries import NOTHING, VERTEX, first_non_edge
 
 from .._graphs.inner import InnerGraph
 from .._labels.kinds import IntegerLabels, Labels
@@ -90,6 +90,10 @@ class Answerer(ABC):
     @abstractmethod
     def routes(self, ordinals: Array, targets: Array, failure: Failure) -> Routes:
         """Return the vertices of a shortest route for each valid query."""
+
+    def first_non_edge(self, u: Array, v: Array) -> int:
+        """Return the first pair that cannot fail because it is no edge, or -1."""
+        return first_non_edge(self.graph.csr, frozen(u, Index), frozen(v, Index))
 
     def answer_one(self, ordinal: int, target: int, kind: int, u: int, v: int) -> float:
         """Return the distance, or NaN if the pair is not an edge."""

@@ -8,8 +8,9 @@ import numpy as np
 
 from fastoracle_kernels.base.arrays import Array, Index, frozen, grown
 from fastoracle_kernels.base.jit import bound
+from fastoracle_kernels.containers.csr import is_tiny
 from fastoracle_kernels.hubs.index import HubTables
-from fastoracle_kernels.queries.single import answer_one
+from fastoracle_kernels.queries.single import ScalarKernel
 from fastoracle_kernels.replacement.search import Network
 from fastoracle_kernels.routes.walk import GROUP, Routes, new_scratch, walk
 from fastoracle_kernels.tables.queries import NOTHING, Queries
@@ -32,9 +33,7 @@ _USUAL_ROUTE = 512  # vertices; only the first guess at the room that routes nee
 class Solver(Answerer):
     """Answers by looking up tables."""
 
-    origin: tuple[Any, ...] | None = (
-        None  # what to pickle instead of the tables, if they are mapped
-    )
+    origin: tuple[Any, ...] | None = None  # what to pickle instead of mapped tables
 
     def __init__(self, layout: Layout, sources: Array, tables: Tables) -> None:
         self.layout = layout
@@ -69,10 +68,17 @@ class Solver(Answerer):
     @cached_property
     def answer_one(self) -> Any:  # type: ignore[override]
         """Takes ordinal, target, and the fields of a failure. Returns NaN if that is no edge."""
-        return bound(answer_one, self.tables, self.graph.csr, example=(0, 0, NOTHING, 0, 0))
+        return self._scalar_kernel.answer_one
+
+    @cached_property
+    def _scalar_kernel(self) -> ScalarKernel:
+        return ScalarKernel(self.tables, self.graph.csr)
 
     def answer(self, ordinals: Array, targets: Array, failure: Failure, out: Array) -> int:
-        return self.layout.answer(self.tables, _queries(ordinals, targets, failure), out)
+        queries = _queries(ordinals, targets, failure)
+        if is_tiny(self.graph.n_vertices, len(self.graph.csr.head)):  # which saves a compilation
+            return self._scalar_kernel.answer(queries, out)
+        return self.layout.answer(self.tables, queries, out)
 
     def routes(self, ordinals: Array, targets: Array, failure: Failure) -> Routes:
         return self._walkers.run(_Walker.routes, _queries(ordinals, targets, failure))

@@ -7,9 +7,9 @@ from .._base.errors import InputError, show, warn
 from .._base.memory import size_text
 from .._base.options import folder_path, whole_number
 from .._base.sizes import parse_size
+from .._inputs.lists import distinct_vertices
 from .._querying.paged import Pager
 from .._querying.types import OneOrMany
-from .._querying.validation import distinct_vertices
 from .oracle import Oracle
 
 

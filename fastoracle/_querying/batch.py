@@ -7,8 +7,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from fastoracle_kernels.base.arrays import frozen
-from fastoracle_kernels.tables.queries import EDGE, first_non_edge
+from fastoracle_kernels.tables.queries import EDGE
 
 from .._base.errors import NotFoundError
 from .._base.threads import in_order, thread_count
@@ -61,10 +60,8 @@ class Batch:
     def valid_trips(self, start: int, stop: int) -> Trips:
         """Do as `trips` does, and check that each failed pair is an edge."""
         trips = self.trips(start, stop)
-        if self.kind == EDGE:
-            u, v = frozen(trips.failure.u), frozen(trips.failure.v)
-            if (bad := first_non_edge(self.solver.graph.csr, u, v)) >= 0:
-                raise self.not_an_edge(start, trips, bad)
+        if self.kind == EDGE and (bad := self.solver.first_non_edge(*trips.failure[1:])) >= 0:
+            raise self.not_an_edge(start, trips, bad)
         return trips
 
     def not_an_edge(self, start: int, trips: Trips, bad: int) -> NotFoundError:

@@ -27,6 +27,7 @@ class Pager:
 
     tables = None
     takes_links = False
+    first_non_edge: Any = Answerer.first_non_edge
 
     def __init__(self, folder: Path, budget: int) -> None:
         self.budget = budget  # for the tables of one page

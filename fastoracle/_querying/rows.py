@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from fastoracle_kernels.base.arrays import NONE, Array, Index, Records, frozen
-from fastoracle_kernels.tables.queries import EDGE, NOTHING, VERTEX, first_non_edge
+from fastoracle_kernels.tables.queries import EDGE, NOTHING, VERTEX
 
 from .._base.reuse import Pool, per_object
 from .._graphs.inner import InnerGraph
@@ -52,7 +52,7 @@ def search_runs(solver: Answerer, trips: Trips, out: Array) -> Array | None:
         if not len(starts):
             continue
         heads = trips.take(starts)
-        if _has_non_edge(solver.graph, heads.failure):
+        if heads.failure.kind == EDGE and solver.first_non_edge(*heads.failure[1:]) >= 0:
             return None  # for the look-ups to report
         ends = heads.targets if backward else solver.sources[heads.ordinals]
         others = solver.sources[trips.ordinals] if backward else trips.targets
@@ -85,10 +85,6 @@ def _between(starts: Array, stops: Array, size: int) -> Array:
     return np.asarray(
         np.repeat(firsts - lengths.cumsum() + lengths, lengths) + np.arange(lengths.sum())
     )
-
-
-def _has_non_edge(graph: InnerGraph, failure: Failure) -> bool:
-    return failure.kind == EDGE and first_non_edge(graph.csr, *map(frozen, failure[1:])) >= 0
 
 
 def _described(

@@ -12,6 +12,7 @@ from fastoracle_kernels.tables.queries import EDGE, NOTHING, VERTEX
 from .._base.arrow import to_arrow
 from .._base.errors import InputError, InputTypeError, NotFoundError, show
 from .._graphs.inner import InnerGraph
+from .._inputs.lists import distinct_vertices as distinct_vertices
 from .._labels import Column, Labels, Place, as_column, item
 from .._layouts.answerer import LINK, Failure
 from .broadcast import Shape, without_repeats
@@ -91,17 +92,6 @@ def place_in(name: str, shape: Shape) -> Place:
     return place
 
 
-def distinct_vertices(graph: InnerGraph, sources: Any) -> Array:
-    """Return the vertex numbers of a `sources=` argument, each once, in the order given."""
-    labels = graph.labels
-    if labels.has_tuples and isinstance(sources, tuple) and not _is_label(graph, sources):
-        sources = list(sources)
-    vertices = Operand.of(graph, "sources", sources).vertices()
-    if not len(vertices):
-        raise InputError("sources: expected at least one vertex")
-    return np.asarray(vertices[np.sort(np.unique(vertices, return_index=True)[1])])
-
-
 def chosen_sources(solver: AnyAnswerer, sources: Any) -> Array:
     """Return the vertex numbers of some of an oracle's sources."""
     labels = solver.graph.labels.take(distinct_vertices(solver.graph, sources))
@@ -149,8 +139,8 @@ def one_failure(
     if not operands:
         return Failure()
     ends = [int(operand.single().vertices()[0]) for operand in operands]
-    if kind == EDGE:
-        require_edge(solver.graph, "avoid_edge", *ends)
+    if kind == EDGE and solver.first_non_edge(np.array(ends[:1]), np.array(ends[1:])) >= 0:
+        raise not_an_edge(solver.graph, "avoid_edge", *ends)
     return Failure(kind, ends[0], ends[-1])
 
 

@@ -17,6 +17,7 @@ from ..base.machine import prefetch
 from ..hubs.index import HubTables
 from ..hubs.trip import Breach, Trip, in_tree, leg_length, plan, shows_a_cut, sides_in, through
 from ..separate.lookups import below_failure, excess_at, rank_for
+from ..separate.packing import read_vertex
 from ..tables.queries import EDGE, NOTHING
 from .walk import Routes
 
@@ -142,7 +143,7 @@ def _ask(tables: HubTables, trip: Trip, layer: int, edges: Records, asked: Array
             for side in sides_in(tables, way):
                 length = leg_length(tables, trip.legs[side], way, layer)
                 if length < (to_hub if side < 2 else from_hub):
-                    end = trees.vertices[first + trip.legs[side].junction]
+                    end = read_vertex(trees, first + trip.legs[side].junction)
                     length += excess_at(trees, tree, end.profile, rank_for(end, affected))
                     to_hub = min(to_hub, length if side < 2 else np.inf)
                     from_hub = min(from_hub, np.inf if side < 2 else length)

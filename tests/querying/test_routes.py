@@ -173,8 +173,8 @@ def test_lengths_of_very_different_sizes():
             assert_route(rows, case, 0, t, distance)
 
 
-ROADS = "id,from,to,km,circuits\np,a,b,1,1\nq,b,z,1,1\nr,z,b,3,1\ns,a,z,9,2\n"
-READING = {"weight": "km", "directed": False, "parallel": "keep"}
+ROADS = "id,u,v,km,circuits\np,a,b,1,1\nq,b,z,1,1\nr,z,b,3,1\ns,a,z,9,2\n"
+READING = {"weight": "km", "parallel": "keep"}
 
 
 def test_parallel_links_and_spare_circuits(read):
