@@ -105,11 +105,52 @@ class Graph:
 
         Self-loops and rows out of service are among them. `link` is the row's id, or else its
         number from 0. An input without rows, such as a matrix, has a link for each of `edges()`.
+        Where lines are split, a link is a piece of one, and `row` is that line's number from 0,
+        or the id of its OpenStreetMap way.
         """
         links, labels = self._inner.links, self._inner.labels
         ids = links.labels.take_arrow(np.arange(len(links), dtype=Index))
         ends = map(labels.take_arrow, (links.tail, links.head))
-        return pa.Table.from_arrays([ids, *ends], ["link", "u", "v"])
+        table = pa.Table.from_arrays([ids, *ends], ["link", "u", "v"])
+        return table if (rows := links.rows) is None else table.append_column("row", rows)
+
+    @property
+    def reading(self) -> str:
+        """A few lines on what was taken for what in the input, and on the network that it gave."""
+        from .reading import describe
+
+        return describe(self._inner)
+
+    @property
+    def coordinates(self) -> pa.Table | None:
+        """A table `vertex`, `x`, `y` in the order of `labels`, or None if no vertex has a place.
+
+        They come from `coordinates=` or from the ends of the links' lines. Unknown ones are null.
+        """
+        from .._spatial.positions import coordinate_table
+
+        return coordinate_table(self._inner)
+
+    def snap(self, points: Any, *, threads: int | None = None) -> pa.Table:
+        """Return the nearest `vertex` to each point, and the `gap` in metres on the ground.
+
+        `points` is a GIS file, a GeoDataFrame or a table with x and y, in any coordinate system.
+        Columns x and y are in the graph's system, and lon and lat in degrees. A point far from
+        every vertex gets a warning.
+        """
+        from .._inputs.places import snap_table
+
+        return snap_table(self._inner, points, threads)
+
+    def links_in(self, shapes: Any, *, scenario: str | None = None) -> pa.Table:
+        """Return a table of closures: each `link` that touches some polygons or lines.
+
+        `shapes` is a GIS file or a GeoDataFrame, in any coordinate system. `scenario` names the
+        column that tells them apart. A scenario that touches no link has one row, with a null.
+        """
+        from .._inputs.places import closure_table
+
+        return closure_table(self._inner, shapes, scenario)
 
     @property
     def zones(self) -> Array:
@@ -154,5 +195,5 @@ class Graph:
 
 
 def inner_graph(graph: Graph) -> InnerGraph:
-    """The one door from the public class to what is inside."""
+    """Return the arrays behind a public graph."""
     return graph._inner

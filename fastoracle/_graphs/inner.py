@@ -1,10 +1,12 @@
 """A graph as the rest of the package sees it: plain arrays, in vertex numbers."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import NONE, Array, frozen
 from fastoracle_kernels.containers.csr import Csr, arc_tails
@@ -27,6 +29,10 @@ class InnerGraph:
     zones: Array = field(default_factory=lambda: np.zeros(0, bool))
     given_links: Links | None = None  # None if the input has no rows of its own
     keeps_parallel: bool = False  # whether a failed edge is its shortest link, and not all of them
+    # A store keeps none of the following.
+    crs: str | None = None  # of the coordinates, as pyproj reads it
+    notes: Mapping[str, str] | None = None  # what the reader took for what, by topic
+    attributes: pa.Table | None = None  # those of `links`, where there are no `given_links`
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, tuple(getattr(self, part.name) for part in fields(self))
@@ -70,7 +76,9 @@ class InnerGraph:
 
     @cached_property
     def links(self) -> Links:
-        return Links(*self.edges()) if self.given_links is None else self.given_links
+        if self.given_links is None:
+            return Links(*self.edges(), attributes=self.attributes)
+        return self.given_links
 
     @cached_property
     def multigraph(self) -> Multigraph:
@@ -82,7 +90,7 @@ class InnerGraph:
         rounding, weights = 0.0 if integral else ROUNDING, csr.weight
         longest = float(weights.max(initial=0)) * self.n_vertices
         longest = min(longest, float(weights.sum()) / (1 if self.directed else 2))
-        # An offer is at most a route, and an edge or a strand there and back.
+        # A candidate distance is at most a route, and an edge or a chain there and back.
         small = integral and 3 * longest < int(NONE) - 1
         positive = small and bool(weights.all())
         return Network(csr, not self.directed, rounding, frozen(self.zones), small, positive)

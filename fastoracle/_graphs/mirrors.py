@@ -10,8 +10,8 @@ _BEYOND_CHANCE = 10  # streets
 def is_mirrored(n_mirrored: int, n_others: int) -> bool:
     """Tell from its counts of streets whether an input that does not say so lists arcs.
 
-    Roads have a few one-way streets among many mirrored ones. A grid has a few twin lines, whose
-    ends come in any order, among many single ones.
+    Roads have a few one-way streets among many mirrored ones. A grid has a few parallel lines,
+    whose ends come in any order, among many single ones.
     """
     return n_mirrored > n_others and (not n_others or n_mirrored >= _BEYOND_CHANCE)
 
@@ -19,7 +19,7 @@ def is_mirrored(n_mirrored: int, n_others: int) -> bool:
 def owners(tails: Array, heads: Array, lengths: Array | None, halves: Array) -> Array:
     """Pair some of the `halves` with their mirrors, and return each row's earlier one or itself.
 
-    Among twins, rows of equal length find each other first, and the rest go by rank in length.
+    Among parallel rows, those of equal length are paired first, and the rest in order of length.
     """
     owner = np.arange(len(tails), dtype=Index)
     rows = np.flatnonzero(halves & (tails != heads))

@@ -34,7 +34,7 @@ def checked_lengths(
         row = int(np.argmin(np.isfinite(lengths) & (lengths >= 0)))
         found = "is missing or NaN" if np.isnan(lengths[row]) else f"is {show(given[row])}"
         raise complain(row, f"{found}; weights are finite and not negative")
-    _check_total(lengths, n_vertices, complain, integers=given.dtype.kind != "f")
+    check_total(lengths, n_vertices, complain, integers=given.dtype.kind != "f")
     if used is not None:
         lengths[~used] = np.inf
     return frozen(lengths)
@@ -94,7 +94,7 @@ def _number(value: Any, row: int, complain: Complaint) -> int | float:
     return int(value)
 
 
-def _check_total(lengths: Array, n_vertices: int, complain: Complaint, *, integers: bool) -> None:
+def check_total(lengths: Array, n_vertices: int, complain: Complaint, *, integers: bool) -> None:
     """Refuse weights with which the length of some path could be rounded or overflow."""
     limit = MAX_EXACT_LENGTH if integers else np.finfo(np.float64).max / 4
     most_edges = n_vertices - 1

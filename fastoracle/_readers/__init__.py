@@ -14,7 +14,7 @@ __all__ = ["FORMATS", "read_graph"]
 
 FORMATS = (
     *("edgelist", "snap", "konect", "csv", "tsv", "parquet", "feather"),
-    *("gpkg", "shp", "geojson", "xlsx"),
+    *("gpkg", "shp", "geojson", "fgb", "xlsx", "osm"),
     *("dimacs", "pace", "stp", "metis", "mtx", "tntp", "graphml", "gml", "pajek"),
 )
 
@@ -36,6 +36,8 @@ def read_graph(
     zones: Any = None,
     layer: str | int | None = None,
     coordinates: Any = None,
+    split: bool | None = None,
+    tolerance: float | None = None,
 ) -> "Graph":
     """Read a graph from a file, plain or compressed.
 
@@ -48,15 +50,16 @@ def read_graph(
         "-" is standard input.
     format : str, optional
         "edgelist", "snap", "konect", "csv", "tsv", "parquet", "feather", "gpkg", "shp", "geojson",
-        "xlsx", "dimacs", "pace", "stp", "metis", "mtx", "tntp", "graphml", "gml" or "pajek". By
-        default the content and the name tell.
+        "fgb", "xlsx", "osm", "dimacs", "pace", "stp", "metis", "mtx", "tntp", "graphml", "gml" or
+        "pajek". By default the content and the name tell.
     columns : sequence of str or int, optional
         In a table, the two columns that hold the ends of an edge, by name or by position from 0;
-        or that of the geometry, to join lines where their ends meet. In GraphML, GML and Pajek,
+        or "geometry", to join lines where their ends meet. In GraphML, GML and Pajek,
         the one attribute that names vertices, such as "id".
     weight : str, int or bool, optional
         The column or attribute that holds lengths, or True for the format's own, which for bare
-        lines is metres. By default distances count edges; False says so without a warning.
+        lines and OpenStreetMap is metres; the latter also has "time", in seconds. By default
+        distances count edges; False says so without a warning.
     directed : bool, default False
         Whether a row leads only from its first vertex to its second, unless a column says more.
     parallel : {"merge", "keep"}, default "merge"
@@ -69,7 +72,7 @@ def read_graph(
         The column that says where each row leads. True says that every row is one-way, and False
         that no row has a direction of its own, or is the mirror of another.
     reverse_weight : str, int or bool, optional
-        The column of lengths from a row's second vertex to its first. A negative one is no way.
+        The column of lengths from a row's second vertex to its first. A negative one is no arc.
     in_service : str, int or bool, optional
         The column that is false for rows that lead nowhere.
     circuits : str, int or bool, optional
@@ -81,10 +84,16 @@ def read_graph(
         The layer of a GIS file, or the sheet of a workbook. By default, the one with the links.
     coordinates : path, table, mapping or array, optional
         Where the vertices lie: id, x and y; a point by label; or points in the order of `labels`.
+    split : bool, optional
+        Whether lines also join at the inner points that they share, on one level. A link is then
+        a piece of a row, with its share of the row's weight. False says no without a warning.
+    tolerance : float, optional
+        Join the ends of lines that miss by at most so many metres. 0 says no without a warning.
 
     Returns
     -------
     Graph
+        Its `reading` says what was taken for what.
 
     Examples
     --------
@@ -111,6 +120,9 @@ def read_graph(
         columns,
         weight,
         format,
+        directed,
+        split,
+        tolerance,
         link_id=link_id,
         direction=direction,
         reverse_weight=reverse_weight,

@@ -9,8 +9,9 @@ import numpy as np
 from fastoracle_kernels.base.arrays import Array
 
 from .._graphs.edges import EdgeList
+from .._tabular.geoarrow import geometry_marks
 from .._tabular.names import axis_positions
-from .._tabular.table import Table, as_texts, geometry_marks
+from .._tabular.table import Table, as_texts
 from .link_table.assembly import describe_edges
 from .options import Options
 
@@ -33,6 +34,7 @@ def with_attributes(
     """Add what the attributes of each edge say, which `items` has. `crs` is that of its shape."""
     if not items:
         return edges
+    edges = replace(edges, crs=str(crs)) if crs and edges.coordinates is not None else edges
     names = attribute_names(items)
     table = Table(
         names, lambda at: _column([item.get(names[at]) for item in items]), place, edges.place
@@ -60,6 +62,8 @@ def with_coordinates(edges: EdgeList, items: Attributes, vertices: Array) -> Edg
     names = attribute_names(items)
     if axes := axis_positions(names):
         points = [_point([item.get(names[axis]) for axis in axes]) for item in items]
+        if str(names[axes[1]]).lower().startswith("lat"):
+            edges = replace(edges, crs="OGC:CRS84")
     elif "pos" in names:
         points = [_point(item.get("pos")) for item in items]
     else:

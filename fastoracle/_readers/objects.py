@@ -39,6 +39,8 @@ def as_graph(
     circuits: str | int | bool | None = None,
     zones: Any = None,
     coordinates: Any = None,
+    split: bool | None = None,
+    tolerance: float | None = None,
 ) -> Graph:
     """Convert a networkx or igraph graph, a sparse matrix, a table, or rows of pairs.
 
@@ -51,7 +53,7 @@ def as_graph(
         By default a networkx or igraph graph keeps its own kind, and all else is undirected.
     columns, weight, parallel, link_id, direction, reverse_weight, in_service, circuits
         As for `read_graph`. The attributes of a graph's edges count as its columns.
-    zones, coordinates
+    zones, coordinates, split, tolerance
         As for `read_graph`.
 
     Returns
@@ -70,6 +72,9 @@ def as_graph(
     options = Options.checked(
         columns,
         weight,
+        directed=False if directed is None else directed,
+        split=split,
+        tolerance=tolerance,
         link_id=link_id,
         direction=direction,
         reverse_weight=reverse_weight,
@@ -102,6 +107,7 @@ def _refuse_changes(graph: Graph, options: Options, directed: bool | None, place
     if (
         options.columns
         or options.roles
+        or options.joining
         or placed
         or reweighted
         or directed not in (None, graph.directed)
@@ -181,6 +187,8 @@ def _from_table(obj: Any, options: Options) -> EdgeList | None:
         and _may_be_adjacency(obj)
     ):
         raise InputError(_ADJACENCY)
+    if is_frame and options.roles.get("link_id") == "index" and "index" not in obj.columns:
+        obj = obj.rename_axis("index") if obj.index.nlevels == 1 else obj
     table = table_of(obj, options)
     return None if table is None else read_links(table, options)
 

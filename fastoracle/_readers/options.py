@@ -1,5 +1,6 @@
 """What the caller asked for, and how `weight=` meets the weights that an input has."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,8 +10,13 @@ import pyarrow as pa
 
 from .._base.arrow import is_text, matches, plain
 from .._base.errors import InputError, InputTypeError, show
+from .._base.options import switch
 from .._graphs.edges import EdgeList
 from .._tabular import names
+
+_UNIT = re.compile(
+    r"(?i)(?:^|[\s_(\[])(k?m|mi|ft|m?s|sec|min|h|miles|met(?:re|er)s|minutes|seconds)[)\]]?$"
+)
 
 
 @dataclass(frozen=True)
@@ -20,10 +26,20 @@ class Options:
     format: str | None  # None unless the caller named it
     # Those of link_id, direction, reverse_weight, in_service and circuits that are given.
     roles: Mapping[str, str | int | bool]
+    directed: bool = False
+    split: bool | None = None  # None leaves it open, so that a warning may suggest it
+    tolerance: float | None = None  # metres
 
     @classmethod
     def checked(
-        cls, columns: Any, weight: Any, format: str | None = None, **roles: Any
+        cls,
+        columns: Any,
+        weight: Any,
+        format: str | None = None,
+        directed: Any = False,
+        split: Any = None,
+        tolerance: Any = None,
+        **roles: Any,
     ) -> "Options":
         if columns is not None:
             several = isinstance(columns, Iterable) and not isinstance(columns, str)
@@ -39,7 +55,15 @@ class Options:
                 raise InputTypeError(
                     f"{role}= takes a name, a position or False, not {show(value)}"
                 )
-        return cls(columns, weight, format, roles)
+        split = None if split is None else switch("split", split)
+        return cls(
+            columns, weight, format, roles, switch("directed", directed), split, _metres(tolerance)
+        )
+
+    @property
+    def joining(self) -> str | None:
+        """The option that asks for lines to be joined, if one does."""
+        return "split=" if self.split else "tolerance=" if self.tolerance else None
 
     @property
     def named_roles(self) -> dict[str, str | int]:
@@ -53,14 +77,22 @@ class Options:
         if self.columns is not None:
             raise InputError(f"{place}: columns= does not apply, since this is not a table")
 
+    def refuse_joining(self, place: str) -> None:
+        if self.joining:
+            raise InputError(
+                f"{place}: {self.joining} does not apply, since this is no table of lines"
+            )
+
     def refuse_roles(self, place: str) -> None:
+        self.refuse_joining(place)
         for role in self.named_roles:
             raise InputError(f"{place}: {role}= does not apply, since its edges have no columns")
 
     def redirect(self, edges: EdgeList) -> EdgeList:
         """Follow `direction=True` or `False`, which mean the same for every format."""
         if self.roles.get("direction") is True:
-            return replace(edges, arcs=True, ways=None, halves=None)
+            edges = edges.noting(direction="every row is one-way, by direction=True")
+            return replace(edges, arcs=True, directions=None, halves=None)
         if self.roles.get("direction") is False:
             return replace(edges, arcs=False if edges.arcs is False else None, halves=False)
         return edges
@@ -90,7 +122,13 @@ class Options:
     def attach(self, edges: EdgeList, weights: Any, name: str | int = True) -> EdgeList:
         """Use the weights if any were asked for, or else note that they go unused."""
         if self.weighted:
-            return replace(edges, weights=weights)
+            edges = replace(edges, weights=weights)
+            if not isinstance(name, str):
+                return edges.noting(weight="the input's own")
+            unit = _UNIT.search(name)
+            return edges.noting(
+                weight=show(name), **{"unit": f"{unit[1]}, by its name"} if unit else {}
+            )
         if self.weight is False or weights is None or _all_ones(weights):
             return edges
         return replace(edges, unused_weight=name)
@@ -103,6 +141,16 @@ class Options:
         if self.weighted and not fits:
             raise InputError(f"{place}: the weights have no name; weight=True uses them")
         return self.attach(edges, weights)
+
+
+def _metres(tolerance: Any) -> float | None:
+    if (tolerance := _built_in(tolerance)) is None:
+        return None
+    if isinstance(tolerance, bool) or not isinstance(tolerance, int | float):
+        raise InputTypeError(f"tolerance= takes a number of metres, not {show(tolerance)}")
+    if not 0 <= tolerance < 1e300:
+        raise InputError(f"tolerance= is finite and not negative, not {show(tolerance)}")
+    return float(tolerance)
 
 
 def _built_in(value: Any) -> Any:

@@ -17,6 +17,8 @@ from fastoracle_kernels.base.arrays import Array
 
 from .._base.arrow import is_blank, is_text, matches, plain, substitute
 from .._base.errors import InputError, require, show, warn
+from .crs import coordinate_system, degrees, distorts, fitting_system, geocentric, metres_in_a_unit
+from .polylines import Polylines
 
 _USUAL_NAME = re.compile(r"(.*_)?(geom|geometry|shape|wkt|wkb)(_.*)?", re.IGNORECASE)
 _WKT = r"""(?i)^[\s'"]*(SRID=\d+;\s*)?(MULTI)?(LINESTRING|POINT|POLYGON)\s*(Z?M?\s*\(|EMPTY)"""
@@ -46,33 +48,38 @@ class Geometry:
             cells, parse = np.array(self.column.to_pylist(), object), shapely.from_wkb
             given = cells.astype(bool)
         shapes = np.full(len(cells), None, object)
-        with np.errstate(invalid="ignore", over="ignore"):
-            shapes[given] = parse(cells[given], on_invalid="ignore")
+        try:
+            with np.errstate(invalid="ignore", over="ignore"):
+                shapes[given] = parse(cells[given], on_invalid="ignore")
+        except NotImplementedError as error:
+            advice = (
+                "convert them to lines, as ST_CurveToLine and ogr2ogr -nlt CONVERT_TO_LINEAR do"
+            )
+            raise InputError(f"column {show(self.name)} holds curves; {advice}") from error
         self._refuse(given & shapely.is_missing(shapes), "is not a valid geometry")
         points, rows = shapely.get_coordinates(shapes, return_index=True)
         self._refuse(rows[~np.isfinite(points).all(axis=1)], "has a coordinate that is not finite")
         shapes[shapely.is_empty(shapes)] = None
         return shapes
 
-    def end_points(self) -> tuple[Array, Array]:
-        """Return where each line starts and ends, as (m, 2) arrays. NaN if there is no line."""
+    @cached_property
+    def polylines(self) -> Polylines:
+        """The lines, with the parts of each joined end to end where they can be."""
         lines = self.lines().copy()
         import shapely
 
-        # The parts of a line come in any order, and need not all run the same way.
+        # The parts of a line come in any order, and need not all run in the same direction.
         for directed in True, False:
             split = shapely.get_num_geometries(lines) > 1
             merged = shapely.line_merge(lines[split], directed=directed)
             lines[split] = np.where(shapely.get_num_geometries(merged) == 1, merged, lines[split])
-        if len(split := np.flatnonzero(shapely.get_num_geometries(lines) > 1)):
-            warn(
-                f"{len(split):,} line(s) have parts that do not join end to end, the first at "
-                f"{self.place(split[0])}; each is one link, from its first point to its last"
-            )
-        points, counts = shapely.get_coordinates(lines), shapely.get_num_coordinates(lines)
-        first, last = np.full((2, len(lines), 2), np.nan)
-        stops, given = np.cumsum(counts), counts > 0
-        first[given], last[given] = points[(stops - counts)[given]], points[stops[given] - 1]
+        return Polylines.of(lines)
+
+    def end_points(self) -> tuple[Array, Array]:
+        """Return where each line starts and ends, as (m, 2) arrays. NaN if there is no line."""
+        rows, starts, stops = self.polylines.row_ends()
+        first, last = np.full((2, len(self.column), 2), np.nan)
+        first[rows], last[rows] = (self.polylines.points[at, :2] for at in (starts, stops))
         return first, last
 
     def metres(self) -> Array:
@@ -80,23 +87,35 @@ class Geometry:
         lines = self.lines()
         import shapely
 
+        self.question_unit("lengths are")
+        if self._unit:
+            return np.asarray(shapely.length(lines) * self._unit)
+        parts = Polylines.of(lines)
+        row = parts.by_point(parts.row)
+        within = np.ones(len(row), bool)
+        within[parts.first[:-1]] = False
+        lengths = np.bincount(row[within], self.steps(parts)[within[1:]], len(lines))
+        return np.where(shapely.is_missing(lines), np.nan, lengths)
+
+    def steps(self, lines: Polylines) -> Array:
+        """Return the metres from each point of some of these lines to the next point."""
+        if self._unit:
+            return np.asarray(np.hypot(*np.diff(lines.points[:, :2], axis=0).T) * self._unit)
+        x, y = degrees(lines.points[:, :2], self._system)
+        beyond = lines.by_point(lines.row)[~(abs(y) <= 90)]
+        self._refuse(beyond, f"lies beyond the poles of {self._system.name}")
+        return np.asarray(self._system.get_geod().inv(x[:-1], y[:-1], x[1:], y[1:])[2])
+
+    def in_metres(self, points: Array) -> Array:
+        """Place points in a plane or in space, so that short distances are metres on the ground."""
+        return points * self._unit if self._unit else geocentric(points, self._system)
+
+    def question_unit(self, subject: str) -> None:
         if self.crs is None:
             warn(
-                f"column {show(self.name)} has no coordinate system, so lengths are in the units "
+                f"column {show(self.name)} has no coordinate system, so {subject} in the units "
                 "of its coordinates; if those are degrees, give it one (in WKT: SRID=4326;...)"
             )
-            return np.asarray(shapely.length(lines))
-        system = coordinate_system(self.crs)
-        if unit := metres_in_a_unit(system):
-            return np.asarray(shapely.length(lines) * unit)
-        parts, row_of_part = shapely.get_parts(lines, return_index=True)
-        points, part = shapely.get_coordinates(parts, return_index=True)
-        x, y = _degrees(points, system)
-        self._refuse(row_of_part[part[~(abs(y) <= 90)]], f"lies beyond the poles of {system.name}")
-        steps = system.get_geod().inv(x[:-1], y[:-1], x[1:], y[1:])[2]
-        within = part[:-1] == part[1:]
-        lengths = np.bincount(row_of_part[part[1:][within]], steps[within], len(lines))
-        return np.where(shapely.is_missing(lines), np.nan, lengths)
 
     def lines(self) -> Array:
         """Return `shapes`, unless one of them is not a line."""
@@ -107,6 +126,18 @@ class Geometry:
             ~np.isin(shapely.get_type_id(shapes), (-1, _LINE, _MULTILINE)), "is not a line"
         )
         return shapes
+
+    @cached_property
+    def _system(self) -> Any:
+        return coordinate_system(fitting_system(self.crs, self.polylines.points[:, :2]))
+
+    @cached_property
+    def _unit(self) -> float | None:
+        """The metres in a unit of the map, or None if lengths must be taken on the ellipsoid."""
+        if self.crs is None:
+            return 1.0
+        unit = metres_in_a_unit(self._system)
+        return None if unit and distorts(self._system, self.polylines.points[:, :2]) else unit
 
     def _refuse(self, rows: Array, problem: str) -> None:
         """Raise for the first of these rows, which are numbers or a mask."""
@@ -159,37 +190,6 @@ def with_geometry(table: pa.Table, column_name: str, crs: object) -> pa.Table:
     geo = {"version": "1.0.0", "primary_column": column_name, "columns": {column_name: entry}}
     metadata = {**(table.schema.metadata or {}), b"geo": json.dumps(geo)}
     return table.set_column(place, field, table.column(place)).replace_schema_metadata(metadata)
-
-
-def coordinate_system(crs: object, *, whole: bool = False) -> Any:
-    """Return a pyproj CRS: unless `whole`, without heights or a shift to another datum."""
-    pyproj = require("pyproj", "a coordinate system")
-    try:
-        system = pyproj.CRS.from_user_input(crs)
-    except pyproj.exceptions.CRSError as error:
-        raise InputError(f"{show(crs)} is not a known coordinate system") from error
-    while not whole and (system.is_bound or system.is_compound):
-        system = system.source_crs if system.is_bound else system.sub_crs_list[0]
-    return system
-
-
-def metres_in_a_unit(system: Any) -> float | None:
-    """None if it changes with latitude: a web map's Mercator doubles lengths at 60 degrees."""
-    method = system.coordinate_operation.method_name if system.is_projected else ""
-    if system.is_geographic or re.match("(Popular.*)?Mercator", method):
-        return None
-    return float(system.axis_info[0].unit_conversion_factor)
-
-
-def _degrees(points: Array, system: Any) -> Array:
-    """Return longitudes and latitudes."""
-    import pyproj
-
-    globe = system.geodetic_crs
-    if system.is_projected:
-        to_globe = pyproj.Transformer.from_crs(system, globe, always_xy=True)
-        points = np.column_stack(to_globe.transform(*points.T))
-    return np.asarray(points.T * np.degrees(globe.axis_info[0].unit_conversion_factor).round(12))
 
 
 def _extension(field: pa.Field) -> tuple[str, dict[str, Any]]:

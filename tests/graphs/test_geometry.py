@@ -11,7 +11,8 @@ import pyarrow.parquet as pq
 import pytest
 
 import fastoracle as fo
-from fastoracle._tabular.geometry import coordinate_system, find_geometry, with_geometry
+from fastoracle._tabular.crs import coordinate_system
+from fastoracle._tabular.geometry import find_geometry, with_geometry
 
 geopandas = pytest.importorskip("geopandas")
 shapely = pytest.importorskip("shapely")
@@ -75,9 +76,10 @@ def test_parts_join_in_any_order():
     ).end_points()
     np.testing.assert_array_equal(first, [[0, 0], [0, 0], [0, 0], NAN])
     np.testing.assert_array_equal(last, [[1, 0], [2, 0], [3, 0], NAN])
-    with pytest.warns(fo.FastOracleWarning, match="do not join.*row 1"):
-        ends = from_texts("MULTILINESTRING((0 0, 1 0), (2 0, 3 0))").end_points()
-    np.testing.assert_array_equal(ends, [[[0, 0]], [[3, 0]]])
+    apart = "MULTILINESTRING((0 0, 1 0), (2 0, 3 0))"
+    np.testing.assert_array_equal(from_texts(apart).end_points(), [[[0, 0]], [[3, 0]]])
+    with pytest.warns(fo.FastOracleWarning, match="do not join.*row 0"):
+        assert fo.as_graph({"geometry": [apart]}, weight=False).n_edges == 1
 
 
 def test_metres():

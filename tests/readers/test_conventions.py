@@ -10,8 +10,9 @@ import pyarrow as pa
 import pytest
 
 import fastoracle as fo
-from fastoracle._graphs.edges import Way
+from fastoracle._graphs.edges import Direction
 from fastoracle._readers.link_table import conventions
+from fastoracle._tabular import roles
 from fastoracle._tabular.ends import END_MARKS, END_NOUNS, ENDS
 from tests.readers.meaning import advice_in, arcs_of, distance, heard, lines
 from tests.readers.samples import graphml
@@ -385,14 +386,16 @@ def listed(values):
 
 def test_the_docs_show_the_conventions():
     page = (Path(__file__).parents[2] / "docs" / "input.md").read_text("utf-8")
-    columns = {"direction": [Way.FORWARD, Way.BACKWARD, Way.BOTH, Way.CLOSED]}
-    columns["in_service"] = [Way.BOTH, Way.CLOSED]
+    columns = {
+        "direction": [Direction.FORWARD, Direction.BACKWARD, Direction.BOTH, Direction.CLOSED]
+    }
+    columns["in_service"] = [Direction.BOTH, Direction.CLOSED]
     for code in conventions.CODES:
         values = [listed(code.meanings.get(way, ())) for way in columns[code.option]]
         assert f"| {' | '.join([code.origin, listed(code.names), *values])} |\n" in page
     prose = " ".join(page.split())
     for names in (
-        (*conventions.LINK_IDS, *conventions.NAMES, *conventions.ROW_IDS),
+        (*roles.LINK_IDS, *roles.NAMES, *roles.ROW_IDS),
         conventions.CIRCUITS,
         ("=".join(pair) for code in conventions.CODES for pair in code.implied_by),
         END_NOUNS,

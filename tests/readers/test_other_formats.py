@@ -49,7 +49,6 @@ titles_aside = pytest.mark.filterwarnings("ignore:.* is skipped as a title")
         ("# network tiny\n" + SNDLIB, "an SNDlib network"),
         ('<?xml version="1.0"?>\n<network xmlns="http://sndlib.zib.de/network">', "an SNDlib"),
         ("NAME: a\nDIMENSION: 2\nEDGE_WEIGHT_TYPE: EUC_2D\n1 0 0\n2 3 4\n", "a TSPLIB problem"),
-        ('<?xml version="1.0"?>\n<osm version="0.6">\n</osm>\n', "OpenStreetMap XML"),
         ("# note\nLEDA.GRAPH\nstring\nint\n-1\n", "LEDA"),
         ("$VISION\n* Table: Links\n$LINK:NO;FROMNODENO;TONODENO\n1;1;2\n", "a Visum network"),
     ],

@@ -15,6 +15,7 @@ from .unsupported import TOP_BYTES, refuse_foreign
 _GML_PAIR = rb'[a-z_]\w*\s+(?:"[^"]*"|[-+.\d]\S*)\s+'
 _SIGNATURES = {
     "mtx": rb"(?:\s*[%#][^\r\n]*+)*?\s*%++\s*MatrixMarket",
+    "osm": rb"\s*(?><[?!][^>]*>\s*)*<osm[\s>]",
     "graphml": rb"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml[\s>])",
     "tntp": rb"(?:\s*[~<][^\r\n]*+)*?\s*<(NUMBER OF \w+|END OF METADATA)>",
     "dimacs": rb"(?>(?:\s*[c#%][^\r\n]*+)*)\s*p[ \t]+[a-z]\S*[ \t]+[-+.\d]+[ \t]+[-+.\d]",

@@ -1,14 +1,17 @@
 """TNTP networks: `<TAG> value` metadata, `~` comments, and one link per line up to a `;`."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import Array
 
+from ..._base.arrow import to_arrow
 from ..._base.errors import InputError, show
-from ..._base.numbers import concatenate, is_count
+from ..._base.numbers import as_text, concatenate, is_count, parse_numbers
 from ..._graphs.edges import EdgeList
 from ..._graphs.links import ColumnNames
 from ..._labels import Column, Labels, encode
@@ -45,20 +48,32 @@ def read(file: TextFile, options: Options) -> EdgeList:
     blocks = [rows.filled() for rows in file.blocks(BLANKS, top)]
     blocks = [rows.where(~rows.start_with(b"~")) for rows in blocks]
     lines = np.concatenate([rows.line for rows in blocks])
-    tails, heads, *weights = (
-        concatenate([rows.column(at, decode=False) for rows in blocks])
-        for at in (ends if weight is None else (*ends, weight))
-    )
+    width = max((int(rows.width.max(initial=0)) for rows in blocks), default=0)
+    columns = {
+        at: concatenate([rows.column(at, decode=False) for rows in blocks])
+        for at in sorted({*range(min(width, len(names))), *ends, weight or 0})
+    }
+    tails, heads = (columns[at] for at in ends)
     edges = _with_own_ids(file, n, tails, heads, lines)
     if edges is None:
         numbered = NumberedEdges(file, n)
         numbered.add(tails, heads, lines)
         edges = numbered.edge_list(True)
     check_count(file, links_line, m, len(lines), "links")
-    edges = replace(edges, names=ColumnNames(*(names[at] for at in ends)))
+    kept = pa.Table.from_arrays([*map(_typed, columns.values())], [names[at] for at in columns])
+    edges = replace(edges, names=ColumnNames(*(names[at] for at in ends)), columns=kept)
+    unused = [at for at in columns if at not in ends and (at != weight or not options.weighted)]
+    edges = edges.noting(unused=", ".join(show(names[at]) for at in unused))
     if "firstthrunode" in tags:
         edges = replace(edges, zones=_zones(file, edges.labels, *tags["firstthrunode"]))
-    return options.attach(edges, weights[0] if weights else None, names[weight or 0])
+    return options.attach(edges, None if weight is None else columns[weight], names[weight or 0])
+
+
+def _typed(column: Column) -> pa.Array:
+    with suppress(InputError):
+        if (numbers := parse_numbers(column, lambda *_: InputError())).dtype != object:
+            return to_arrow(numbers)
+    return as_text(column)
 
 
 def _with_own_ids(

@@ -13,6 +13,7 @@ TOP_BYTES = 1 << 16  # where a mark that is not the very first line is looked fo
 
 _ANY_LINE = rb"(?:[^\r\n]*+[\r\n])*?[ \t]*"
 _XML = rb"\s*(?><[?!][^>]*>\s*)*"
+_AS_A_TABLE = "export its links as CSV or GeoPackage"
 
 
 class _Foreign(NamedTuple):
@@ -62,7 +63,6 @@ _FORMATS = (
         way_in=_through("tsplib95.load(path).get_graph()"),
     ),
     _Foreign("GEXF", _XML + rb"<gexf\b", way_in=_through("networkx.read_gexf(path)")),
-    _Foreign("OpenStreetMap XML", _XML + rb"<osm\s", way_in=_through("osmnx.graph_from_xml(path)")),
     _Foreign(
         "LEDA", rb"\s*(?>#[^\r\n]*\s*)*LEDA\.GRAPH", way_in=_through("networkx.read_leda(path)")
     ),
@@ -90,6 +90,15 @@ def refuse_foreign(file: TextFile) -> None:
         marked = foreign.mark and re.match(foreign.mark, top, re.IGNORECASE)
         if marked or file.suffix in foreign.suffixes:
             raise refusal(file, foreign, "format= says so if it is something else")
+    root = (
+        re.match(_XML + rb"<(?:\w+:)?([A-Za-z_][\w.-]{0,40})[\s>/]", top)
+        if top.lstrip().startswith(b"<")
+        else None
+    )
+    is_xml = top.lstrip().startswith((b"<?xml", b"<!")) or b"</" in top
+    if root and is_xml and root[1].lower() not in (b"graphml", b"osm"):
+        foreign = _Foreign(f"XML with the root <{root[1].decode()}>", None, (), _AS_A_TABLE)
+        raise refusal(file, foreign, "of XML, only GraphML and OpenStreetMap are")
 
 
 def refusal(file: TextFile, foreign: _Foreign, advice: str) -> InputError:

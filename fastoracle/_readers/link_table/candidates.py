@@ -5,20 +5,12 @@ from collections.abc import Iterable, Sequence
 
 from ..._base.errors import InputError, show
 from ..._tabular.names import fold, refuse_twins, weight_position
+from ..._tabular.roles import KEY, LINK_IDS, NAMES, ROW_IDS
 from ..._tabular.table import Table
 from ..options import Options
-from .conventions import (
-    CIRCUITS,
-    CODES,
-    COSTS,
-    KEY,
-    LINK_IDS,
-    LOOKALIKES,
-    NAMES,
-    ROW_IDS,
-    TWO_LENGTHS,
-)
-from .ends import find, locate
+from ..streets.pieces import Pieces
+from .conventions import CIRCUITS, CODES, COSTS, CUT_WORDS, LOOKALIKES, TWO_LENGTHS
+from .ends import find, is_cut_from, locate
 
 _USUAL_NAMES = {
     "link_id": (*LINK_IDS, *NAMES, *ROW_IDS),
@@ -28,7 +20,6 @@ _USUAL_NAMES = {
     option: tuple(name for code in CODES if code.option == option for name in code.names)
     for option in ("direction", "in_service")
 }
-_BESIDE_DIRECTIONS = "from", "to", *(name for code in CODES for name, _ in code.implied_by)
 _TWO_LENGTHS = [
     (re.compile(there.replace("_", "").format("(.+)")), back.replace("_", ""))
     for there, back in TWO_LENGTHS
@@ -40,7 +31,9 @@ class Roles:
         self.table, self.options = table, options
         self.named = {role: locate(table, key, role) for role, key in options.named_roles.items()}
         refuse_twins(table.names, self.named.values(), table.where)
-        self._folded = [fold(name) for name in table.names]
+        self._folded = [_completed(name) for name in table.names]
+        self.pieces: Pieces | None = None  # into which the rows will be cut
+        self.used: dict[str, list[int]] = {}  # the columns that were followed, by topic
         self._free = set(table.usable) - set(self.named.values())
 
     def claim(self, role: str, positions: Iterable[int | None]) -> None:
@@ -51,6 +44,9 @@ class Roles:
                     name = show(self.table.name_of(at))
                     raise InputError(f"{self.table.where}: {name} is both {role} and {other}=")
             self._free.discard(at)
+
+    def use(self, topic: str, *positions: int | None) -> None:
+        self.used.setdefault(topic, []).extend(at for at in positions if at is not None)
 
     def usual(self, role: str) -> list[int]:
         """Return the column that an option names, or else those with usual names, best first."""
@@ -66,38 +62,38 @@ class Roles:
             return []
         if role == "direction" and self.at("directed") is not None:  # GMNS has no other
             return []
-        others = sorted(self._free - set(self.usual(role))) if self._folded else []
+        usual = self.usual(role) if role in _USUAL_NAMES else []
+        others = sorted(self._free - set(usual)) if self._folded else []
         return [at for at in others if re.fullmatch(LOOKALIKES[role], self._folded[at][:100])]
 
     def at(self, name: str) -> int | None:
-        return self._folded.index(fold(name)) if fold(name) in self._folded else None
+        """Find a column by its name, or by the ten letters that a Shapefile leaves of it."""
+        if fold(name) in self._folded:
+            return self._folded.index(fold(name))
+        return next((at for at, own in enumerate(self.table.names) if is_cut_from(own, name)), None)
 
     def guessed(self) -> set[int]:
         """Return the columns whose names say that they are not lengths."""
         return {at for role in _USUAL_NAMES for at in self.usual(role)}
 
-    def all(self) -> set[int]:
-        """Return every column that may be looked at, but for ends and weights."""
-        alike = {at for role in LOOKALIKES for at in self.lookalikes(role)}
-        others = (*map(self.at, _BESIDE_DIRECTIONS), weight_position(self.table.names))
-        consulted = {at for at in others if at is not None} if self.usual("direction") else set()
-        return self.guessed() | alike | consulted | {*self.named.values(), *(self.costs() or ())}
-
     def costs(self) -> tuple[int, int] | None:
         """Find pgRouting's two costs."""
-        there, back = map(self.at, COSTS)
+        there, *backs = map(self.at, COSTS)
+        back = next((at for at in backs if at is not None), None)
         is_off = self._is_off("reverse_weight") or self._is_off("direction")
         return None if there is None or back is None or is_off else (there, back)
 
-    def way_back(self, weight: int) -> int | None:
+    def backward_weight(self, weight: int) -> int | None:
         """Find the lengths from head to tail that go with those from tail to head."""
         if "reverse_weight" in self.named:
             return self.named["reverse_weight"]
         if self._is_off("reverse_weight") or self._is_off("direction"):
             return None
+        if (costs := self.costs()) and costs[0] == weight and costs[1] in self._free:
+            return costs[1]
         return next((back for _, back in self._pairs_from(weight)), None)
 
-    def way_there(self, others: Sequence[int]) -> int | None:
+    def forward_weight(self, others: Sequence[int]) -> int | None:
         """Find the first of two columns of lengths by what they share, as time is in time_ab."""
         weight = self.options.weight
         stems = {stem: at for at in others for stem, _ in self._pairs_from(at)}
@@ -106,7 +102,7 @@ class Roles:
         usual = weight_position(list(stems))
         if usual is None:
             usual = next(
-                (at for at, stem in enumerate(stems) if re.search("time|minu", stem)), None
+                (at for at, stem in enumerate(stems) if re.search("time|minu|metric", stem)), None
             )
         return None if usual is None else list(stems.values())[usual]
 
@@ -114,9 +110,16 @@ class Roles:
         for there, back in _TWO_LENGTHS if self._folded else ():
             match = there.fullmatch(self._folded[at])
             found = self.at(back.format(match[1])) if match else None
-            if match and found is not None and found in self._free:
+            if match and found is not None and found != at and found in self._free:
                 yield match[1], found
 
     def _is_off(self, role: str) -> bool:
         value = self.options.roles.get(role)
         return value is False or (value is True and role == "direction")
+
+
+def _completed(name: object) -> str:
+    """Fold a name. If a Shapefile has cut it within a word that we know, complete that word."""
+    last = re.split(r"[\W_]|(?<=[a-z])(?=[A-Z])", str(name))[-1].lower()
+    words = (word for word in CUT_WORDS if len(last) > 1 and word.startswith(last))
+    return fold(name) + (next(words, last)[len(last) :] if len(str(name)) == 10 else "")

@@ -1,5 +1,6 @@
 """Read the coded columns of a link table: directions, service and counts of circuits."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,11 +9,12 @@ import numpy as np
 from fastoracle_kernels.base.arrays import Array
 
 from ..._base.errors import InputError, show, warn
-from ..._graphs.edges import Way
+from ..._graphs.edges import Direction
 from ..._tabular.names import fold
 from ..._tabular.table import Table, word
 from .candidates import Roles
-from .conventions import BLANK, CODES, Convention
+from .conventions import BLANK, CODES, MODES, OPPOSITES, Convention
+from .ends import is_cut_from
 
 _STRANGE = 255
 _FEW_STRAYS = 0.05  # of the rows. With more, the known values may mean something else too.
@@ -22,25 +24,21 @@ _RECODE = {
     "in_service": "write true for in service and false for out of service",
     "circuits": "write a count from 1 up",
 }
-# Values that two trades use in different senses: how they are read, and how to say the other.
-_GUESSES = {
-    frozenset("tf"): ("F is read as forward and T as backward", "else write true and false"),
-    frozenset(["n", BLANK]): ("N is read as no", "if it closes a row, write B for each blank"),
-}
 _TOPICS = {"direction": "directions", "in_service": "service", "circuits": "a count of circuits"}
 
 
 class Coded(NamedTuple):
     at: int
-    ways: Array  # a `Way` for each row
+    directions: Array  # a `Direction` for each row
 
 
 def read_directions(roles: Roles) -> Coded | None:
     """Follow the first column of directions that is understood, and warn if none is."""
     doubts: list[str] = []
     for at in roles.usual("direction"):
-        if (ways := _decoded(roles, "direction", at, False, doubts)) is not None:
-            return Coded(at, ways)
+        if (directions := _decoded(roles, "direction", at, False, doubts)) is not None:
+            roles.use("direction", at)
+            return Coded(at, directions)
     doubts += _lookalike_doubts(roles, "direction", False)
     if doubts:
         warn(doubts[0])
@@ -50,13 +48,39 @@ def read_directions(roles: Roles) -> Coded | None:
 def read_closed(roles: Roles, is_grid: bool) -> Array | None:
     """Return which rows any column takes out of service."""
     doubts: list[str] = []
-    columns = (
-        _decoded(roles, "in_service", at, is_grid, doubts) for at in roles.usual("in_service")
-    )
-    closed = [ways == Way.CLOSED for ways in columns if ways is not None]
+    closed = []
+    for at in roles.usual("in_service"):
+        if (directions := _decoded(roles, "in_service", at, is_grid, doubts)) is not None:
+            roles.use("service", at)
+            closed.append(directions == Direction.CLOSED)
+            _question_share(roles, at, closed[-1])
     if not closed and (doubts := doubts + _lookalike_doubts(roles, "in_service", is_grid)):
         warn(doubts[0])
+    if not closed and "in_service" not in roles.options.roles:
+        _question_modes(roles)
     return np.any(closed, axis=0) if closed else None
+
+
+def _question_share(roles: Roles, at: int, closed: Array) -> None:
+    """A guess that takes out most of a network has probably read its codes the wrong way round."""
+    if "in_service" not in roles.named and closed.mean() > 0.5:
+        table, name = roles.table, show(roles.table.name_of(at))
+        value = show(table.arrow(at)[int(closed.argmax())].as_py())
+        warn(
+            f"{table.where}: {value} in {name} is read as out of service, which takes out "
+            f"{closed.sum():,} of {len(closed):,} rows (if it means the opposite, name the column "
+            f"'in_service' and {_RECODE['in_service']}; if not, name it with in_service=)"
+        )
+
+
+def _question_modes(roles: Roles) -> None:
+    for at in map(roles.at, MODES):
+        if at is not None and len(set(roles.table.words(at)[0])) > 1:
+            warn(
+                f"{roles.table.where}: {show(roles.table.name_of(at))} differs among links, but "
+                "every link is open to all (for one mode, keep its rows or mark them true in a "
+                "column 'in_service'; in_service=False takes all links)"
+            )
 
 
 def read_circuits(roles: Roles) -> Array | None:
@@ -70,6 +94,7 @@ def read_circuits(roles: Roles) -> Array | None:
         # pandapower's count is never 0, so a column of that name with zeros is a flag.
         strange = ~(counts > 0 if fold(name) == "parallel" and not is_named else counts >= 0)
         if usual and not strange.any():
+            roles.use("circuits", at)
             return np.asarray(counts[codes])
         if usual:
             problem = _problem(table, "circuits", at, strange[codes])
@@ -96,13 +121,12 @@ def _decoded(roles: Roles, option: str, at: int, is_grid: bool, doubts: list[str
     # A column without a value is unused, unless it would mark the exceptions.
     if not words or not (any(words) or "oneway" in fold(name)):
         return None
-    conventions = _conventions(option, is_grid, name, strangers=is_named)
+    conventions = _conventions(roles, option, is_grid, at, strangers=is_named)
     convention, meanings = _best(conventions, words, codes)
     strange = (meanings == _STRANGE)[codes]
-    guess = _GUESSES.get(frozenset(words))
-    if option == "direction" and not is_named and guess and not strange.any():
-        advice = f"direction={show(name)} means that; {guess[1]}"
-        warn(f"{table.where}: in {show(name)}, {guess[0]} ({advice})")
+    if option == "direction" and not is_named and {*words} == {"n", BLANK} and not strange.any():
+        advice = f"direction={show(name)} means that; if it closes a row, write B for each blank"
+        warn(f"{table.where}: in {show(name)}, N is read as no ({advice})")
     problem = _problem(table, option, at, strange) if strange.any() else ""
     if problem and is_named:
         raise InputError(f"{problem}; {_RECODE[option]}")
@@ -111,32 +135,45 @@ def _decoded(roles: Roles, option: str, at: int, is_grid: bool, doubts: list[str
             count = f"{np.count_nonzero(strange):,} such row(s) count as blank"
             warn(f"{problem}, so {count} ({_advice(option, name)})")
         is_blank = strange | np.array([text == BLANK for text in words])[codes]
-        return np.where(is_blank, _blank_ways(roles, convention), meanings[codes])
+        return np.where(is_blank, _blank_directions(roles, convention), meanings[codes])
     if not convention.is_vague:
         doubts.append(f"{problem}, so the column is ignored ({_advice(option, name)})")
     elif option == "in_service":
-        doubts += _doubt(table, option, at, is_grid, vague=True)
+        doubts += _doubt(roles, option, at, is_grid, vague=True)
     return None
 
 
-def _blank_ways(roles: Roles, convention: Convention) -> Array:
+def _blank_directions(roles: Roles, convention: Convention) -> Array:
     """Return what a blank means: for all rows, or for each if other columns have a say."""
-    ways = _meanings(convention, [BLANK])
+    directions = _meanings(convention, [BLANK])
     for name, value in convention.implied_by:
-        if (at := roles.at(name)) is not None and at in roles.all():
+        if (at := roles.at(name)) is not None:
             words, codes = roles.table.words(at)
+            roles.use("direction", at)
             implied = np.array([text == value for text in words])[codes]
-            ways = np.where(implied, np.uint8(Way.FORWARD), ways)
-    return ways
+            directions = np.where(implied, np.uint8(Direction.FORWARD), directions)
+    return directions
 
 
-def _conventions(option: str, is_grid: bool, name: object, *, strangers: bool) -> list[Convention]:
+def _conventions(
+    roles: Roles, option: str, is_grid: bool, at: int, *, strangers: bool
+) -> list[Convention]:
     """Return those that know a column's name; then, with `strangers`, all the others."""
     fitting = [c for c in CODES if c.option == option and c.in_grids in (None, is_grid)]
-    own = [c for c in fitting if fold(name) in map(fold, c.names)]
-    # Only in GMNS does a blank mean one way, which is no guess to make for an unknown column.
-    others = sorted(fitting, key=lambda c: BLANK in c.meanings.get(Way.FORWARD, ()))
-    return own + others * strangers
+    name = roles.table.name_of(at)
+    own = [
+        c for c in fitting if any(fold(name) == fold(x) or is_cut_from(name, x) for x in c.names)
+    ]
+
+    def is_opposite(name: object) -> bool:
+        return re.fullmatch(OPPOSITES[option], fold(name)) is not None
+
+    def unlikeness(convention: Convention) -> tuple[bool, bool]:
+        # Only in GMNS does a blank mean one-way, which is no guess to make for an unknown column.
+        is_gmns = BLANK in convention.meanings.get(Direction.FORWARD, ())
+        return is_opposite(name) and not is_opposite(convention.names[0]), is_gmns
+
+    return own + sorted(fitting, key=unlikeness) * strangers
 
 
 def _best(
@@ -148,7 +185,11 @@ def _best(
 
 
 def _meanings(convention: Convention, words: Sequence[str]) -> Array:
-    known = {word(value): way for way, values in convention.meanings.items() for value in values}
+    known = {
+        word(value): direction
+        for direction, values in convention.meanings.items()
+        for value in values
+    }
     if "true" in known:  # as R abbreviates it
         known |= {"t": known["true"], "f": known["false"]} if "-1" not in known else {}
     return np.array([known.get(text, _STRANGE) for text in words], np.uint8)
@@ -156,22 +197,25 @@ def _meanings(convention: Convention, words: Sequence[str]) -> Array:
 
 def _lookalike_doubts(roles: Roles, option: str, is_grid: bool) -> list[str]:
     columns = roles.lookalikes(option)
-    return [text for at in columns for text in _doubt(roles.table, option, at, is_grid)]
+    return [text for at in columns for text in _doubt(roles, option, at, is_grid)]
 
 
-def _doubt(table: Table, option: str, at: int, is_grid: bool, *, vague: bool = False) -> list[str]:
+def _doubt(roles: Roles, option: str, at: int, is_grid: bool, *, vague: bool = False) -> list[str]:
     """Question a column that is not followed, if its values could be codes that matter."""
+    table = roles.table
     words, codes = table.words(at)
     if not 1 < len(set(words)) <= _FEW_CODES:
         return []
     name = table.name_of(at)
-    _, meanings = _best(_conventions(option, is_grid, name, strangers=True), words, codes)
+    _, meanings = _best(_conventions(roles, option, is_grid, at, strangers=True), words, codes)
     strange = meanings == _STRANGE
-    # An unknown name does not say which way round its values are meant.
-    is_reversed = any(part in fold(name) for part in ("twoway", "bidir", "undir", "out", "not"))
+    # An unknown name does not say which of its values is which.
+    is_reversed = re.search("out|not", fold(name)) and not re.fullmatch(
+        OPPOSITES[option], fold(name)
+    )
     if not strange.any() and not is_reversed:
         return [_offer(table, option, at)] if len(set(meanings.tolist())) > 1 else []
-    if vague and Way.CLOSED not in meanings:
+    if vague and Direction.CLOSED not in meanings:
         return []
     usual = "direction" if option == "direction" else "in_service"
     advice = f"if so, name it {show(usual)} and {_RECODE[option]}; {option}=False says it does not"

@@ -5,7 +5,7 @@ Names match however they are capitalised or punctuated. docs/input.md shows all 
 
 from typing import NamedTuple
 
-from ..._graphs.edges import Way
+from ..._graphs.edges import Direction
 
 BLANK = ""
 
@@ -14,8 +14,8 @@ class Convention(NamedTuple):
     option: str  # of `read_graph`, which names such a column or turns it off
     origin: str
     names: tuple[str, ...]
-    meanings: dict[Way, tuple[str, ...]]  # a row in service counts as `Way.BOTH`
-    # In a grid, whose ends are buses, a closed line conducts. None holds for any network.
+    meanings: dict[Direction, tuple[str, ...]]  # a row in service counts as `Direction.BOTH`
+    # In a grid, known by `GRID_ENDS`, a closed line conducts. None holds for any network.
     in_grids: bool | None = None
     is_vague: bool = False  # the name has other uses, so strange values alone are no cause to warn
     # Other columns, and their values that make a row one-way if its own cell is blank.
@@ -23,7 +23,7 @@ class Convention(NamedTuple):
 
 
 _YES, _NO = ("true", "yes", "y", "1"), ("false", "no", "n", "0")
-_ON, _OFF = ("in service", "active", "on"), ("out of service", "inactive", "off")
+_ON, _OFF = ("in service", "active", "on", "up"), ("out of service", "inactive", "off", "down")
 
 # Of those that know a column's name, the first that knows most of its values is followed.
 CODES = (
@@ -31,16 +31,16 @@ CODES = (
         "direction",
         "GMNS",
         ("directed", "is_directed"),
-        {Way.FORWARD: (*_YES, "directed", BLANK), Way.BOTH: (*_NO, "undirected")},
+        {Direction.FORWARD: (*_YES, "directed", BLANK), Direction.BOTH: (*_NO, "undirected")},
     ),
     Convention(
         "direction",
         "AequilibraE, TransCAD",
         ("direction", "dir"),
         {
-            Way.FORWARD: ("1", "AB", "FT", "forward", "one-way"),
-            Way.BACKWARD: ("-1", "BA", "TF", "backward", "reverse"),
-            Way.BOTH: ("0", "both", "two-way", BLANK),
+            Direction.FORWARD: ("1", "AB", "FT", "forward", "one-way"),
+            Direction.BACKWARD: ("-1", "BA", "TF", "backward", "reverse"),
+            Direction.BOTH: ("0", "both", "two-way", BLANK),
         },
     ),
     Convention(
@@ -48,9 +48,9 @@ CODES = (
         "OSM, OSMnx",
         ("oneway", "is_oneway"),
         {
-            Way.FORWARD: _YES,
-            Way.BACKWARD: ("-1", "reverse", "reversed"),
-            Way.BOTH: (*_NO, "reversible", "alternating", "unknown", BLANK),
+            Direction.FORWARD: _YES,
+            Direction.BACKWARD: ("-1", "reverse", "reversed"),
+            Direction.BOTH: (*_NO, "reversible", "alternating", "unknown", BLANK),
         },
         implied_by=(("junction", "roundabout"), ("junction", "circular"), ("highway", "motorway")),
     ),
@@ -59,36 +59,43 @@ CODES = (
         "ArcGIS, Geofabrik",
         ("oneway", "dir_travel"),
         {
-            Way.FORWARD: ("FT", "F"),
-            Way.BACKWARD: ("TF", "T"),
-            Way.BOTH: ("B", "both", BLANK),
-            Way.CLOSED: ("N",),
+            Direction.FORWARD: ("FT", "F"),
+            Direction.BACKWARD: ("TF", "T"),
+            Direction.BOTH: ("B", "both", BLANK),
+            Direction.CLOSED: ("N",),
         },
     ),
     Convention(
         "direction",
         "others",
-        ("two_way", "bidirectional", "undirected"),
-        {Way.FORWARD: _NO, Way.BOTH: (*_YES, BLANK)},
+        ("two_way", "bidirectional", "is_bidirectional", "undirected"),
+        {Direction.FORWARD: _NO, Direction.BOTH: (*_YES, BLANK)},
     ),
     Convention(
         "direction",
         "Gephi",
         ("type",),
-        {Way.FORWARD: ("directed", BLANK), Way.BOTH: ("undirected", "mutual")},
+        {Direction.FORWARD: ("directed", BLANK), Direction.BOTH: ("undirected", "mutual")},
         is_vague=True,
     ),
     Convention(
         "in_service",
         "pandapower, PyPSA, MATPOWER",
         ("in_service", "active", "is_active", "enabled", "br_status"),
-        {Way.BOTH: (*_YES, *_ON, BLANK), Way.CLOSED: (*_NO, *_OFF)},
+        {Direction.BOTH: (*_YES, *_ON, BLANK), Direction.CLOSED: (*_NO, *_OFF)},
+    ),
+    Convention(
+        "in_service",
+        "power-grid-model",
+        ("from_status", "to_status"),
+        {Direction.BOTH: (*_YES, BLANK), Direction.CLOSED: _NO},
+        is_vague=True,
     ),
     Convention(
         "in_service",
         "grids",
         ("status", "closed"),
-        {Way.BOTH: (*_YES, *_ON, "closed", BLANK), Way.CLOSED: (*_NO, *_OFF, "open")},
+        {Direction.BOTH: (*_YES, *_ON, "closed", BLANK), Direction.CLOSED: (*_NO, *_OFF, "open")},
         in_grids=True,
         is_vague=True,
     ),
@@ -96,7 +103,7 @@ CODES = (
         "in_service",
         "roads and pipes",
         ("status",),
-        {Way.BOTH: (*_ON, "open", BLANK), Way.CLOSED: (*_OFF, "closed")},
+        {Direction.BOTH: (*_ON, "open", BLANK), Direction.CLOSED: (*_OFF, "closed")},
         in_grids=False,
         is_vague=True,
     ),
@@ -104,38 +111,62 @@ CODES = (
         "in_service",
         "others",
         ("out_of_service", "inactive", "disabled", "closed", "is_closed"),
-        {Way.BOTH: (*_NO, BLANK), Way.CLOSED: _YES},
+        {Direction.BOTH: (*_NO, BLANK), Direction.CLOSED: _YES},
     ),
 )
 
 # Folded names that are not followed, but may mean the same. GMNS's dir_flag is about the shape.
 LOOKALIKES = {
     "direction": r".*(oneway|twoway|direction|directed).*|dirflag|(trav|traf|flow|link).*dir",
-    "in_service": r".*(inserv|ofservice|outage).*|(line|link|branch|service|op\w*)stat(us|e)",
+    "in_service": r".*(inserv|ofservice|outage).*"
+    r"|(line|link|branch|switch|service|admin|op\w*)stat(us|e)",
     "circuits": r".*(parallel|circuits).*",
+    "link_id": r"(link|edge|line|branch|arc|seg|segment|pipe|road|street|feature|row)"
+    r"(no|nr|num|number|id|key|code|index)|no|nr|index|unnamed0",
+    "reverse_weight": r"(r|rev|back)(cost|weight|len|dist|time|metric|min).*"
+    r"|.*(reverse(?!d)|backward|bwd|return|opposite).*|.+(rev|back)",
 }
+# Folded names whose true is the opposite of that of `oneway` or `in_service`.
+OPPOSITES = {
+    "direction": r".*(twoway|bidir|undir|both).*",
+    "in_service": r".*(out(of)?serv|notinserv|inactive|disabled).*",
+}
+MODES = "allowed_uses", "modes", "allowed_modes"  # GMNS's and AequilibraE's, which are not followed
+GRID_ENDS = r"bus(?!stop|station|iness)|substation|feeder|breaker"
 
 CIRCUITS = ("parallel", "num_parallel", "circuits", "n_circuits", "num_circuits")
 
-# The lengths of a row's two ways, where {} is any name. Blank or negative means no way.
+# The lengths of a row's two arcs, where {} is any name. Blank or negative means no arc.
 TWO_LENGTHS = (
     ("{}", "reverse_{}"),
     ("{}", "{}_reverse"),
     ("{}", "rev_{}"),
+    ("{}", "{}_rev"),
+    ("{}", "{}_backward"),
     ("{}_ab", "{}_ba"),
     ("ab_{}", "ba_{}"),
     ("ft_{}", "tf_{}"),
     ("{}_ft", "{}_tf"),
     ("{}_forward", "{}_backward"),
     ("forward_{}", "backward_{}"),
+    ("{}_forward", "{}_reverse"),
+    ("forward_{}", "reverse_{}"),
+    ("{}_fwd", "{}_rev"),
+    ("{}_fwd", "{}_bwd"),
+    ("fwd_{}", "rev_{}"),
+    ("fwd_{}", "bwd_{}"),
 )
-COSTS = "cost", "reverse_cost"  # pgRouting's, which say where a row leads whatever the weight is
-
-# In order of trust. These are never taken for an end.
-LINK_IDS = (
-    *("link_id", "edge_id", "uid", "id", "line_id", "branch_id", "segment_id", "arc_id"),
-    *("pipe_id", "link", "edge"),
+# pgRouting's cost, and the names of its reverse. They say where a row leads whatever the weight is.
+COSTS = "cost", "reverse_cost", "rcost"
+# What the last word of a name may have been, before a Shapefile cut the name to ten letters.
+CUT_WORDS = (
+    "forward",
+    "backward",
+    "reverse",
+    "cost",
+    "length",
+    "weight",
+    "distance",
+    "time",
+    "minutes",
 )
-ROW_IDS = "objectid", "gid", "fid", "ogc_fid"  # that a database has handed out
-NAMES = ("name",)  # which are ids only if they look the part
-KEY = "key"

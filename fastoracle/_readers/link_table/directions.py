@@ -1,4 +1,4 @@
-"""Where the rows of a link table lead: by a column of directions, or by a cost for each way."""
+"""Where the rows of a link table lead: by a column of directions, or by a cost for each arc."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -10,41 +10,51 @@ import pyarrow as pa
 from fastoracle_kernels.base.arrays import NONE, Array
 
 from ..._base.errors import FastOracleError, show, warn
-from ..._graphs.edges import EdgeList, Way
+from ..._graphs.edges import Direction, EdgeList
 from ..._graphs.mirrors import has_mirror, is_mirrored, owners
 from ..._graphs.weights import as_numbers
 from ..._inputs.vertices import find_some
 from ..._tabular.names import fold, weight_position
 from .candidates import Roles
 from .codes import Coded, read_directions
+from .connectivity import question_coded, question_uncoded
 
 
-def with_ways(edges: EdgeList, roles: Roles, weight: int | None, back: int | None) -> EdgeList:
+def with_directions(
+    edges: EdgeList, roles: Roles, weight: int | None, back: int | None
+) -> EdgeList:
     """`weight` and `back` are the columns of lengths, whether or not they are used."""
-    table, costs, ways = roles.table, roles.costs(), None
+    table, costs, directions = roles.table, roles.costs(), None
     if costs is not None and costs != (weight, back):
         with suppress(FastOracleError):  # words under these names are not pgRouting's
-            ways = _by_lengths(edges, roles, *costs)
+            directions = _by_lengths(edges, roles, *costs)
+            roles.use("direction", *costs)
     two_lengths = None
     if weight is not None and back is not None:
-        two_lengths = _own_ways(edges, roles, weight, back)
+        two_lengths = _own_directions(edges, roles, weight, back)
     if two_lengths is not None:
-        ways = two_lengths if ways is None else ways & two_lengths
+        roles.use("direction", weight, back)
+        directions = two_lengths if directions is None else directions & two_lengths
         if edges.weights is not None and back is not None:
             edges = replace(edges, back_weights=table.cells(back))
+            roles.use("weight", back)
     # pgRouting goes by its costs, and its importers add columns with codes of their own.
-    is_settled = costs is not None and ways is not None and np.any(ways != Way.BOTH)
+    is_settled = (
+        costs is not None and directions is not None and np.any(directions != Direction.BOTH)
+    )
     coded = None if is_settled and "direction" not in roles.named else read_directions(roles)
     if coded is None:
-        return replace(edges, ways=ways)
-    edges = _by_directions(edges, roles, coded, weight)
-    if ways is None or edges.ways is None:
+        if directions is None and edges.directions is None:
+            question_uncoded(edges, roles, weight)
+        return edges if directions is None else replace(edges, directions=directions)
+    edges = _by_directions(edges, roles, question_coded(edges, roles, coded), weight)
+    if directions is None or edges.directions is None:
         return edges
-    if back is not None and not is_settled and (lost := edges.ways & ~ways > 0).any():
+    if back is not None and not is_settled and (lost := edges.directions & ~directions > 0).any():
         names = " or ".join(show(table.name_of(at)) for at in (weight, back) if at is not None)
         where = f"{table.place(int(lost.argmax()))}: {np.count_nonzero(lost):,} row(s)"
         warn(f"{where} have no length in {names} for a way that they offer, so that way is closed")
-    return replace(edges, ways=edges.ways & ways)
+    return replace(edges, directions=edges.directions & directions)
 
 
 def with_streets(edges: EdgeList, roles: Roles) -> EdgeList:
@@ -55,12 +65,13 @@ def with_streets(edges: EdgeList, roles: Roles) -> EdgeList:
     words, codes = roles.table.words(at)
     if not set(words) <= {"true", "false"}:
         return edges
+    roles.use("direction", at)
     return replace(edges, halves=np.array([text == "false" for text in words], bool)[codes])
 
 
 def with_keys(edges: EdgeList, keys: Array) -> EdgeList:
-    """A key tells twins apart, so one that a pair of vertices has both ways belongs to arcs."""
-    if edges.arcs is not None or edges.ways is not None or edges.halves is not None:
+    """A key tells parallel links apart, so rows that share one in opposite directions are arcs."""
+    if edges.arcs is not None or edges.directions is not None or edges.halves is not None:
         return edges
     owner = owners(edges.tails, edges.heads, keys, np.ones(len(keys), bool))
     if np.any((owner != np.arange(len(keys))) & (keys[owner] == keys)):
@@ -68,7 +79,7 @@ def with_keys(edges: EdgeList, keys: Array) -> EdgeList:
     return replace(edges, halves=False)
 
 
-def _own_ways(edges: EdgeList, roles: Roles, weight: int, back: int) -> Array | None:
+def _own_directions(edges: EdgeList, roles: Roles, weight: int, back: int) -> Array | None:
     """Lengths that nobody asked for say where rows lead only if they are pgRouting's, or named."""
     if edges.weights is not None or "reverse_weight" in roles.named:
         return _by_lengths(edges, roles, weight, back)
@@ -84,7 +95,9 @@ def _by_lengths(edges: EdgeList, roles: Roles, there: int, back: int) -> Array:
     # Without either length a row has lost its weight, which is an error later on.
     leads = ((forward >= 0) & (forward < np.inf)) | (np.isnan(forward) & np.isnan(backward))
     leads_back = (backward >= 0) & (backward < np.inf)
-    return np.asarray(leads * Way.FORWARD.value + leads_back * Way.BACKWARD.value, np.uint8)
+    return np.asarray(
+        leads * Direction.FORWARD.value + leads_back * Direction.BACKWARD.value, np.uint8
+    )
 
 
 def _numbers(edges: EdgeList, cells: Any) -> Array:
@@ -92,14 +105,21 @@ def _numbers(edges: EdgeList, cells: Any) -> Array:
 
 
 def _by_directions(edges: EdgeList, roles: Roles, coded: Coded, weight: int | None) -> EdgeList:
-    ways, table = coded.ways, roles.table
+    directions, table = coded.directions, roles.table
     if "oneway" not in fold(table.name_of(coded.at)):
-        return replace(edges, ways=ways)
+        return replace(edges, directions=directions)
     if (turned := _turned(edges, roles)) is not None:
-        flip = turned & ((ways == Way.FORWARD) | (ways == Way.BACKWARD))
-        return replace(edges, ways=np.where(flip, ways ^ Way.BOTH.value, ways), halves=False)
-    halves = _halves(edges, roles, ways == Way.BOTH, weight)
-    return replace(edges, ways=np.where(halves, np.uint8(Way.FORWARD), ways), halves=halves)
+        roles.use("direction", roles.at("from"), roles.at("to"))
+        flip = turned & ((directions == Direction.FORWARD) | (directions == Direction.BACKWARD))
+        return replace(
+            edges,
+            directions=np.where(flip, directions ^ Direction.BOTH.value, directions),
+            halves=False,
+        )
+    halves = _halves(edges, roles, directions == Direction.BOTH, weight)
+    return replace(
+        edges, directions=np.where(halves, np.uint8(Direction.FORWARD), directions), halves=halves
+    )
 
 
 def _turned(edges: EdgeList, roles: Roles) -> Array | None:

@@ -5,11 +5,13 @@ from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from ..._base.errors import InputError, show, warn
-from ..._tabular.ends import END_MARKS, ENDS, named_ends
+from ..._tabular.ends import END_MARKS, ENDS, Ends, candidate_ends
+from ..._tabular.ends import named_ends as named_ends
 from ..._tabular.names import core, fold, position, refuse_twins, weight_position
+from ..._tabular.roles import KEY, LINK_IDS, ROW_IDS
 from ..._tabular.table import Table
 from ..options import Options
-from .conventions import CODES, KEY, LINK_IDS, ROW_IDS
+from .conventions import CODES
 
 _ROW_NUMBERS = ("index", "unnamed0", *map(fold, (*LINK_IDS, *ROW_IDS)))
 _VAGUE_IDS = "uid", "gid"  # may as well be users or groups
@@ -30,9 +32,33 @@ def choose_ends(table: Table, options: Options, taken: Collection[int]) -> tuple
         if len(ends) != 2 or ends[0] == ends[1]:
             raise InputError(f"columns= takes two different columns, not {show(options.columns)}")
     else:
-        ends = list(named_ends(names) or _lettered(table, taken) or _unnamed_ends(table, taken))
+        likeliest = _likeliest(table, candidate_ends(names))
+        ends = list(likeliest or _lettered(table, taken) or _unnamed_ends(table, taken))
     refuse_twins(names, ends, place)
     return ends[0], ends[1]
+
+
+def question_third_end(table: Table, ends: tuple[int, int]) -> None:
+    """A transformer with three windings, or a PyPSA link with a `bus2`, joins three vertices."""
+    folded = [fold(name) for name in table.names]
+    second = folded[ends[1]]
+    numbered = re.sub(r"[12]$", lambda digit: str(int(digit[0]) + 1), second)
+    for third in {numbered, re.sub("^lv|lv$", "mv", second)} - {second}:
+        if third in folded and any(table.words(folded.index(third))[0]):
+            warn(
+                f"{table.where}: {show(table.name_of(folded.index(third)))} may be a third end, "
+                "but is ignored (if so, give each end a row to a vertex in the middle; "
+                f"{columns_option(table, ends)} says it is not)"
+            )
+
+
+def columns_option(table: Table, ends: Sequence[int]) -> str:
+    return f"columns=({show(table.name_of(ends[0]))}, {show(table.name_of(ends[1]))})"
+
+
+def is_cut_from(own: object, name: str) -> bool:
+    """Tell whether a column's own name is what a Shapefile leaves of a longer one."""
+    return len(str(own)) == 10 and len(fold(own)) > 6 and fold(name).startswith(fold(own))
 
 
 def possible_ends(
@@ -76,6 +102,8 @@ def last_resort(table: Table, others: Sequence[int], options: Options) -> int:
 def find(table: Table, key: str | int) -> int | None:
     """Find a column by name or by position."""
     found = position(table.names, key) if isinstance(key, str) else None
+    if found is None and isinstance(key, str):
+        found = next((at for at, own in enumerate(table.names) if is_cut_from(own, key)), None)
     if found is None and str(key).isdecimal() and len(str(key)) < 10:
         return int(key) if int(key) <= max(table.usable, default=-1) else None
     return found
@@ -88,6 +116,28 @@ def locate(table: Table, key: str | int, option: str) -> int:
         known = known if table.names else "there is no header, so give positions, counted from 0"
         raise InputError(f"{table.where}: {option}= finds no column {show(key)}; {known}")
     return found
+
+
+def _likeliest(table: Table, candidates: Sequence[Ends]) -> tuple[int, int] | None:
+    """Take the first pair of names, and warn if it is not clearly the best."""
+    if not candidates:
+        return None
+    first, *others = candidates
+    rivals = [
+        ends
+        for ends in others
+        if not ends.is_property
+        and {*ends[:2]}.isdisjoint(first[:2])
+        and not re.search("name|label|desc|type", fold(table.names[ends.tail]))
+    ]
+    read = " and ".join(show(table.name_of(at)) for at in first[:2])
+    read = f"{table.where}: edges are read from {read}"
+    if first.is_property:
+        warn(f"{read}, which may not be vertices (columns= names the ends)")
+    elif rivals and not first.is_sure and fold(table.names[first.tail]) != "from":
+        other = columns_option(table, rivals[0])
+        warn(f"{read}, but {other} fits too (columns= settles it)")
+    return first[:2]
 
 
 def _lettered(table: Table, taken: Collection[int]) -> tuple[int, int] | None:

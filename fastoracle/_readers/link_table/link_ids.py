@@ -1,4 +1,4 @@
-"""What a table calls its rows: an id for each, or a key that tells twins apart."""
+"""What a table calls its rows: an id for each, or a key that tells parallel links apart."""
 
 import re
 from contextlib import suppress
@@ -11,9 +11,11 @@ from fastoracle_kernels.base.arrays import Array
 from ..._base.arrow import is_text, matches, to_numpy
 from ..._base.errors import FastOracleError, InputError, show, warn
 from ..._graphs.edges import EdgeList
+from ..._graphs.weights import as_numbers
 from ..._inputs.vertices import empty_cells
 from ..._labels import Column, Labels, encode, flat_column, in_given_order, item
 from ..._tabular.names import fold
+from ..._tabular.roles import NAMES
 from ..._tabular.table import Table
 from ..ids import typed_names
 from .candidates import Roles
@@ -38,9 +40,46 @@ def read_ids(roles: Roles) -> tuple[int, Labels] | None:
         known_by = "number from 0" if found is None else show(table.name_of(found[0]))
         advice = "link_id= names another column, and False takes the numbers"
         warn(f"{doubt}, so links are known by {known_by} ({advice})")
+    elif found is None and roles.options.roles.get("link_id") is not False:
+        _question_numbers(roles)
     if found and "link_id" not in roles.named:
         _question_total(table, *found)
     return found
+
+
+def question_pieces(roles: Roles) -> None:
+    """Pieces are numbered from 0, which a user of the rows' ids might not expect."""
+    table = roles.table
+    for at in roles.usual("link_id")[:1]:
+        if "link_id" in roles.named or (
+            fold(table.names[at]) in _MEANT_AS_IDS and whole_numbers(table, at) is not None
+        ):
+            warn(
+                f"{table.where}: links are pieces of rows, so they are numbered from 0 and not "
+                f"known by {show(table.name_of(at))} (graph.links gives the row of each; "
+                "link_id=False says so)"
+            )
+
+
+def _question_numbers(roles: Roles) -> None:
+    """Warn of numbers that look like ids, since each would name another row than its own."""
+    table = roles.table
+    usual = [at for at in roles.usual("link_id") if fold(table.names[at]) not in NAMES]
+    columns = [(table.name_of(at), table.arrow(at)) for at in usual + roles.lookalikes("link_id")]
+    for name, cells in [*columns, *filter(None, [table.row_ids])]:
+        with suppress(FastOracleError):
+            ids = as_numbers(cells, len(cells), lambda *_: InputError())
+            rows, n_distinct = np.arange(len(ids)), len(np.unique(ids[ids == ids]))
+            if 2 * n_distinct < max(len(ids), 3) or not np.any(np.isin(ids, rows) & (ids != rows)):
+                continue
+            if n_distinct == len(ids):
+                advice = f"link_id={show(name)} takes those ids, and False the numbers"
+            else:
+                advice = (
+                    "it does not give each row an id of its own; link_id=False takes the numbers"
+                )
+            warn(f"{table.where}: links are numbered from 0, and not by {show(name)} ({advice})")
+            return
 
 
 def _question_total(table: Table, at: int, ids: Labels) -> None:
