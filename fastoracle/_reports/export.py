@@ -1,10 +1,9 @@
 """Results beside the user's own columns and shapes, in the format that a file's name asks for."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 import pyarrow as pa
@@ -12,47 +11,57 @@ import pyarrow as pa
 from fastoracle_kernels.base.arrays import Array
 
 from .._base.arrow import is_text, plain, to_arrow
-from .._base.errors import InputError, InputTypeError, require, show
+from .._base.errors import InputError, show
 from .._base.options import file_path
-from .._graphs.geometry import coordinate_system, find_geometry, with_geometry
-from .._graphs.graph import Graph, inner_graph
+from .._graphs.graph import Graph
 from .._graphs.inner import InnerGraph
-from .._spatial.positions import Positions, geometry_of
+from .._inputs.lists import links_of, listed
+from .._oracle import Oracle
+from .._scenarios.view import Scenario
+from .._spatial.positions import geometry_of
+from .._tabular.geometry import coordinate_system, find_geometry, with_geometry
 from .._tabular.unpack import FilePath
-from .._writers.atomic import check_output, replacing
+from .._writers import results
+from .._writers.atomic import replacing
 from .._writers.gis import DRIVERS, write_gis
+from .._writers.results import needs_shapes
 from .._writers.tables import TableWriter
-from .matching import NO_LINKS, as_table, link_numbers, links_between, links_of_rows, numbers_of
-
-_MAPPED = (*DRIVERS, ".geoparquet")
-_NOT_WRITTEN = ".shp", ".fgb", ".kml", ".gdb", ".xlsx", ".feather"  # nobody means CSV by these
+from .matching import NO_LINKS, as_table, is_of_places, links_between, match, rows_of
+from .network import Network
+from .shapes import shapes_of
 
 
 def export(
-    graph: Graph,
+    graph: Graph | Oracle | Scenario,
     result: pa.Table | Sequence[Any] | None,
     path: FilePath,
     *,
     avoid_link: Any = None,
+    closures: Any = None,
     crs: str | None = None,
+    encoding: str | None = None,
 ) -> None:
     """Write a result beside the input's own columns, with its geometry.
 
     Parameters
     ----------
-    graph : Graph
-        The graph that the result is about.
+    graph : Graph, Oracle or Scenario
+        What the result is about.
     result : table or list
-        Any rows of a table with the column `link`, `u` and `v`, or `vertex`, as `impact`,
-        `detours` and `Oracle.edge_impact` return. Or a route from `Oracle.path`, which gives a
-        row for each link along it.
+        Any rows of a table about links, edges, vertices, places or scenarios, such as those of
+        `impact`, `detours`, `flows`, `access`, `affected` and `routes`. Or a route from `path`,
+        which gives a row for each link along it.
     path : str or path
         Ends in .gpkg, .geojson, .parquet, .csv or .tsv. Parquet is GeoParquet if the graph has
         geometry or coordinates. Shapes need the `geo` extra.
     avoid_link : id or ids, optional
-        The links that a route avoids, so that their parallel twins are written.
+        The links that a route from `path` avoids, so that links parallel to them are written.
+    closures : path or table, optional
+        Scenarios, as for `impact`. A row about a scenario gets the lines of the links it changes.
     crs : str, optional
         The coordinate system of the input, such as "EPSG:4326", where it names none.
+    encoding : str, optional
+        The code page of text files that are not UTF-8.
 
     Examples
     --------
@@ -63,104 +72,78 @@ def export(
     1,0,a,b,1
     2,1,b,c,2
     """
-    if not isinstance(graph, Graph):
-        raise InputTypeError(f"graph is a Graph, such as oracle.graph, not {show(graph)}")
-    inner = inner_graph(graph)
-    if result is None or isinstance(result, list | tuple | np.ndarray):
-        route = numbers_of(inner.labels, [] if result is None else list(result), "the route")
-        closed = NO_LINKS if avoid_link is None else link_numbers(inner, avoid_link, "avoid_link")
-        features = route_features(inner, route, closed)
+    network, suffix = Network.of(graph, {}, closures, encoding), Path(path or "").suffix.lower()
+    check_export(None, path)
+    if _is_route(result):
+        table = _route_table(network, [] if result is None else list(result), avoid_link)
     elif avoid_link is not None:
         raise InputError("avoid_link goes with a route, and not with a table")
     else:
-        features = features_of(inner, as_table(result))
-    write(features, path, crs=crs)
+        table = as_table(result, encoding)
+    n_own = len(network.intact.links)
+    matched = match(network.graph, table, n_own)
+    own = geometry_of(matched.graph) if matched.links is not None else None
+    rows = (
+        table
+        if matched.links is None
+        else _beside_input(matched.graph, matched.links, n_own, table)
+    )
+    if is_of_places(table):
+        own = find_geometry(table)
 
-
-@dataclass(frozen=True, eq=False)
-class Features:
-    """Rows, and what each is about. Shapes are made only if a format asks for them."""
-
-    graph: InnerGraph
-    table: pa.Table
-    links: Array | None = None
-    vertices: Array | None = None
-
-
-def features_of(graph: InnerGraph, result: pa.Table) -> Features:
-    """Put the input's own columns before a result with the column `link`, or `u` and `v`.
-
-    The rows may be any choice in any order. A result about vertices or scenarios stays as it is.
-    """
-    if (links := links_of_rows(graph, result)) is not None:
-        return Features(graph, _beside_input(graph, links, result), links)
-    if "vertex" in result.column_names:
-        return Features(graph, result, None, numbers_of(graph.labels, result["vertex"], "vertex"))
-    return Features(graph, result)
-
-
-def route_features(graph: InnerGraph, route: Array, closed: Array = NO_LINKS) -> Features:
-    """Return a row for each link along some vertex numbers, taking no twin that is `closed`.
-
-    `u` and `v` are in the order of travel, and `distance` is from the start to `v`.
-    """
-    u, v = route[:-1], route[1:]
-    links, lengths = links_between(graph, u, v, closed)
-    columns = {
-        "step": to_arrow(np.arange(1, len(links) + 1)),
-        "link": graph.links.labels.take_arrow(links),
-        "u": graph.labels.take_arrow(u),
-        "v": graph.labels.take_arrow(v),
-        "distance": to_arrow(lengths.cumsum()),
-    }
-    return Features(graph, _beside_input(graph, links, pa.table(columns)), links)
-
-
-def check_export(graph: InnerGraph, path: FilePath | None, inputs: Iterable[object] = ()) -> None:
-    """Refuse what `write` would refuse. Call it before long work."""
-    if path is None or path == "-":
-        return
-    check_output(path, inputs=inputs)
-    name, suffix = show(str(path)), Path(path).suffix.lower()
-    if suffix in _NOT_WRITTEN:
-        raise InputError(f"{name}: results are written as .gpkg, .geojson, .parquet, .csv or .tsv")
-    if suffix in _MAPPED:
-        if graph.coordinates is None and geometry_of(graph) is None:
-            raise InputError(
-                f"{name} needs geometry, and the graph has none; give the coordinates of its "
-                "vertices, or write .csv or .parquet"
-            )
-        for package in ("shapely", "pyproj", "pyogrio")[: 3 if suffix in DRIVERS else 2]:
-            require(package, f"writing {suffix}")
-
-
-def write(features: Features, path: FilePath | None, *, crs: str | None = None) -> None:
-    """Write GeoPackage, GeoJSON, Parquet or text, all at once. None is standard output.
-
-    Parquet is GeoParquet where there are shapes. `crs` says which system the input is in.
-    """
-    check_export(features.graph, path)
-    suffix = Path(path or "").suffix.lower()
-    has_extra = suffix == ".parquet" and find_spec("shapely") and find_spec("pyproj")
-    placed = _shapes(features) if suffix in _MAPPED or has_extra else None
-    if path is not None and placed is not None:
-        _write_shapes(_attributes(features), placed[0], crs or placed[1], file_path(path))
-    elif suffix in _MAPPED:
-        raise InputError(f"{show(str(path))} needs geometry, and these rows have none")
+    has_extra = bool(find_spec("shapely") and find_spec("pyproj"))
+    is_mapped = needs_shapes(path) or (suffix == ".parquet" and has_extra)
+    is_turned = has_extra and own is not None and "trip" in table.column_names
+    shapes = shapes_of(network, matched, table, crs) if is_mapped or is_turned else None
+    if is_mapped and shapes is not None:
+        _write_shapes(_without_geometry(rows, own and own.name), *shapes, file_path(path))
+    elif needs_shapes(path):
+        advice = "give the coordinates of the graph's vertices, or write .csv or .parquet"
+        if "scenario" in table.column_names and matched.links is matched.vertices is None:
+            advice = "pass the closures= that the scenarios come from"
+        raise InputError(f"{show(str(path))} needs geometry, and these rows have none; {advice}")
     else:
         with TableWriter(path) as writer:
-            writer.write(features.table if suffix == ".parquet" else _with_wkt(features.table))
+            writer.write(rows if suffix == ".parquet" else _with_wkt(rows, shapes and shapes[0]))
 
 
-def _beside_input(graph: InnerGraph, links: Array, result: pa.Table) -> pa.Table:
+def _is_route(result: Any) -> TypeGuard[Sequence[Any] | None]:
+    if isinstance(result, np.ndarray):
+        return result.dtype.names is None
+    is_list = isinstance(result, list | tuple) and not any(isinstance(x, dict) for x in result[:1])
+    return result is None or is_list
+
+
+def _route_table(network: Network, labels: list[Any], avoid_link: Any) -> pa.Table:
+    """`u` and `v` are in the order of travel, and `distance` is from the start to `v`."""
+    graph = network.intact
+    graph = graph if network.always is None else network.always.changes.applied(graph)
+    route = listed(labels, graph.labels, "the route")
+    closed = NO_LINKS if avoid_link is None else links_of(graph, avoid_link, "avoid_link")
+    links, lengths = links_between(graph, route[:-1], route[1:], closed)
+    return pa.table(
+        {
+            "step": to_arrow(np.arange(1, len(links) + 1)),
+            "link": graph.links.labels.take_arrow(links),
+            "u": graph.labels.take_arrow(route[:-1]),
+            "v": graph.labels.take_arrow(route[1:]),
+            "distance": to_arrow(lengths.cumsum()),
+        }
+    )
+
+
+def _beside_input(graph: InnerGraph, links: Array, n_own: int, result: pa.Table) -> pa.Table:
     """The input keeps its names. A result that differs from its namesake is called `new_...`."""
     if graph.links.columns is None:
         return result
     geo = (graph.links.columns.schema.metadata or {}).get(b"geo")  # pandas's would be out of date
-    table = graph.links.columns.take(to_arrow(links)).replace_schema_metadata(geo and {b"geo": geo})
+    table = rows_of(graph.links.columns, links).replace_schema_metadata(geo and {b"geo": geo})
+    is_own = to_arrow(links < n_own)  # a new link has no cells in the input
     for name, column in zip(result.column_names, result.columns, strict=True):
         names = table.column_names
-        if name in names and _same(table.column(names.index(name)), column):
+        if name in names and _same(table[names.index(name)].filter(is_own), column.filter(is_own)):
+            if is_own.false_count:
+                table = table.set_column(names.index(name), name, column)
             continue
         while name in names:
             name = f"new_{name}"
@@ -175,29 +158,13 @@ def _same(given: pa.ChunkedArray, result: pa.ChunkedArray) -> bool:
         return False
 
 
-def _shapes(features: Features) -> tuple[Array, str | None] | None:
-    if (positions := Positions.of(features.graph)) is None:
-        return None
-    if features.links is not None:
-        return positions.lines(features.links), positions.crs
-    if features.vertices is None:
-        return None
-    import shapely
-
-    points = positions.points[features.vertices]
-    shapes = shapely.points(points)
-    shapes[np.isnan(points).any(axis=1)] = None
-    return shapes, positions.crs
-
-
-def _attributes(features: Features) -> pa.Table:
-    """Return the rows without the column that the shapes replace, which GMNS leaves empty."""
-    table, geometry = features.table.replace_schema_metadata(None), geometry_of(features.graph)
-    name = geometry.name if geometry else "geometry"
-    if name not in table.column_names:
+def _without_geometry(table: pa.Table, name: str | None) -> pa.Table:
+    """Drop the column that the shapes replace. GMNS has one that it may leave empty."""
+    table = table.replace_schema_metadata(None)
+    if (name or "geometry") not in table.column_names:
         return table
-    place = table.column_names.index(name)
-    return table if not geometry and any(table[place].to_pylist()) else table.remove_column(place)
+    place = table.column_names.index(name or "geometry")
+    return table if not name and any(table[place].to_pylist()) else table.remove_column(place)
 
 
 def _write_shapes(table: pa.Table, shapes: Array, crs: str | None, path: Path) -> None:
@@ -216,12 +183,34 @@ def _write_shapes(table: pa.Table, shapes: Array, crs: str | None, path: Path) -
         pq.write_table(table, file, compression="zstd")
 
 
-def _with_wkt(table: pa.Table) -> pa.Table:
+def _with_wkt(table: pa.Table, shapes: Array | None) -> pa.Table:
     geometry = find_geometry(table)
-    if geometry is None or is_text(geometry.column):
+    if geometry is None or (shapes is None and is_text(geometry.column)):
         return table
-    shapes = geometry.shapes
+    shapes = geometry.shapes if shapes is None else shapes
     import shapely
 
     texts = pa.array(shapely.to_wkt(shapes, rounding_precision=-1), pa.large_string())
     return table.set_column(table.column_names.index(geometry.name), geometry.name, texts)
+
+
+class Features(NamedTuple):
+    """For the command `path`, until it calls `export`."""
+
+    graph: InnerGraph
+    table: pa.Table
+    links: Array
+
+
+def route_features(graph: InnerGraph, route: Array, closed: Array) -> Features:
+    network, labels = Network.of(Graph(graph), {}, None, None), graph.labels.take(route).tolist()
+    table = _route_table(network, labels, graph.links.labels.take(closed).tolist() or None)
+    return Features(graph, table, closed)
+
+
+def write(features: Features, path: FilePath) -> None:
+    export(Graph(features.graph), features.table, path)
+
+
+def check_export(graph: InnerGraph | None, path: FilePath, inputs: Any = ()) -> None:
+    results.check_export(None, path, inputs)

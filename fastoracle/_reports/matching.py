@@ -1,100 +1,141 @@
-"""From the rows of a result, or the hops of a route, back to the graph's links and vertices."""
+"""From the rows of a result, or the vertices of a route, back to the graph's links and vertices."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import NONE, Array
 
-from .._base.arrow import is_text, plain
-from .._base.errors import InputTypeError, NotFoundError, show
+from .._base.arrow import plain, to_arrow
 from .._graphs.inner import InnerGraph
-from .._labels import Labels, as_column, item, row_of
+from .._inputs.vertices import empty_cells, find_all
+from .._labels import Labels
 from .._querying.validation import not_an_edge
+from .._scenarios.changes import Changes
+from .._tabular.opening import load_table
 
 NO_LINKS = np.zeros(0, np.int64)
 
 
-def as_table(result: Any) -> pa.Table:
-    """Take a result back from pandas or polars, where users sort and filter it."""
+class Matched(NamedTuple):
+    """What the rows of a result are about: links, vertices, or neither."""
+
+    graph: InnerGraph  # with any new links of the rows appended
+    links: Array | None = None  # NONE for a row without one
+    vertices: Array | None = None
+
+
+def as_table(result: Any, encoding: str | None) -> pa.Table:
+    """Take a result back from pandas, polars or a file, where users sort and filter it."""
     if isinstance(result, pa.Table):
         return result
-    try:
-        table = pa.table(result)
-    except (TypeError, ValueError, pa.ArrowException) as error:
-        raise InputTypeError(f"the result is a table, not {show(result)}") from error
-    named = [name for name in table.column_names if not name.startswith("__index_level_")]
-    return table.select(named).replace_schema_metadata(None)
+    return load_table(result, "the result", encoding=encoding).to_arrow()
 
 
-def numbers_of(labels: Labels, values: Any, name: str, noun: str = "vertex") -> Array:
-    """Look up labels, which a result holds as text where Arrow has no type for them."""
-    if labels.kind == "json" and is_text(values):
-        values = labels.parse(plain(values)).tolist()
-    column, _ = as_column(values, row_of(name), tuples=labels.has_tuples)
-    found = labels.find(column)
-    if (found == NONE).any():
-        label = show(item(column, int(found.argmax())))
-        raise NotFoundError(f"{name}: {label} is not a {noun} of the graph")
+def is_of_places(result: pa.Table) -> bool:
+    """Tell whether it comes from `access` or `affected`."""
+    names = set(result.column_names)
+    return names >= {"vertex", "facility_after"} or names >= {"target", "before", "after"}
+
+
+def match(graph: InnerGraph, result: pa.Table, first_new: int) -> Matched:
+    """A row with ends but no link is a new link. The graph has some from `first_new` on."""
+    names = result.column_names
+    if is_of_places(result):
+        key = "vertex" if "facility_after" in names else "target"
+        return Matched(graph, vertices=numbers_in(result, key, graph.labels))
+    ends = [numbers_in(result, end, graph.labels) for end in "uv" if {"u", "v"} <= set(names)]
+    own_name = graph.links.names.link if not ends and "vertex" not in names else ""
+    if key := next((name for name in ("link", own_name) if name and name in names), ""):
+        links = numbers_in(result, key, graph.links.labels, "link")
+        if ends and (new := links == NONE).any():
+            graph, links[new] = with_new_links(graph, first_new, ends[0][new], ends[1][new])
+        return Matched(graph, links)
+    if ends:
+        return Matched(graph, links_between(graph, *ends)[0])
+    if "vertex" in names:
+        return Matched(graph, vertices=numbers_in(result, "vertex", graph.labels))
+    return Matched(graph)
+
+
+def numbers_in(result: pa.Table, name: str, labels: Labels, noun: str = "vertex") -> Array:
+    """Look up a column of labels. Only a link may be missing."""
+    cells = plain(result.column(result.column_names.index(name)))
+    gaps = empty_cells(cells) if noun == "link" else None
+    found = find_all(cells, labels, lambda row: f"{name}, row {row}", gaps, noun)
     return found.astype(np.int64)
 
 
-def link_numbers(graph: InnerGraph, ids: Any, name: str) -> Array:
-    return numbers_of(graph.links.labels, ids, name, "link")
+def with_new_links(
+    graph: InnerGraph, first_new: int, u: Array, v: Array
+) -> tuple[InnerGraph, Array]:
+    """Find a link from each u to its v among those from `first_new` on, or else append one."""
+    links = graph.links
+    pairs = zip(links.tail[first_new:].tolist(), links.head[first_new:].tolist(), strict=True)
+    numbers = {pair: link for link, pair in enumerate(pairs, first_new)}
+    wanted = list(zip(u.tolist(), v.tolist(), strict=True))
+    if missing := [pair for pair in dict.fromkeys(wanted) if pair not in numbers]:
+        numbers |= {pair: link for link, pair in enumerate(missing, len(links))}
+        graph = appended(graph, *np.transpose(missing))
+    return graph, np.array([numbers[pair] for pair in wanted], np.int64)
 
 
-def links_of_rows(graph: InnerGraph, result: pa.Table) -> Array | None:
-    """Return the link that each row is about, or None if the rows are about something else."""
-    if "link" in result.column_names:
-        return link_numbers(graph, result["link"], "link")
-    if {"u", "v"} <= set(result.column_names):
-        u, v = (numbers_of(graph.labels, result[end], end) for end in "uv")
-        return links_between(graph, u, v)[0]
-    return None
+def appended(graph: InnerGraph, u: Array, v: Array) -> InnerGraph:
+    if not len(u):
+        return graph
+    return Changes.of(graph).with_links(graph, u, v, np.ones(len(u))).applied(graph)
+
+
+def rows_of(table: pa.Table, rows: Array) -> pa.Table:
+    """Take some rows, with empty cells for NONE."""
+    if not (gaps := rows == NONE).any():
+        return table.take(to_arrow(rows))
+    schema = pa.schema([field.with_nullable(True) for field in table.schema], table.schema.metadata)
+    return pa.Table.from_arrays(table.take(pa.array(rows, mask=gaps)).columns, schema=schema)
 
 
 def links_between(
     graph: InnerGraph, u: Array, v: Array, closed: Array = NO_LINKS
 ) -> tuple[Array, Array]:
-    """Return the link that a route takes from each u to its v, and its length that way.
+    """Return the link that a route takes from each u to its v, and its length from u to v.
 
-    That is the shortest of the twins that are not closed.
+    That is the shortest of the parallel links that are not closed.
     """
     links, wanted = graph.links, u.astype(np.int64) * graph.n_vertices + v
-    link, hops, lengths = map(np.concatenate, zip(*_ways_along(graph, wanted), strict=True))
+    link, keys, lengths = map(np.concatenate, zip(*_arcs_along(graph, wanted), strict=True))
     owner = np.arange(len(links)) if links.owner is None else links.owner
     is_closed = np.isin(owner[link], owner[closed])
     if links.spare is not None:
         is_closed &= ~links.spare[link]
-    order = np.lexsort([lengths, is_closed, hops])
-    if not (known := np.isin(wanted, hops)).all():
+    order = np.lexsort([lengths, is_closed, keys])
+    if not (known := np.isin(wanted, keys)).all():
         row = int(known.argmin())
         raise not_an_edge(graph, f"row {row}", u[row], v[row])
-    chosen = order[np.searchsorted(hops[order], wanted)]
+    chosen = order[np.searchsorted(keys[order], wanted)]
     return link[chosen], lengths[chosen]
 
 
 def links_of_edges(graph: InnerGraph, u: Array, v: Array) -> Array:
-    """Return the links that close with these edges: all twins if merged, or else the shortest."""
+    """Return the links that close with these edges: all if they are merged, or the shortest."""
     if not np.any(u != v):
         return NO_LINKS
     (first, head, _), links, n = graph.csr, graph.links, np.int64(graph.n_vertices)
     u, v = u[u != v].astype(np.int64), v[u != v].astype(np.int64)
     copies = [np.sum(head[first[x] : first[x + 1]] == y) for x, y in zip(u, v, strict=True)]
     merged = (u * n + v)[np.equal(copies, 1)]
-    twins = [link for link, _, _ in _ways_along(graph, merged)]
-    closed = np.concatenate([links_between(graph, u, v)[0], *twins])
+    parallel = [link for link, _, _ in _arcs_along(graph, merged)]
+    closed = np.concatenate([links_between(graph, u, v)[0], *parallel])
     return closed if links.owner is None else links.owner[closed].astype(np.int64)
 
 
-def _ways_along(graph: InnerGraph, hops: Array) -> Iterator[tuple[Array, Array, Array]]:
-    """Yield links, hops and lengths: first from tail to head, and then back. A hop is u n + v."""
+def _arcs_along(graph: InnerGraph, keys: Array) -> Iterator[tuple[Array, Array, Array]]:
+    """Yield links, keys and lengths: first from tail to head, and then back. A key is u n + v."""
     links, n = graph.links, np.int64(graph.n_vertices)
     forward = np.ones(len(links)) if links.forward is None else links.forward
     backward = links.backward if graph.directed else forward
     for u, v, lengths in (links.tail, links.head, forward), (links.head, links.tail, backward):
         if lengths is not None:
-            link = np.flatnonzero(np.isin(u * n + v, hops) & (lengths < np.inf))
+            link = np.flatnonzero(np.isin(u * n + v, keys) & (lengths < np.inf))
             yield link, u[link] * n + v[link], lengths[link]

@@ -13,8 +13,8 @@ import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import Array
 
-from .._base.arrow import is_text, plain, to_arrow
-from .._base.errors import FileError, printable, require, warn
+from .._base.arrow import is_text, matches, plain, to_arrow
+from .._base.errors import FileError, InputError, printable, require, show, warn
 from .atomic import replacing
 
 DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON"}
@@ -33,6 +33,7 @@ def write_gis(table: pa.Table, shapes: Array, crs: Any, path: Path) -> None:
         for field, given in zip(table.schema, table.columns, strict=True)
         for name, column in _fields(field.name, plain(given), is_json=driver == "GeoJSON")
     }
+    _refuse_nul(columns, path)
     shape_name, (shapes, kind) = _unused("geom", taken), _of_one_kind(shapes)
     columns[shape_name] = pa.array(shapely.to_wkb(shapes, flavor="iso"), pa.binary())
     if driver == "GPKG":
@@ -40,10 +41,8 @@ def write_gis(table: pa.Table, shapes: Array, crs: Any, path: Path) -> None:
         options = {"FID": _unused("fid", taken), "GEOMETRY_NAME": shape_name, "VERSION": "1.2"}
     else:
         options = {"AUTODETECT_JSON_STRINGS": "NO"}
-        if crs and crs.to_epsg():
-            crs = crs.from_epsg(crs.to_epsg())
-        elif crs:  # GeoJSON can name a system only by its code, so this one becomes degrees
-            options["RFC7946"] = "YES"
+        if crs:  # RFC 7946 allows only degrees on WGS 84, and by default GDAL rounds to 1 cm
+            options |= {"RFC7946": "YES", "COORDINATE_PRECISION": "12"}
     if crs is None:
         warn(f"{printable(path.name)} has no coordinate system, as the input names none")
     content = io.BytesIO()  # not every driver notices a full disk
@@ -64,6 +63,17 @@ def write_gis(table: pa.Table, shapes: Array, crs: Any, path: Path) -> None:
         raise FileError(printable(f"cannot write {path}: {error}")) from error
     with replacing(path) as temporary:
         temporary.write_bytes(content.getbuffer())
+
+
+def _refuse_nul(columns: dict[str, pa.Array], path: Path) -> None:
+    """GDAL would cut the text short there."""
+    for name, column in columns.items():
+        if is_text(column) and (found := matches(column, r"\x00")).any():
+            row = int(found.argmax())
+            raise InputError(
+                f"{printable(path.name)} cannot hold the NUL in {show(column[row].as_py())}, in "
+                f"row {row} of column {show(name)}; write .parquet"
+            )
 
 
 def _of_one_kind(shapes: Array) -> tuple[Array, str]:

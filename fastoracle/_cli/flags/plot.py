@@ -5,22 +5,27 @@ from argparse import ArgumentParser
 from . import groups
 from .values import at_least
 
-SUMMARY = "draw the impact of all edges, or a route before and after a failure"
+SUMMARY = "draw a result, the impact of all edges, or a route before and after a change"
 EXAMPLES = """\
 fastoracle plot roads.oracle -o impact.png
 fastoracle plot roads.oracle -s 1 -t 9 --avoid-edge 4 5 -o detour.png
 fastoracle plot roads.oracle -s 1 -t 9 --closures floods.csv -o floods.pdf
+fastoracle plot roads.gpkg --column lanes -o lanes.png
 """
 
 
 def add_flags(parser: ArgumentParser) -> None:
-    groups.store(parser)
+    groups.graph_or_store(parser)
     add = parser.add_argument
     add("-o", "--output", metavar="FILE", required=True, help="such as a .png, .svg or .pdf")
-    add("--coordinates", metavar="FILE", help="id,x,y; default: the graph's own, or a layout")
+    add("--result", metavar="FILE", help="a table that a command wrote, or one of your own")
+    add("--column", metavar="NAME", help="the numbers to draw, from --result or from the graph")
     add("--sources", metavar="LIST", help="count only these in the impact")
+    add("--nearest", metavar="LIST", help="the facilities to mark, or a file of them")
     add("--top", metavar="N", type=at_least(0), default=10, help="number the N worst; default: 10")
     groups.one_query(parser, required=False)
+    map_flags(parser)
+    groups.reading(parser)
     groups.resources(parser)
 
 

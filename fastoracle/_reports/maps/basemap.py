@@ -1,50 +1,60 @@
 """What a map is drawn on: where the graph lies, and what its coordinates mean."""
 
-import os
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from fastoracle_kernels.base.arrays import Array
 
 from ..._base.errors import FastOracleError, InputError, warn
-from ..._graphs.geometry import coordinate_system, metres_in_a_unit
 from ..._graphs.inner import InnerGraph
-from ..._inputs.coordinates import read_coordinates
+from ..._inputs.coordinates import placed_vertices
 from ..._spatial.positions import Positions
-from ..matching import numbers_of
+from ..._tabular.geometry import coordinate_system, metres_in_a_unit
 from .graph_layout import arrange
 
 SMALL = 40  # up to this many vertices, each has its name
 _METRES_IN_A_DEGREE = 111_250
-_BOW = 0.16  # between twins, of their length
+_BOW = 0.16  # between parallel links, of their length
 
 
 @dataclass(frozen=True, eq=False)
 class Basemap:
+    graph: InnerGraph
+    n_links: int  # of the network itself; the new links of scenarios follow them
     positions: Positions
-    is_computed: bool = False
+    origin: Literal["graph", "argument", "layout"]  # of the positions
 
     @classmethod
-    def of(cls, graph: InnerGraph, coordinates: Any) -> "Basemap":
+    def of(
+        cls, graph: InnerGraph, coordinates: Any, crs: str | None, encoding: str | None
+    ) -> "Basemap":
         if not graph.n_vertices:
             raise InputError("the graph has no vertices to draw")
-        points = graph.coordinates if coordinates is None else _given(graph, coordinates)
+        if crs is not None:
+            coordinate_system(crs)
         if coordinates is None:
-            try:
-                if (positions := Positions.of(graph)) and positions.shapes is not None:
-                    if positions.crs:
-                        coordinate_system(positions.crs)
-                    return cls(positions)
-            except FastOracleError as error:
-                warn(f"the map does without the links' geometry: {error}")
-        if points is not None and np.isnan(points).all():
-            points = None
-        kind = _Sketch if graph.n_vertices <= SMALL else Positions
-        return cls(kind(graph.links, arrange(graph) if points is None else points), points is None)
+            positions = _own_positions(graph)
+        else:
+            points, own_crs = placed_vertices(coordinates, graph.labels, encoding=encoding)
+            positions = Positions(graph.links, points, crs=own_crs)
+        if positions is None or np.isnan(positions.points).all():
+            return cls(graph, len(graph.links), Positions(graph.links, arrange(graph)), "layout")
+        positions = replace(positions, crs=crs or positions.crs)
+        return cls(
+            graph, len(graph.links), positions, "graph" if coordinates is None else "argument"
+        )
+
+    def with_links_of(self, graph: InnerGraph) -> "Basemap":
+        """Take the same graph with new links, which are straight."""
+        positions, shapes = self.positions, self.positions.shapes
+        if shapes is not None:
+            shapes = np.append(shapes, np.full(len(graph.links) - len(shapes), None))
+        kind = _Sketch if shapes is None and graph.n_vertices <= SMALL else Positions
+        positions = kind(graph.links, positions.points, shapes, positions.crs)
+        return replace(self, graph=graph, positions=positions)
 
     def scale(self, middle: Array) -> tuple[float, float | None]:
         """Return the aspect at a point, and the metres in one unit of x there, if that is known."""
@@ -54,12 +64,12 @@ class Basemap:
                 return 1.0, metres_in_a_unit(system)
             shrunk = float(np.cos(np.radians(min(abs(middle[1]), 80))))
             return 1 / shrunk, _METRES_IN_A_DEGREE * shrunk
-        degree = None if self.is_computed else _likely_degree(self.positions.points)
+        degree = None if self.origin == "layout" else _likely_degree(self.positions.points)
         return 1 / float(np.cos(np.radians(middle[1] / degree))) if degree else 1.0, None
 
 
 class _Sketch(Positions):
-    """A small graph without geometry. Its twins bow apart, so that each can be seen."""
+    """A small graph without geometry. Parallel links bow apart, so that each can be seen."""
 
     def trace(self, links: Array) -> Array:
         ends = self._ends(links) @ [1, 1j]
@@ -72,11 +82,11 @@ class _Sketch(Positions):
     def _bows(self) -> Array:
         links = self.links
         owner = np.arange(len(links)) if links.owner is None else links.owner
-        twins: dict[frozenset[int], list[int]] = {}
+        parallel: dict[frozenset[int], list[int]] = {}
         for link in np.unique(owner).tolist():
-            twins.setdefault(frozenset((links.tail[link], links.head[link])), []).append(link)
+            parallel.setdefault(frozenset((links.tail[link], links.head[link])), []).append(link)
         bows = np.zeros(len(links))
-        for group in twins.values():
+        for group in parallel.values():
             bows[group] = np.linspace(-1, 1, len(group)) * _BOW / 2 * min(len(group) - 1, 3)
         return np.where(links.tail < links.head, bows[owner], -bows[owner])
 
@@ -89,22 +99,12 @@ def _likely_degree(points: Array) -> float | None:
     return degree if np.all(middle / degree < (180, 80)) and np.all(high - low < middle) else None
 
 
-def _given(graph: InnerGraph, coordinates: Any) -> Array:
-    if isinstance(coordinates, str | os.PathLike):
-        return read_coordinates(coordinates, graph.labels)
-    points = np.full((graph.n_vertices, 2), np.nan)
-    vertices = np.arange(graph.n_vertices)
-    if isinstance(coordinates, Mapping):
-        vertices = numbers_of(graph.labels, list(coordinates), "coordinates")
-        coordinates = list(coordinates.values())
+def _own_positions(graph: InnerGraph) -> Positions | None:
     try:
-        given = np.asarray(coordinates, np.float64)
-    except (TypeError, ValueError):
-        given = np.empty(0)
-    if given.shape != (len(vertices), 2):
-        raise InputError(
-            "coordinates is a file, a mapping from vertex to (x, y), or an array of the shape "
-            f"({graph.n_vertices}, 2) in the order of graph.labels"
-        )
-    points[vertices] = np.where(np.isfinite(given).all(axis=1, keepdims=True), given, np.nan)
-    return points
+        positions = Positions.of(graph)
+        if positions and positions.crs:
+            coordinate_system(positions.crs)
+    except FastOracleError as error:
+        warn(f"the map does without the links' geometry and coordinate system: {error}")
+        return None if graph.coordinates is None else Positions(graph.links, graph.coordinates)
+    return positions

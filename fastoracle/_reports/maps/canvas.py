@@ -1,252 +1,224 @@
-"""A graph on matplotlib Axes, and the marks that every kind of map puts on it."""
+"""A graph on matplotlib Axes, once or in several panels, and the marks that all maps put on it.
 
-from typing import Any
+All panels share the one Axes. The first is in the input's coordinates, and the others are shifted.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
-from matplotlib.transforms import ScaledTranslation
+from matplotlib.patches import Rectangle
+from matplotlib.transforms import Bbox, TransformedBbox
 
 from fastoracle_kernels.base.arrays import Array
 
 from ..._base.errors import warn
-from ..._graphs.inner import InnerGraph
 from ..._writers.pictures import FIT_TO_MAP
-from ..matching import NO_LINKS
+from ..elements import Elements
 from .basemap import SMALL, Basemap
 from .captions import PLAIN, counted, vertex_name
+from .classes import round_below
+from .labels import Labeller
 from .page import fit_page
-from .sidebar import BADGE, FAINT, FONT, INK, Panel, badge_styles
+from .sidebar import FAINT, FONT, INK, Sidebar
+
+Style: TypeAlias = dict[str, Any]  # of a Line2D, so that the legend can repeat a mark
 
 GREY = "#c4c8ce"
+MOST_PANELS = 9
 _MOST_VECTORS = 50_000  # more lines than this are embedded as an image, even in SVG and PDF
 _AT_ONCE = 20_000  # lines in a path; the renderer gives up on very long ones
 _MOST_SOURCES = 100  # more would hide the map
-_LETTER = 5.5  # about its width, in points
-_MOST_KEPT_CLEAR = 2_000  # more leave no room anyway
-_HALO = [withStroke(linewidth=2.5, foreground="white")]
-_AROUND = np.exp(2j * np.pi * (np.arange(16) + 2) / 16)
+_MOST_KEPT_CLEAR = 2_000  # with more, labels hide something wherever they stand
+_GUTTER = 0.03, 0.08  # beside and above a panel, of its longer side
 
 
 class Canvas:
-    def __init__(self, graph: InnerGraph, basemap: Basemap, ax: Axes, unit: str) -> None:
-        self.graph, self.positions, self.panel = graph, basemap.positions, Panel()
-        self.unit = unit
-        self.is_small = graph.n_vertices <= SMALL
-        self.width = float(np.clip(45 / graph.n_vertices**0.5, 0.15, 1.6))  # of a plain line
-        self._basemap, self._ax = basemap, ax
+    def __init__(self, basemap: Basemap, ax: Axes, unit: str) -> None:
+        self.graph, self.positions, self.sidebar = basemap.graph, basemap.positions, Sidebar()
+        self.unit, self.is_small = unit, self.graph.n_vertices <= SMALL
+        self.width = float(np.clip(45 / self.graph.n_vertices**0.5, 0.15, 1.6))  # of a plain line
+        self.scale = 1.0  # of a panel, against a map that is alone on its page
+        self.notes: list[str] = []
+        self._basemap, self._ax, self.n_panels = basemap, ax, 1
+        self._shift, self._clip = np.zeros(2), ax.bbox  # of the current panel
         self._badges: list[tuple[Array, str, str]] = []
-        self._marked = [np.empty((0, 2))]  # points that no badge or name should hide
-        self._named = list(range(graph.n_vertices * self.is_small))
-        self._box = _box_of(self.positions.points)
+        self._names: dict[tuple[int, float, float], tuple[Array, str]] = {}
+        self._obstacles = [np.empty((0, 2))]
         self._unplaced = int(np.isnan(self.positions.points[:, 0]).sum())
         if self._unplaced:
             warn(f"{self._unplaced:,} vertices have no coordinates, and are not drawn")
 
-    def network(self, focus: Array | None = None, label: str = "link") -> None:
-        """Draw every link. The map may close in on the points `focus`."""
-        links = np.arange(len(self.graph.links))
-        if (
-            self.is_small or self.positions.shapes is not None
-        ):  # lines may swing out past the vertices
-            self._box = _box_of(np.vstack([self._box, self.positions.trace(links)]))
-        if focus is not None:
-            self._zoom(focus)
-        self.panel.key(label, **self.lines(links, GREY, self.width, 1))
-        if self.is_small:
-            self.dots(np.arange(self.graph.n_vertices), "white", 6, 4, mec=INK, mew=1)
-            self.keep_clear(links)
-            self._arrows()
+    def panels(
+        self,
+        titles: Sequence[str] = ("",),
+        focus: Array | None = None,
+        *,
+        also: Array | None = None,
+        label: str = "link",
+    ) -> Iterator[int]:
+        """Draw the network for each title. Until the next, all marks go on that panel.
 
-    def lines(self, links: Array, colour: str, width: float, layer: float) -> dict[str, Any]:
-        style: dict[str, Any] = {"color": colour, "linewidth": width, "solid_capstyle": "round"}
+        The map may close in on the points `focus`, and holds the points `also`.
+        """
+        links, self.n_panels = np.arange(self._basemap.n_links), len(titles)
+        points = [self.positions.points, np.empty((0, 2)) if also is None else also]
+        if self.is_small or self.positions.shapes is not None:  # lines may swing out past vertices
+            points.append(self.positions.trace(links))
+        low, size, aspect = self._frame(self._zoomed(_box_of(np.vstack(points)), focus))
+        columns = int(np.ceil(len(titles) ** 0.5))
+        if len(titles) <= 3:
+            columns = len(titles) if size[1] * aspect > 0.3 * len(titles) * size[0] else 1
+        rows = -(-len(titles) // columns)
+        gutter = np.multiply(_GUTTER, max(size * (1, aspect)) * (len(titles) > 1)) / (1, aspect)
+        step = size + gutter
+        self._ax.set_xlim(low[0], low[0] + size[0] + (columns - 1) * step[0])
+        self._ax.set_ylim(
+            low[1] - (rows - 1) * step[1] - gutter[1] / 4, low[1] + size[1] + gutter[1]
+        )
+        self.scale = len(titles) ** -0.25
+        self.width *= self.scale
+        for at, title in enumerate(titles):
+            self._shift = step * (at % columns, -(at // columns))
+            if len(titles) > 1:
+                self._outline(low + self._shift, size, title)
+            self.sidebar.key(label, **self.lines(links, GREY, self.width, 1))
+            if self.is_small:
+                vertices = np.arange(self.graph.n_vertices)
+                self.dots(vertices, "white", 6, 4, mec=INK, mew=1)
+                self.keep_clear(Elements(links))
+                self._arrows(links)
+            yield at
+            self.name(*range(self.graph.n_vertices * self.is_small))
+
+    def lines(self, links: Array, colour: str, width: float, layer: float, **more: Any) -> Style:
+        style = {"color": colour, "linewidth": width, "solid_capstyle": "round", **more}
         for start in range(0, len(links), _AT_ONCE):
-            x, y = self.positions.trace(links[start : start + _AT_ONCE]).T
-            rasterized = len(links) > _MOST_VECTORS
-            self._ax.add_line(
-                Line2D(x, y, zorder=layer, rasterized=rasterized, snap=False, **style)
-            )
+            trace = self.positions.trace(links[start : start + _AT_ONCE])
+            self._add(trace, layer, len(links), style | {"snap": False})
         return style
 
-    def dots(
-        self, vertices: Array, colour: str, size: float, layer: float, **style: Any
-    ) -> dict[str, Any]:
-        return self.marks(self.positions.points[vertices], colour, size, layer, **style)
+    def dots(self, vertices: Array, colour: str, size: float, layer: float, **more: Any) -> Style:
+        return self.marks(self.positions.points[vertices], colour, size, layer, **more)
 
-    def marks(
-        self, points: Array, colour: str, size: float, layer: float, **style: Any
-    ) -> dict[str, Any]:
-        style = {"marker": "o", "mec": "white", "mew": size / 10, "ls": "none", **style}
+    def marks(self, points: Array, colour: str, size: float, layer: float, **more: Any) -> Style:
+        style = {"marker": "o", "mec": "white", "mew": size / 10, "ls": "none", **more}
         style |= {"color": colour, "markersize": size}
-        rasterized = len(points) > _MOST_VECTORS
-        self._ax.add_line(Line2D(*points.T, zorder=layer, rasterized=rasterized, **style))
+        if len(points):
+            self._add(points, layer, len(points), style)
         return style
 
     def sources(self, vertices: Array) -> None:
         if 0 < len(vertices) <= _MOST_SOURCES:
             size = 8 if len(vertices) <= 10 else 5
-            self.panel.key("source", **self.dots(vertices, INK, size, 5, marker="D", mew=0.8))
-            self.keep_clear(vertices=vertices)
+            self.sidebar.key("source", **self.dots(vertices, INK, size, 5, marker="D", mew=0.8))
+            self.keep_clear(Elements(vertices=vertices))
 
-    def keep_clear(self, links: Array = NO_LINKS, vertices: Array = NO_LINKS) -> None:
-        if len(links) + len(vertices) > _MOST_KEPT_CLEAR:
-            return
-        trace, shares = self.positions.trace(links), np.linspace(0, 1, 12)[:, None, None]
-        along = trace[:-1] + shares * np.diff(trace, axis=0)
-        self._marked += [along.reshape(-1, 2), self.positions.points[vertices]]
+    def keep_clear(self, elements: Elements) -> None:
+        """Let no badge or name hide these."""
+        if len(elements) <= _MOST_KEPT_CLEAR:
+            trace, shares = self.positions.trace(elements.links), np.linspace(0, 1, 12)
+            along = trace[:-1] + shares[:, None, None] * np.diff(trace, axis=0)
+            points = np.vstack([along.reshape(-1, 2), self.positions.points[elements.vertices]])
+            self._obstacles.append(points + self._shift)
 
     def badge(self, point: Array, tag: str, colour: str) -> None:
         if not np.isnan(point).any():
-            self._badges.append((point, tag, colour))
+            self._badges.append((point + self._shift, tag, colour))
 
     def name(self, *vertices: int) -> None:
-        """Name these, before any others."""
-        self._named[:0] = vertices
+        """Those named first get the best places."""
+        for vertex in vertices:
+            if not np.isnan(point := self.positions.points[vertex] + self._shift).any():
+                self._names[vertex, *self._shift] = point, vertex_name(self.graph, vertex)
 
     def finish(self, title: str) -> None:
-        ax, middle = self._ax, self._box.mean(axis=0)
-        aspect, metres = self._basemap.scale(middle)
-        stretch = np.array([1, aspect])
-        size = np.ptp(self._box, axis=0) * stretch
-        longer = size.max() or 1.0
-        size = np.maximum(size, longer / 3) + longer * (0.24 if self.is_small else 0.08)
-        low, high = middle - size / stretch / 2, middle + size / stretch / 2
-        ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xticks=[], yticks=[], frame_on=False)
-        ax.set_aspect(aspect, anchor="N")
+        ax = self._ax
+        ax.set(xticks=[], yticks=[], frame_on=False)
         ax.set_title(title, color=INK, size=12, weight="bold", pad=10, **PLAIN)
-        self.panel.draw(ax)
-        if ax.figure.get_gid() == FIT_TO_MAP:
-            fit_page(ax.figure, ax)
+        self.sidebar.draw(ax)
+        if (figure := ax.get_figure()) is not None and figure.get_gid() == FIT_TO_MAP:
+            fit_page(figure.figure, ax, self.n_panels)
         ax.apply_aspect()
-        to_page = np.array([1, 1j * aspect]) * ax.bbox.width * 72 / ax.figure.dpi / size[0]
-        marked = np.vstack(self._marked) @ to_page
-        marked = np.unique(np.round(marked[~np.isnan(marked)] / 2)) * 2
-        names, left_out = self._place_names(to_page, marked)
-        self._place_badges(to_page, marked, names)
-        if metres:
-            self._scale_bar(metres * size[0])
+        across = float(np.ptp(ax.get_xlim()))
+        to_page = np.array([1, 1j * float(ax.get_aspect())]) * ax.bbox.width / across
+        labeller = Labeller(ax, to_page * 72 / ax.figure.dpi, np.vstack(self._obstacles))
+        left_out = labeller.names(list(self._names.values()))
+        labeller.badges(self._badges, self.sidebar.marker)
+        if self._metres:
+            self._scale_bar(self._metres * across)
         note = counted(self.graph.n_vertices, "vertex", "vertices")
         note += f" ({self._unplaced:,} not drawn)" * bool(self._unplaced)
-        note += f", {counted(len(self.graph.links), 'link')}"
-        note += f". No room for {counted(left_out, 'name')}" * bool(left_out)
-        note += ". Computed layout: positions are not geographic." * self._basemap.is_computed
-        ax.set_xlabel(note, color=FAINT, size=FONT, loc="left")
+        notes = [f"{note}, {counted(self._basemap.n_links, 'link')}", *self.notes]
+        notes += [f"No room for {counted(left_out, 'name')}"] * bool(left_out)
+        if self._basemap.origin == "layout":
+            notes.append("Computed layout: positions are not geographic.")
+        ax.set_xlabel(". ".join(notes), color=FAINT, size=FONT, loc="left")
 
-    def _zoom(self, points: Array) -> None:
-        """Show the surroundings of these points, if they are a small part of the map."""
-        if self.is_small or np.isnan(points).all():
-            return
-        box, whole = _box_of(points), np.ptp(self._box, axis=0).max()
-        spacing = whole / self.graph.n_vertices**0.5
-        size = np.ptp(box, axis=0).max()
-        if size < 0.4 * whole:
-            reach = max(0.7 * size, 4 * spacing)
-            self._box = np.clip(box.mean(axis=0) + reach * np.array([[-1], [1]]), *self._box)
-            self.width = float(np.clip(self.width * whole / (2 * reach), self.width, 1.2))
+    def _add(self, points: Array, layer: float, count: int, style: Style) -> None:
+        x, y = (points + self._shift).T
+        line = Line2D(x, y, zorder=layer, rasterized=count > _MOST_VECTORS, **style)
+        self._ax.add_line(line).set_clip_box(self._clip)
 
-    def _arrows(self) -> None:
-        links = self.graph.links
+    def _zoomed(self, whole: Array, focus: Array | None) -> Array:
+        """Return the surroundings of the focus, if it is a small part of the map."""
+        if focus is None or self.is_small or np.isnan(focus).all():
+            return whole
+        box, side = _box_of(focus), np.ptp(whole, axis=0).max()
+        if (size := np.ptp(box, axis=0).max()) >= 0.4 * side:
+            return whole
+        reach = max(0.7 * size, 4 * side / self.graph.n_vertices**0.5)
+        self.width = max(self.width, min(self.width * side / (2 * reach), 1.2))
+        return np.asarray(np.clip(box.mean(axis=0) + reach * np.array([[-1], [1]]), *whole))
+
+    def _frame(self, box: Array) -> tuple[Array, Array, float]:
+        """Return the lower left corner and the size of a panel around a box, and its aspect."""
+        aspect, self._metres = self._basemap.scale(box.mean(axis=0))
+        self._ax.set_aspect(aspect, anchor="N")
+        size = np.ptp(box, axis=0) * (1, aspect)
+        longer = size.max() or 1.0
+        size = np.maximum(size, longer / 3) + longer * (0.24 if self.is_small else 0.08)
+        size /= (1, aspect)
+        return box.mean(axis=0) - size / 2, size, aspect
+
+    def _outline(self, low: Array, size: Array, title: str) -> None:
+        ax = self._ax
+        self._clip = TransformedBbox(Bbox([low, low + size]), ax.transData)
+        ax.add_artist(Rectangle(tuple(low), *size, fill=False, ec=GREY, lw=0.6, clip_on=False))
+        style = {"size": FONT + 1, "weight": "bold", "color": INK, **PLAIN}
+        corner = low[0], low[1] + size[1]
+        ax.annotate(
+            title, corner, (0, 4), textcoords="offset points", annotation_clip=False, **style
+        )
+
+    def _arrows(self, links: Array) -> None:
         if not self.graph.directed or len(links) > SMALL**2 // 4:
             return
-        on = np.ones(len(links), bool) if links.forward is None else links.forward < np.inf
-        back = np.zeros(len(links), bool) if links.backward is None else links.backward < np.inf
-        one_way = np.flatnonzero((on != back) & (links.tail != links.head))
+        rows, positions = self.graph.links, self.positions
+        on = np.ones(len(rows), bool) if rows.forward is None else rows.forward < np.inf
+        back = np.zeros(len(rows), bool) if rows.backward is None else rows.backward < np.inf
         arrow = {"arrowstyle": "-|>", "color": INK, "lw": 0, "shrinkA": 0, "shrinkB": 0}
-        for link in one_way.tolist():
-            goal = self.positions.points[(links.head if on[link] else links.tail)[link]]
-            gaps = [np.hypot(*(self.positions.along(link, end) - goal)) for end in (0, 1)]
+        for link in links[((on != back) & (rows.tail != rows.head))[links]].tolist():
+            goal = positions.points[(rows.head if on[link] else rows.tail)[link]]
+            gaps = [np.hypot(*(positions.along(link, end) - goal)) for end in (0, 1)]
             shares = (0.71, 0.72) if gaps[1] <= gaps[0] else (0.29, 0.28)
-            start, tip = (tuple(self.positions.along(link, share)) for share in shares)
+            start, tip = (tuple(positions.along(link, share) + self._shift) for share in shares)
             if not np.isnan(gaps).any():
                 self._ax.annotate("", tip, start, arrowprops=arrow, size=15, zorder=4)
-        if len(one_way):
-            self.panel.key("one way", marker=">", color=INK, markersize=5, linestyle="none")
-
-    def _place_names(self, to_page: Array, marked: Array) -> tuple[Array, int]:
-        """Put each name on the emptiest side of its vertex, but never on another name.
-
-        Return the points that the names cover, and how many names found no room.
-        """
-        across, up = (np.rint(part * 1.4).astype(int) for part in (_AROUND.real, _AROUND.imag))
-        names, left_out = np.empty(0, complex), 0
-        dots = self.positions.points[self._named] @ to_page
-        for vertex in dict.fromkeys(self._named):
-            point, name = self.positions.points[vertex], vertex_name(self.graph, vertex)
-            if np.isnan(point).any():
-                continue
-            letters = _LETTER * (np.arange(len(name)) + (len(name) * (across[:, None] - 1) + 1) / 2)
-            spots = point @ to_page + (8 * _AROUND + 4j * up)[:, None] + letters
-            is_free = ~(abs(spots[..., None] - names) < FONT + 1).any(axis=(1, 2))
-            if not is_free.any():
-                left_out += 1
-                continue
-            room = _clearance(spots, marked) + _clearance(spots, dots[~np.isnan(dots)])
-            side = np.where(is_free, room.min(axis=1), -1).argmax()
-            names = np.append(names, spots[side])
-            self._ax.annotate(
-                name,
-                tuple(point),
-                (8 * _AROUND[side].real, 8 * _AROUND[side].imag),
-                textcoords="offset points",
-                ha=("right", "center", "left")[1 + across[side]],
-                va=("top", "center", "bottom")[1 + up[side]],
-                size=FONT + 1,
-                color=INK,
-                path_effects=_HALO,
-                zorder=6,
-                **PLAIN,
-            )
-        return names, left_out
-
-    def _place_badges(self, to_page: Array, marked: Array, names: Array) -> None:
-        """Put each badge near its point, where it hides least, with a line that leads there."""
-        if not self._badges:
-            return
-        offsets = np.outer([1.3, 2, 2.8, 3.6, 4.5, 6], BADGE * _AROUND).ravel()
-        anchors = np.array([point for point, _, _ in self._badges]) @ to_page
-        marked, placed = np.append(marked, anchors), np.empty(0, complex)
-        for (point, tag, colour), anchor in zip(self._badges, anchors, strict=True):
-            spots = anchor + offsets[:, None]
-            leaders = anchor + offsets[:, None, None] * np.linspace(0.2, 0.9, 8)[:, None]
-            cost = (
-                abs(offsets) / BADGE
-                + 50 * (abs(spots - placed) < 1.15 * BADGE).sum(axis=1)
-                + 20 * (abs(spots - names) < 0.9 * BADGE).any(axis=1)
-                + 4 * (abs(leaders - np.append(placed, names)) < 0.5 * BADGE).any(axis=(1, 2))
-                + 7.5 * np.clip(1.1 - _clearance(spots[:, 0], marked) / BADGE, 0, 1)
-            )
-            offset = offsets[cost.argmin()]
-            placed = np.append(placed, anchor + offset)
-            self._draw_badge(point, offset.real, offset.imag, tag, colour)
-
-    def _draw_badge(self, point: Array, dx: float, dy: float, tag: str, colour: str) -> None:
-        ax, (disc, text) = self._ax, badge_styles(colour)
-        moved = ax.transData + ScaledTranslation(dx / 72, dy / 72, ax.figure.dpi_scale_trans)
-        leader = {"arrowstyle": "-", "color": INK, "lw": 0.7, "shrinkA": 0, "shrinkB": 0}
-        ax.annotate(
-            "", tuple(point), (dx, dy), textcoords="offset points", arrowprops=leader, zorder=7
-        )
-        ax.add_artist(Line2D(*point[:, None], transform=moved, zorder=8, **disc)).set_clip_on(False)
-        ax.text(point[0], point[1], tag, transform=moved, zorder=9, **text)
+            self.sidebar.key("one way", marker=">", color=INK, markersize=5, linestyle="none")
 
     def _scale_bar(self, across: float) -> None:
-        power = 10 ** np.floor(np.log10(across / 5))
-        metres = max(step * power for step in (1, 2, 5) if step * power <= across / 5)
+        metres = round_below(across / 5 / self.n_panels**0.5)
         label = f"{metres / 1000:,g} km" if metres >= 1000 else f"{metres:g} m"
         ax, start = self._ax, 1 - metres / across
         bar = Line2D([start, 1], [0, 0], color=INK, lw=1, marker="|", transform=ax.transAxes)
         ax.add_artist(bar).set_clip_on(False)
-        place: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
+        place: Style = {"xycoords": "axes fraction", "textcoords": "offset points"}
         ax.annotate(label, ((start + 1) / 2, 0), (0, -4), ha="center", va="top", size=FONT, **place)
 
 
 def _box_of(points: Array) -> Array:
     points = points[np.isfinite(points).all(axis=1)]
     return np.array([points.min(axis=0), points.max(axis=0)])
-
-
-def _clearance(spots: Array, marked: Array) -> Array:
-    """Return how far each of some spots on the page is from all marks, as far as it matters."""
-    near = marked[abs(marked - spots.mean()) < abs(spots - spots.mean()).max() + 2 * BADGE]
-    return np.asarray(abs(spots[..., None] - near).min(axis=-1, initial=2 * BADGE))

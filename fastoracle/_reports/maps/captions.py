@@ -4,15 +4,20 @@ import re
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
-from ..._base.arrow import is_text, plain
+from fastoracle_kernels.base.arrays import Array
+
 from ..._base.errors import printable
 from ..._graphs.inner import InnerGraph
-from ..._tabular.names import first_of, fold
+from ..._tabular.names import fold
+from ..elements import Elements
 
 # Users' text is never read as a formula.
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 _NAMES = "name", "streetname", "roadname", "linkname", "linename", "osmname", "street", "ref"
+_NO_NAME = re.compile(r"|nan|NaN|None|null|NULL|<NA>|N/?A|\\N")  # how tools write an empty cell
+_LIST = re.compile(r"""^\[['"](.*)['"]\]$""")
 _LONGEST = 26
 
 
@@ -53,16 +58,40 @@ def link_words(graph: InnerGraph, link: int) -> tuple[str, str, str]:
     ends = ends_name(graph, u, v, one_way=graph.directed and leads_back != leads_on)
     link_id = str(links.labels.label(link))
     spells_ends = re.split(r"[\W_]+", link_id) == [vertex_name(graph, u), vertex_name(graph, v)]
-    return short(link_id), _name(graph, link), "" if spells_ends else ends
+    name = name_in(links.columns, link, but=links.names.link)
+    return short(link_id), name, "" if spells_ends else ends
 
 
-def _name(graph: InnerGraph, link: int) -> str:
-    if (columns := graph.links.columns) is None:
+def name_in(columns: pa.Table | None, row: int, but: str = "") -> str:
+    """Return the first name that a row of the user's own columns has, if any."""
+    if columns is None:
         return ""
-    row = columns.slice(link, 1)
-    folded = [
-        fold(name) if name != graph.links.names.link and is_text(plain(column)) else ""
-        for name, column in zip(row.column_names, row.columns, strict=True)
-    ]
-    place = first_of(folded, _NAMES)
-    return "" if place is None else short(row[place][0].as_py() or "")
+    folded = [fold(name) if name != but else "" for name in columns.column_names]
+    for place in (folded.index(name) for name in _NAMES if name in folded):
+        name = columns[place][row].as_py()
+        if isinstance(name, list):  # OSMnx merges the names of the ways that it joins
+            name = " / ".join(filter(None, map(str, name)))
+        if isinstance(name, str) and not _NO_NAME.fullmatch(name.strip()):
+            return short(re.sub(r"""['"], ['"]""", " / ", _LIST.sub(r"\1", name)))
+    return ""
+
+
+def extent(elements: Elements) -> str:
+    counts = (len(elements.links), "link", "links"), (len(elements.vertices), "vertex", "vertices")
+    return ", ".join(counted(*count) for count in counts if count[0]) or "nothing"
+
+
+def run_words(graph: InnerGraph, links: Array) -> tuple[str, str, str]:
+    """Do as `link_words` does, for links that fail together or form one stretch of road."""
+    if graph.links.owner is not None:  # two mirrored rows are one link
+        links = links[np.sort(np.unique(graph.links.owner[links], return_index=True)[1])]
+    link_id, name, ends = link_words(graph, int(links[0]))
+    if len(links) == 1:
+        return link_id, name, ends
+    tails, heads = graph.links.tail[links], graph.links.head[links]
+    pairs = np.unique(np.sort([tails, heads], axis=0), axis=1)
+    vertices, degrees = np.unique(pairs, return_counts=True)
+    tips = sorted(vertices[degrees == 1].tolist(), key=lambda tip: tip in heads)
+    one_way = len(tips) == 2 and "→" in ends and tips[0] not in heads and tips[1] not in tails
+    ends = ends_name(graph, *tips, one_way=one_way) if len(tips) == 2 else ""
+    return f"{link_id} + {len(links) - 1:,} more", name, ends

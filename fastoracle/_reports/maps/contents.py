@@ -2,163 +2,204 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+import pyarrow as pa
 
-from fastoracle_kernels.base.arrays import Array
-from fastoracle_kernels.tables.queries import EDGE, NOTHING, VERTEX
+from fastoracle_kernels.base.arrays import NONE, Array
 
-from ..._analyses.impact.edges import edge_impact
-from ..._analyses.impact.ranking import scenario_impact
-from ..._analyses.impact.totals import Run
+from ..._analyses.impact.scenarios import scenario_impact
+from ..._analyses.run import Run
 from ..._analyses.trips import Trips
+from ..._base.arrow import to_arrow
 from ..._base.errors import InputError, show
 from ..._graphs.inner import InnerGraph
-from ..._layouts.solver import Failure
-from ..._querying import link_failures as links
-from ..._querying import link_routes
-from ..._querying.paged import AnySolver, in_memory
-from ..._querying.validation import Operand, distinct_vertices, one_failure, one_ordinal, one_target
+from ..._inputs.lists import distinct_vertices, listed
+from ..._oracle import inner_solver
+from ..._querying.validation import chosen_sources, one_ordinal, one_target
 from ..._scenarios.changes import Changes
-from ..._scenarios.files import read_scenarios
 from ..._scenarios.view import Scenario
-from ..matching import NO_LINKS, as_table, links_between, links_of_edges, numbers_of
+from ..._spatial.points import Points
+from ..._tabular.geometry import find_geometry
+from ..elements import Changed
+from ..matching import NO_LINKS, Matched, as_table, is_of_places, links_between, match, numbers_in
+from ..network import Network
+from .basemap import Basemap
 from .canvas import Canvas
-from .captions import counted, short
-from .route_map import Route, draw_closed, draw_trip
-from .subjects import DrawnScenario
-from .value_map import Harm, draw_harm
+from .captions import counted, extent, short
+from .changes import draw_changes
+from .measures import measures_of, numbers
+from .route_map import OF_SCENARIOS, Route, draw_trip
+from .subjects import OfEdges, OfLinks, OfPlaces, OfScenarios, OfVertices, Subjects
+from .value_map import ValueMap
 
 Drawing: TypeAlias = Callable[[Canvas], None]
-# One failure or none, one closure, or scenarios by name.
-Closed: TypeAlias = Failure | Changes | Mapping[Any, Changes]
 
 
-def what_is_closed(
-    graph: InnerGraph,
-    solver: AnySolver | None,
-    closure: Changes | None,
-    avoided: tuple[Any, Any, Any],
-    closures: Any,
-) -> Closed:
-    """What the view and the failure close is closed in every scenario too."""
-    always: list[Failure | Changes] = [] if closure is None else [closure]
-    if any(value is not None for value in avoided):
-        if solver is None:
-            raise InputError("a failure is drawn from an oracle, and this is a graph")
-        always.append(one_failure(solver, *avoided))
-
-    def joined(*cases: Failure | Changes) -> Changes:
-        return Changes.of(graph, *map(np.concatenate, zip(*map(_parts, cases), strict=True)))
-
-    if closures is None:
-        return joined(*always) if len(always) > 1 else always[0] if always else Failure()
-    scenarios = read_scenarios(graph, closures)
-    return {name: joined(one, *always) if always else one for name, one in scenarios.items()}
+class Options(NamedTuple):
+    column: str | None
+    sources: Any
+    nearest: Any
+    top: int
+    unit: str
+    encoding: str | None
+    threads: int
+    progress: bool | None
 
 
-def of_trip(solver: AnySolver | None, s: Any, t: Any, closed: Closed, top: int) -> Drawing:
-    if solver is None:
+def of_trip(network: Network, s: Any, t: Any, top: int) -> Drawing:
+    if (oracle := network.oracle) is None:
         raise InputError("a route is drawn from an oracle, and this is a graph")
     if s is None or t is None:
         raise InputError("a route needs both s and t")
-    graph, ordinal, target = solver.graph, one_ordinal(solver, s), one_target(solver, t)
-    source = int(solver.sources[ordinal])
+    solver, graph, cases = inner_solver(oracle), network.intact, _cases(network)
+    ends = np.array([solver.sources[one_ordinal(solver, s)], one_target(solver, t)], np.int64)
 
-    def route(name: object, case: Failure | Changes) -> Route:
-        if isinstance(case, Changes):
-            view = Scenario(solver, case)
-            vertices = numbers_of(graph.labels, view.path(s, t) or [], "the route")
-            length = view.distance(s, t)
-        else:
-            tables = in_memory(solver, ordinal)
-            vertices = link_routes.route(*tables, target, case)
-            [length] = links.distances(*tables, np.array([target]), case)
-        scenario = _scenario(graph, name, case)
-        taken, _ = links_between(graph, vertices[:-1], vertices[1:], scenario.links)
-        return Route(taken, float(length), scenario)
+    def ask(question: str, changed: Changed | None) -> Any:
+        if changed is None or network.avoided:
+            return getattr(oracle, question)(s, t, **(network.avoided if changed else {}))
+        return getattr(Scenario(solver, changed.changes), question)(s, t)
 
-    cases = _by_name(closed)
-    before, afters = route("", Failure()), [route(*case) for case in cases.items()]
-    title = f"From {_quoted(graph, source)} to {_quoted(graph, target)}"
-    if len(afters) == 1:
-        title += f" {_without(graph, *next(iter(cases.items())))}"
+    def route(name: object, changed: Changed | None) -> Route:
+        labels, shown = ask("path", changed), changed or _nothing(graph)
+        vertices = listed(labels or [], graph.labels, "the route")
+        after = shown.changes.applied(graph) if changed else graph
+        links = links_between(after, vertices[:-1], vertices[1:])[0]
+        is_new = links >= len(graph.links)
+        links[is_new] = shown.new[links[is_new] - len(graph.links)]
+        return Route(name, shown, links, float(ask("distance", changed)))
+
+    worst = sorted(cases, key=lambda name: -ask("distance", cases[name]))
+    afters = [route(name, cases[name]) for name in worst[: min(max(top, 1), len(OF_SCENARIOS))]]
+    title = f"From {_quoted(graph, ends[0])} to {_quoted(graph, ends[1])}"
+    if len(cases) == 1:
+        title += f" {_under(graph, *next(iter(cases.items())))}"
+    before = route("", None)
     return partial(
-        draw_trip, s=source, t=target, before=before, afters=afters, top=top, title=title
+        draw_trip, ends=ends, before=before, afters=afters, count=len(cases), top=top, title=title
     )
 
 
-def of_network(
-    graph: InnerGraph,
-    solver: AnySolver | None,
-    result: Any,
-    closed: Closed,
-    sources: Any,
-    top: int,
-    run: Run,
-) -> Drawing:
-    """Return a map of a result, of an oracle's impact, of what is closed, or of nothing more."""
-    chosen = NO_LINKS if sources is None else distinct_vertices(graph, sources)
-    cases = _by_name(closed)
-    if result is None and len(cases) == 1:
-        [(name, case)] = cases.items()
-        title, scenario = f"The network {_without(graph, name, case)}", _scenario(graph, name, case)
-        return partial(draw_closed, closed=scenario, sources=chosen, top=top, title=title)
-    if cases and not isinstance(closed, Mapping):
-        raise InputError("a map shows a result or a failure, not both")
-    scenarios = closed if isinstance(closed, Mapping) else {}
-    whom = ""
-    if result is None and solver is not None:
-        if sources is None:
-            chosen = solver.sources
-        else:
-            Operand.of(graph, "sources", graph.labels.take(chosen)).ordinals(solver)
-        if isinstance(closed, Mapping):
-            result = scenario_impact(graph, closed, Trips(chosen), run)
-        else:
-            result = edge_impact(solver, chosen, run)
-        whom = f" {counted(len(chosen), 'source')}"
-        if len(chosen) == graph.n_vertices:
-            whom, chosen = " all pairs", NO_LINKS
-    if result is None:
-        if scenarios:
-            raise InputError("closures are ranked by a result of impact, or by an oracle")
-        return partial(draw_closed, closed=DrawnScenario(), sources=chosen, top=top, title="")
-    harm = Harm.of(graph, as_table(result), [_scenario(graph, *one) for one in scenarios.items()])
-    return partial(draw_harm, harm=harm, sources=chosen, top=top, title=harm.title + whom)
+def of_result(
+    network: Network, basemap: Basemap, result: Any, options: Options
+) -> tuple[InnerGraph, Drawing]:
+    """Return the graph with any new links, and a map of a result, an oracle's impact or changes."""
+    graph, cases, whom = network.graph, _cases(network), ""
+    sources = NO_LINKS
+    if options.sources is not None:
+        sources = distinct_vertices(graph, options.sources, encoding=options.encoding)
+    if result is not None:
+        table = as_table(result, options.encoding)
+    elif options.column is not None:
+        table = _input_columns(network.intact)
+    elif network.oracle is not None and len(cases) != 1:
+        table, sources = _impact(network, None if options.sources is None else sources, options)
+        whom = f" {counted(len(sources), 'source')}"
+        if len(sources) == graph.n_vertices:
+            whom, sources = " all pairs", NO_LINKS
+    else:
+        title = "What each scenario changes" * bool(cases)
+        if len(cases) == 1:
+            title = f"The network {_under(graph, *next(iter(cases.items())))}"
+        shown = cases or {"": _nothing(graph)}
+        return graph, partial(
+            draw_changes, scenarios=shown, sources=sources, top=options.top, title=title
+        )
+    if is_input := result is None and options.column is not None:
+        matched = Matched(graph, np.arange(len(table)))
+    else:
+        matched = match(graph, table, len(network.intact.links))
+    if matched.links is not None and not (known := matched.links != NONE).all():
+        table, matched = table.filter(to_arrow(known)), matched._replace(links=matched.links[known])
+    subjects = _subjects(network, basemap, matched, table, is_input)
+    title, measures = measures_of(matched.graph, table, subjects, options.column, options.unit)
+    always = next(iter(cases.values())) if len(cases) == 1 else network.always
+    scenarios = {str(name): changed for name, changed in cases.items()}
+    facilities = _facilities(graph, table, options)
+    drawn = ValueMap(
+        title + whom, table, subjects, measures, always, scenarios, sources, facilities, options.top
+    )
+    return matched.graph, drawn.draw
 
 
-def _by_name(closed: Closed) -> Mapping[Any, Failure | Changes]:
-    if isinstance(closed, Mapping):
-        return closed
-    return {} if isinstance(closed, Failure) and closed.kind == NOTHING else {"": closed}
+def _cases(network: Network) -> Mapping[Any, Changed]:
+    if network.scenarios is not None:
+        return network.scenarios
+    return {} if network.always is None else {"": network.always}
 
 
-def _parts(case: Failure | Changes) -> tuple[Array, ...]:
-    """Return the two ends of the edges, the vertices and the links that are closed."""
-    if isinstance(case, Changes):
-        return case.u, case.v, case.vertices, case.links
-    places = (EDGE, case.u), (EDGE, case.v), (VERTEX, case.u), (links.LINK, case.u)
-    return tuple(np.array([number]) if case.kind == kind else NO_LINKS for kind, number in places)
+def _nothing(graph: InnerGraph) -> Changed:
+    return Changed(Changes.of(graph), NO_LINKS, {})
 
 
-def _scenario(graph: InnerGraph, name: object, case: Failure | Changes) -> DrawnScenario:
-    u, v, vertices, named = _parts(case)
-    closed = np.append(named.astype(np.int64), links_of_edges(graph, u, v))
-    return DrawnScenario(name, np.unique(closed), np.unique(vertices).astype(np.int64))
+def _input_columns(graph: InnerGraph) -> pa.Table:
+    if (columns := graph.links.columns) is None:
+        raise InputError("the graph has no columns of its own; pass a table with link and column=")
+    return columns
 
 
-def _without(graph: InnerGraph, name: object, case: Failure | Changes) -> str:
-    u, v, vertices, named = _parts(case)
+def _impact(network: Network, sources: Array | None, options: Options) -> tuple[pa.Table, Array]:
+    """Return what each edge or scenario costs some of an oracle's sources, and those."""
+    oracle, graph = network.oracle, network.intact
+    assert oracle is not None
+    labels = oracle.sources if sources is None else graph.labels.take(sources)
+    sources = chosen_sources(inner_solver(oracle), labels)
+    if network.scenarios is None:
+        table = oracle.edge_impact(labels, threads=options.threads, progress=options.progress)
+        return table, sources
+    changes = {name: changed.changes for name, changed in network.scenarios.items()}
+    run = Run(options.threads, options.progress)
+    return scenario_impact(graph, changes, Trips(sources), run), sources
+
+
+def _subjects(
+    network: Network, basemap: Basemap, matched: Matched, table: pa.Table, is_input: bool
+) -> Subjects:
+    (graph, links, vertices), names = matched, table.column_names
+    if links is not None:
+        if "link" in names or not {"u", "v"} <= set(names) or is_input:
+            return OfLinks(links)
+        return OfEdges(links, *(numbers_in(table, end, graph.labels) for end in "uv"))
+    if vertices is not None and is_of_places(table):
+        volumes = np.nan_to_num(numbers(table, "volume")) if "volume" in names else None
+        if (geometry := find_geometry(table)) is None or basemap.origin != "graph":
+            return OfPlaces(vertices, volumes, basemap.positions.points[vertices], table)
+        points = Points.of(geometry, "the result")._replace(is_bare=geometry.crs is None)
+        return OfPlaces(vertices, volumes, points.on(basemap.positions), table)
+    if vertices is not None:
+        return OfVertices(vertices)
+    if "scenario" in names:
+        scenarios = table["scenario"].to_pylist()
+        return OfScenarios(scenarios, network.named(scenarios))
+    raise InputError(
+        "a map shows a table with the column link, u and v, vertex or scenario; "
+        f"this one has the columns {show(names)}"
+    )
+
+
+def _facilities(graph: InnerGraph, table: pa.Table, options: Options) -> Array:
+    if options.nearest is not None:
+        return distinct_vertices(graph, options.nearest, "nearest", encoding=options.encoding)
+    found = [NO_LINKS]
+    if "facility_after" in table.column_names:
+        for name in {"facility", "facility_after"} & set(table.column_names):
+            named = table.select([name]).filter(table[name].is_valid())
+            found.append(numbers_in(named, name, graph.labels))
+    return np.unique(np.concatenate(found))
+
+
+def _under(graph: InnerGraph, name: object, changed: Changed) -> str:
+    """Return the end of a title."""
     if name not in ("", None):
         return f"in scenario {short(name)}"
-    words = [
-        f"({_quoted(graph, x)}, {_quoted(graph, y)})" for x, y in zip(u[:2], v[:2], strict=True)
-    ]
+    if changed.kinds.keys() - {"closed"}:
+        return f"with {extent(changed.elements)} changed"
+    u, v, vertices, links = (getattr(changed.changes, x) for x in ("u", "v", "vertices", "links"))
+    words = [f"({_quoted(graph, x)}, {_quoted(graph, y)})" for x, y in zip(u[:2], v, strict=False)]
     words += [_quoted(graph, vertex) for vertex in vertices[:2]]
-    words += [f"link {short(graph.links.labels.label(int(link)))}" for link in named[:2]]
-    return f"without {words[0] if len(words) == 1 else _scenario(graph, name, case).extent()}"
+    words += [f"link {short(graph.links.labels.label(int(link)))}" for link in links[:2]]
+    return f"without {words[0] if len(words) == 1 else extent(changed.elements)}"
 
 
 def _quoted(graph: InnerGraph, vertex: int) -> str:

@@ -1,0 +1,74 @@
+"""What `plot` and `export` are given: a graph, an oracle or a scenario, and further changes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fastoracle_kernels.tables.queries import EDGE, VERTEX
+
+from .._base.errors import InputError, show
+from .._graphs.graph import inner_graph
+from .._graphs.inner import InnerGraph
+from .._oracle import Oracle, inner_solver
+from .._querying.link_failures import LINK
+from .._querying.validation import one_failure
+from .._readers.objects import as_graph
+from .._scenarios.changes import Changes
+from .._scenarios.files import read_scenarios
+from .._scenarios.view import Scenario
+from .elements import Changed, changed_by
+from .matching import NO_LINKS
+
+_ALWAYS = object()
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    intact: InnerGraph
+    graph: InnerGraph  # the same, with the new links of all changes appended
+    oracle: Oracle | None  # of the intact graph
+    avoided: Mapping[str, Any]  # the `avoid_` argument, if it is the only change
+    always: Changed | None  # by a scenario that was given as the network, and by that argument
+    scenarios: Mapping[Any, Changed] | None  # from `closures=`; each includes `always`
+
+    @classmethod
+    def of(
+        cls, network: Any, avoided: Mapping[str, Any], closures: Any, encoding: str | None
+    ) -> "Network":
+        oracle, always = network if isinstance(network, Oracle) else None, None
+        if isinstance(network, Scenario):
+            solver, always = network._solver, network._closure
+            oracle = Oracle(solver)
+        intact = inner_graph(as_graph(network) if oracle is None else oracle.graph)
+        if avoided := {name: value for name, value in avoided.items() if value is not None}:
+            if oracle is None:
+                raise InputError("a failure is drawn from an oracle, and this is a graph")
+            failure = _failure(oracle, avoided)
+            avoided = avoided if always is None and closures is None else {}
+            always = failure if always is None else always.then(intact, failure, at_once=True)
+        cases: dict[Any, Changes] = {} if always is None else {_ALWAYS: always}
+        if closures is not None:
+            for name, one in read_scenarios(intact, closures, encoding=encoding).items():
+                cases[name] = one if always is None else always.then(intact, one, at_once=True)
+        graph, changed = changed_by(intact, always, cases)
+        common = changed.pop(_ALWAYS, None)
+        return cls(intact, graph, oracle, avoided, common, None if closures is None else changed)
+
+    def named(self, names: list[Any]) -> list[Changed]:
+        """Find the scenarios of a result, whose names a file may have turned into text."""
+        by_text = {str(name): changed for name, changed in (self.scenarios or {}).items()}
+        texts = ["" if name is None else str(name) for name in names]
+        if unknown := [text for text in texts if text not in by_text]:
+            raise InputError(f"pass closures= that say what the scenario {show(unknown[0])} closes")
+        return [by_text[text] for text in texts]
+
+
+def _failure(oracle: Oracle, avoided: Mapping[str, Any]) -> Changes:
+    solver, names = inner_solver(oracle), ("avoid_edge", "avoid_vertex", "avoid_link")
+    failed, u, v = one_failure(solver, *map(avoided.get, names))
+    places = (EDGE, u), (EDGE, v), (VERTEX, u), (LINK, u)
+    return Changes.of(
+        solver.graph, *(np.array([x]) if failed == kind else NO_LINKS for kind, x in places)
+    )
