@@ -18,8 +18,9 @@ from .._graphs.inner import InnerGraph
 from .._inputs.lists import links_of, listed
 from .._oracle import Oracle
 from .._scenarios.view import Scenario
-from .._spatial.positions import geometry_of
-from .._tabular.geometry import coordinate_system, find_geometry, with_geometry
+from .._spatial.positions import Positions, geometry_of
+from .._tabular.crs import coordinate_system
+from .._tabular.geometry import find_geometry, with_geometry
 from .._tabular.unpack import FilePath
 from .._writers import results
 from .._writers.atomic import replacing
@@ -80,31 +81,32 @@ def export(
         raise InputError("avoid_link goes with a route, and not with a table")
     else:
         table = as_table(result, encoding)
-    n_own = len(network.intact.links)
-    matched = match(network.graph, table, n_own)
-    own = geometry_of(matched.graph) if matched.links is not None else None
-    rows = (
-        table
-        if matched.links is None
-        else _beside_input(matched.graph, matched.links, n_own, table)
-    )
-    if is_of_places(table):
-        own = find_geometry(table)
+    matched = match(network.graph, table, len(network.intact.links))
+    rows, own = table, find_geometry(table) if is_of_places(table) else None
+    if matched.links is not None:
+        rows, own = _beside_input(network.intact, matched.links, table), geometry_of(network.intact)
 
     has_extra = bool(find_spec("shapely") and find_spec("pyproj"))
     is_mapped = needs_shapes(path) or (suffix == ".parquet" and has_extra)
     is_turned = has_extra and own is not None and "trip" in table.column_names
     shapes = shapes_of(network, matched, table, crs) if is_mapped or is_turned else None
     if is_mapped and shapes is not None:
-        _write_shapes(_without_geometry(rows, own and own.name), *shapes, file_path(path))
+        name = None if own is None else own.name
+        _write_shapes(_without_geometry(rows, name), *shapes, file_path(path))
     elif needs_shapes(path):
-        advice = "give the coordinates of the graph's vertices, or write .csv or .parquet"
-        if "scenario" in table.column_names and matched.links is matched.vertices is None:
-            advice = "pass the closures= that the scenarios come from"
-        raise InputError(f"{show(str(path))} needs geometry, and these rows have none; {advice}")
+        raise InputError(f"{show(str(path))} needs geometry, and {_why_none(network, table)}")
     else:
         with TableWriter(path) as writer:
-            writer.write(rows if suffix == ".parquet" else _with_wkt(rows, shapes and shapes[0]))
+            lines = None if shapes is None else shapes[0]
+            writer.write(rows if suffix == ".parquet" else _with_wkt(rows, lines))
+
+
+def _why_none(network: Network, table: pa.Table) -> str:
+    if Positions.of(network.intact) is None:
+        return "the graph has none; give the coordinates of its vertices, or write .csv or .parquet"
+    if "scenario" in table.column_names:
+        return "these rows have none; pass the closures= that the scenarios come from"
+    return "these rows name no link or vertex"
 
 
 def _is_route(result: Any) -> TypeGuard[Sequence[Any] | None]:
@@ -132,13 +134,15 @@ def _route_table(network: Network, labels: list[Any], avoid_link: Any) -> pa.Tab
     )
 
 
-def _beside_input(graph: InnerGraph, links: Array, n_own: int, result: pa.Table) -> pa.Table:
+def _beside_input(graph: InnerGraph, links: Array, result: pa.Table) -> pa.Table:
     """The input keeps its names. A result that differs from its namesake is called `new_...`."""
-    if graph.links.columns is None:
+    # Programs rely on the columns of other results, which stand alone if links have no ids or lines.
+    columns = graph.links.named_columns if "forward" in result.column_names else graph.links.columns
+    if columns is None:
         return result
-    geo = (graph.links.columns.schema.metadata or {}).get(b"geo")  # pandas's would be out of date
-    table = rows_of(graph.links.columns, links).replace_schema_metadata(geo and {b"geo": geo})
-    is_own = to_arrow(links < n_own)  # a new link has no cells in the input
+    geo = (columns.schema.metadata or {}).get(b"geo")  # pandas's would be out of date
+    table = rows_of(columns, links).replace_schema_metadata(geo and {b"geo": geo})
+    is_own = to_arrow(links < len(columns))  # a new link has no cells in the input
     for name, column in zip(result.column_names, result.columns, strict=True):
         names = table.column_names
         if name in names and _same(table[names.index(name)].filter(is_own), column.filter(is_own)):

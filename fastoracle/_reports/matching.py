@@ -10,7 +10,7 @@ from fastoracle_kernels.base.arrays import NONE, Array
 
 from .._base.arrow import plain, to_arrow
 from .._graphs.inner import InnerGraph
-from .._inputs.vertices import empty_cells, find_all
+from .._inputs.vertices import empty_cells, find_all, find_some
 from .._labels import Labels
 from .._querying.validation import not_an_edge
 from .._scenarios.changes import Changes
@@ -46,18 +46,25 @@ def match(graph: InnerGraph, result: pa.Table, first_new: int) -> Matched:
     if is_of_places(result):
         key = "vertex" if "facility_after" in names else "target"
         return Matched(graph, vertices=numbers_in(result, key, graph.labels))
-    ends = [numbers_in(result, end, graph.labels) for end in "uv" if {"u", "v"} <= set(names)]
-    own_name = graph.links.names.link if not ends and "vertex" not in names else ""
-    if key := next((name for name in ("link", own_name) if name and name in names), ""):
-        links = numbers_in(result, key, graph.links.labels, "link")
-        if ends and (new := links == NONE).any():
-            graph, links[new] = with_new_links(graph, first_new, ends[0][new], ends[1][new])
+    has_ends = {"u", "v"} <= set(names)
+    if "link" in names:
+        links = numbers_in(result, "link", graph.links.labels, "link")
+        if has_ends and (new := links == NONE).any():
+            ends = _ends(graph, result.filter(to_arrow(new)))
+            graph, links[new] = with_new_links(graph, first_new, *ends)
         return Matched(graph, links)
-    if ends:
-        return Matched(graph, links_between(graph, *ends)[0])
+    if has_ends:
+        return Matched(graph, links_between(graph, *_ends(graph, result))[0])
     if "vertex" in names:
         return Matched(graph, vertices=numbers_in(result, "vertex", graph.labels))
+    if (own_name := graph.links.names.link) and own_name in names:
+        links = find_some(plain(result[own_name]), graph.links.labels, str).astype(np.int64)
+        return Matched(graph, None if (links == NONE).any() else links)
     return Matched(graph)
+
+
+def _ends(graph: InnerGraph, result: pa.Table) -> tuple[Array, Array]:
+    return numbers_in(result, "u", graph.labels), numbers_in(result, "v", graph.labels)
 
 
 def numbers_in(result: pa.Table, name: str, labels: Labels, noun: str = "vertex") -> Array:
@@ -89,8 +96,8 @@ def appended(graph: InnerGraph, u: Array, v: Array) -> InnerGraph:
 
 
 def rows_of(table: pa.Table, rows: Array) -> pa.Table:
-    """Take some rows, with empty cells for NONE."""
-    if not (gaps := rows == NONE).any():
+    """Take some rows, with empty cells for numbers past the end, such as NONE."""
+    if not (gaps := rows >= len(table)).any():
         return table.take(to_arrow(rows))
     schema = pa.schema([field.with_nullable(True) for field in table.schema], table.schema.metadata)
     return pa.Table.from_arrays(table.take(pa.array(rows, mask=gaps)).columns, schema=schema)

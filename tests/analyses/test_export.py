@@ -175,6 +175,13 @@ def test_flows_stand_beside_the_input_and_a_new_link_is_straight(tmp_path):
     assert "new_u" not in back
 
 
+def test_flows_keep_the_columns_of_a_table_without_ids(tmp_path):
+    graph = fo.as_graph(pd.DataFrame({"from": [1, 2], "to": [2, 3], "lanes": [4, 2]}))
+    export(graph, fo.flows(graph, capacity="lanes").take([1]), tmp_path / "r.csv")
+    [row] = pd.read_csv(tmp_path / "r.csv").to_dict("records")
+    assert (row["link"], row["lanes"], row["utilisation"]) == (1, 2, 1)
+
+
 def test_a_trip_that_no_link_matters_to_has_no_shape(tmp_path):
     oracle = fo.build(graph_of(streets()), [1])
     export(oracle, oracle.worst_case(1, [2, 1]).to_pandas(), tmp_path / "r.gpkg")

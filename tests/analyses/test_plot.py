@@ -323,7 +323,7 @@ def test_vertices_without_a_place_are_counted(oracle):
         ({"result": {"scenario": [1], "disconnected": [1], "total_increase": [1]}}, "closures="),
         ({"coordinates": [1, 2]}, r"shape \(5, 2\)"),
         ({"coordinates": {"z": (0, 0)}}, "'z' is not a vertex"),
-        ({"column": "lanes"}, "no columns of its own"),
+        ({"column": "lanes"}, "no column"),
         ({"result": {"link": [0], "x": [1]}, "column": "y"}, "no column is called 'y'"),
         ({"result": {"link": [0], "x": ["wide"]}, "column": "x"}, "'wide'"),
         ({"result": {"link": [0], "x": [1], "y": [2]}}, "column="),

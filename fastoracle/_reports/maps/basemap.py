@@ -12,7 +12,7 @@ from ..._base.errors import FastOracleError, InputError, warn
 from ..._graphs.inner import InnerGraph
 from ..._inputs.coordinates import placed_vertices
 from ..._spatial.positions import Positions
-from ..._tabular.geometry import coordinate_system, metres_in_a_unit
+from ..._tabular.crs import coordinate_system, metres_in_a_unit
 from .graph_layout import arrange
 
 SMALL = 40  # up to this many vertices, each has its name

@@ -64,21 +64,18 @@ class Canvas:
         The map may close in on the points `focus`, and holds the points `also`.
         """
         links, self.n_panels = np.arange(self._basemap.n_links), len(titles)
+        self.scale = len(titles) ** -0.25
         points = [self.positions.points, np.empty((0, 2)) if also is None else also]
         if self.is_small or self.positions.shapes is not None:  # lines may swing out past vertices
             points.append(self.positions.trace(links))
         low, size, aspect = self._frame(self._zoomed(_box_of(np.vstack(points)), focus))
-        columns = int(np.ceil(len(titles) ** 0.5))
-        if len(titles) <= 3:
-            columns = len(titles) if size[1] * aspect > 0.3 * len(titles) * size[0] else 1
-        rows = -(-len(titles) // columns)
+        rows, columns = _grid(len(titles), size[0] / (size[1] * aspect))
         gutter = np.multiply(_GUTTER, max(size * (1, aspect)) * (len(titles) > 1)) / (1, aspect)
         step = size + gutter
         self._ax.set_xlim(low[0], low[0] + size[0] + (columns - 1) * step[0])
         self._ax.set_ylim(
             low[1] - (rows - 1) * step[1] - gutter[1] / 4, low[1] + size[1] + gutter[1]
         )
-        self.scale = len(titles) ** -0.25
         self.width *= self.scale
         for at, title in enumerate(titles):
             self._shift = step * (at % columns, -(at // columns))
@@ -179,7 +176,9 @@ class Canvas:
         self._ax.set_aspect(aspect, anchor="N")
         size = np.ptp(box, axis=0) * (1, aspect)
         longer = size.max() or 1.0
-        size = np.maximum(size, longer / 3) + longer * (0.24 if self.is_small else 0.08)
+        size = np.maximum(size, longer / 3) + longer * (
+            0.24 / self.scale if self.is_small else 0.08
+        )
         size /= (1, aspect)
         return box.mean(axis=0) - size / 2, size, aspect
 
@@ -217,6 +216,16 @@ class Canvas:
         ax.add_artist(bar).set_clip_on(False)
         place: Style = {"xycoords": "axes fraction", "textcoords": "offset points"}
         ax.annotate(label, ((start + 1) / 2, 0), (0, -4), ha="center", va="top", size=FONT, **place)
+
+
+def _grid(count: int, shape: float) -> tuple[int, int]:
+    """Return rows and columns that suit a page, for panels `shape` times as wide as high."""
+
+    def misfit(grid: tuple[int, int]) -> float:
+        rows, columns = grid
+        return abs(np.log(shape * columns / rows / 1.4)) + 0.2 * (rows * columns - count)
+
+    return min(((-(-count // columns), columns) for columns in range(1, count + 1)), key=misfit)
 
 
 def _box_of(points: Array) -> Array:

@@ -58,7 +58,7 @@ def link_words(graph: InnerGraph, link: int) -> tuple[str, str, str]:
     ends = ends_name(graph, u, v, one_way=graph.directed and leads_back != leads_on)
     link_id = str(links.labels.label(link))
     spells_ends = re.split(r"[\W_]+", link_id) == [vertex_name(graph, u), vertex_name(graph, v)]
-    name = name_in(links.columns, link, but=links.names.link)
+    name = name_in(links.named_columns, link, but=links.names.link)
     return short(link_id), name, "" if spells_ends else ends
 
 

@@ -11,8 +11,13 @@ from ..elements import Changed, Elements
 from .canvas import MOST_PANELS, Canvas
 from .captions import extent, link_words, short, vertex_name
 
-COLOURS = {"closed": "#d6001c", "slower": "#7b3fb3", "faster": "#0097a7", "new": "#12805c"}
-_DASHES = {"linestyle": (0, (1.6, 1)), "dash_capstyle": "butt"}
+COLOURS = {"closed": "#d6001c", "slower": "#7b3fb3", "faster": "#0a58ca", "new": "#12805c"}
+_DASHES = {
+    "linestyle": (0, (1.6, 1)),
+    "dash_capstyle": "butt",
+    "gapcolor": "white",
+    "linewidth": 1.7,
+}
 _MOST_CROSSES = 12  # more would hide what they mark
 
 

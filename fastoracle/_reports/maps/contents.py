@@ -92,7 +92,7 @@ def of_result(
     if result is not None:
         table = as_table(result, options.encoding)
     elif options.column is not None:
-        table = _input_columns(network.intact)
+        table = _input_column(network.intact, options.column)
     elif network.oracle is not None and len(cases) != 1:
         table, sources = _impact(network, None if options.sources is None else sources, options)
         whom = f" {counted(len(sources), 'source')}"
@@ -106,13 +106,10 @@ def of_result(
         return graph, partial(
             draw_changes, scenarios=shown, sources=sources, top=options.top, title=title
         )
-    if is_input := result is None and options.column is not None:
-        matched = Matched(graph, np.arange(len(table)))
-    else:
-        matched = match(graph, table, len(network.intact.links))
+    matched = match(graph, table, len(network.intact.links))
     if matched.links is not None and not (known := matched.links != NONE).all():
         table, matched = table.filter(to_arrow(known)), matched._replace(links=matched.links[known])
-    subjects = _subjects(network, basemap, matched, table, is_input)
+    subjects = _subjects(network, basemap, matched, table)
     title, measures = measures_of(matched.graph, table, subjects, options.column, options.unit)
     always = next(iter(cases.values())) if len(cases) == 1 else network.always
     scenarios = {str(name): changed for name, changed in cases.items()}
@@ -133,10 +130,11 @@ def _nothing(graph: InnerGraph) -> Changed:
     return Changed(Changes.of(graph), NO_LINKS, {})
 
 
-def _input_columns(graph: InnerGraph) -> pa.Table:
-    if (columns := graph.links.columns) is None:
+def _input_column(graph: InnerGraph, name: str) -> pa.Table:
+    if (columns := graph.links.named_columns) is None:
         raise InputError("the graph has no columns of its own; pass a table with link and column=")
-    return columns
+    links = graph.links.labels.take_arrow(np.arange(len(columns)))
+    return pa.Table.from_arrays([links, to_arrow(numbers(columns, name))], ["link", name])
 
 
 def _impact(network: Network, sources: Array | None, options: Options) -> tuple[pa.Table, Array]:
@@ -153,12 +151,10 @@ def _impact(network: Network, sources: Array | None, options: Options) -> tuple[
     return scenario_impact(graph, changes, Trips(sources), run), sources
 
 
-def _subjects(
-    network: Network, basemap: Basemap, matched: Matched, table: pa.Table, is_input: bool
-) -> Subjects:
+def _subjects(network: Network, basemap: Basemap, matched: Matched, table: pa.Table) -> Subjects:
     (graph, links, vertices), names = matched, table.column_names
     if links is not None:
-        if "link" in names or not {"u", "v"} <= set(names) or is_input:
+        if "link" in names or not {"u", "v"} <= set(names):
             return OfLinks(links)
         return OfEdges(links, *(numbers_in(table, end, graph.labels) for end in "uv"))
     if vertices is not None and is_of_places(table):

@@ -85,11 +85,12 @@ def numbers(table: pa.Table, name: str) -> Array:
 def _impact(table: pa.Table, subjects: Subjects, unit: str) -> tuple[str, list[Measure]]:
     increase, cut = (_positive(numbers(table, name)) for name in ("total_increase", "disconnected"))
     whom = "Pairs" if pa.types.is_integer(table["disconnected"].type) else "Demand"
+    heading = f"{whom} cut off"
     if "stranded" in table.column_names:  # those who start or end at a closed vertex
-        cut = cut + _positive(numbers(table, "stranded"))
+        cut, heading = cut + _positive(numbers(table, "stranded")), f"{heading} or stranded"
     measures = [
         Measure.of(f"Total increase in {unit}", increase, WARM, "Worst detours", "increase"),
-        Measure.of(f"{whom} cut off", cut, BLUES, "Worst cuts", CUT_OFF),
+        Measure.of(heading, cut, BLUES, "Worst cuts", CUT_OFF),
     ]
     if "total_decrease" in table.column_names:
         decrease = _positive(numbers(table, "total_decrease"))

@@ -55,7 +55,7 @@ def draw_trip(
         canvas.keep_clear(Elements(before.links))
         # Each route is thinner than the one below it, so that all show where they agree.
         above = sum(afters[rank].length < np.inf for rank in groups[at])
-        style = canvas.lines(before.links, BEFORE, 3.5 + _STEP * max(above, 1), 2)
+        style = canvas.lines(before.links, BEFORE, 4 + _STEP * max(above, 1), 2)
         sidebar.key(
             f"{'before' if afters else 'shortest route'}: {before.label()}", heading, **style
         )
@@ -64,12 +64,12 @@ def draw_trip(
             canvas.keep_clear(Elements(route.links))
             if count == 1:
                 more = f" ({_change(before, route)})" * bool(route.length + before.length < np.inf)
-                style = canvas.lines(route.links, AFTER, 2.2, 3)
+                style = canvas.lines(route.links, AFTER, 3, 3)
                 sidebar.key(f"after: {route.label()}{more}", heading, **style)
                 mark_changes(canvas, route.changed)
                 list_changes(canvas, route.changed, top)
                 continue
-            style = canvas.lines(route.links, colour, max(_STEP * above, 2.2), 2.1 + rank / 10)
+            style = canvas.lines(route.links, colour, max(_STEP * above, 3), 2.1 + rank / 10)
             sidebar.key(f"{short(route.name)}: {route.label()}", heading, **style)
             above -= route.length < np.inf
             mark_changes(canvas, route.changed, INK)
