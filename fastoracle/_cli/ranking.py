@@ -13,8 +13,9 @@ import fastoracle as fo
 
 from .._adapters import results
 from .._base.arrow import text_array, to_arrow, to_numpy
+from .._base.errors import InputError
 from .._writers.pictures import check_picture, is_picture, picture
-from .._writers.results import check_export
+from .._writers.results import check_export, needs_shapes
 from .._writers.runs import runs
 from .inputs import listed_or_file
 from .outputs import print_table
@@ -32,6 +33,9 @@ def check_output(graph: fo.Graph | None, options: Namespace, others: Sequence[ob
     """Refuse an output that could not be written, before the long work."""
     named = {name: getattr(options, name, None) for name in _FILES}
     inputs = *named.values(), *results.node_files(named["demand"]), *others
+    is_placed = is_picture(options.output) or needs_shapes(options.output)
+    if is_placed and _is_pipe(as_file(named["closures"])):
+        raise InputError("a map or a GIS file needs --closures from a file, and not from a pipe")
     if is_picture(options.output):
         check_picture(options.output, inputs)
     else:
@@ -67,14 +71,15 @@ def worst_first(*amounts: Amounts) -> Rows:
 
 def write(graph: fo.Graph, table: pa.Table, order: Rows, options: Namespace, **drawn: Any) -> None:
     """`drawn` is for `plot`. Its `closures` also give scenarios their shapes in a file."""
-    drawn.pop("nearest", None)
+    shared = {"crs": options.crs, "encoding": options.encoding}
+    drawn = {name: given for name, given in drawn.items() if not _is_pipe(given)}
     if is_picture(options.output):
         with picture(options.output) as ax:
             top = options.top or LISTED
-            fo.plot(graph, table, ax=ax, top=top, unit=options.unit, **drawn)
+            fo.plot(graph, table, ax=ax, top=top, unit=options.unit, **shared, **drawn)
     else:
         chosen = table if options.top is None else table.take(to_arrow(order[: options.top]))
-        fo.export(graph, chosen, options.output or "-", crs=options.crs)
+        fo.export(graph, chosen, options.output or "-", closures=drawn.get("closures"), **shared)
 
 
 def print_list(title: str, listed: pa.Table, n_others: int) -> None:
@@ -130,3 +135,8 @@ def _with_groups(run: Rows, groups: list[Any]) -> Rows:
     leaders = (first.setdefault(name, row) for row, name in enumerate(groups))
     is_alone = np.array([name is None for name in groups])
     return np.where(is_alone, run + len(run), np.fromiter(leaders, np.int64))
+
+
+def _is_pipe(given: Any) -> bool:
+    """A pipe, such as standard input, cannot be read again."""
+    return given.is_fifo() if isinstance(given, Path) else isinstance(given, str) and given == "-"

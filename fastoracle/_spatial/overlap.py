@@ -12,7 +12,8 @@ from fastoracle_kernels.base.arrays import Array
 
 from .._base.errors import InputError, warn
 from .._graphs.inner import InnerGraph
-from .._tabular.geometry import Geometry, coordinate_system
+from .._tabular.crs import coordinate_system
+from .._tabular.geometry import Geometry
 from .points import in_degrees, require_both_systems, transformed
 from .positions import require_positions
 

@@ -8,7 +8,8 @@ from fastoracle_kernels.base.arrays import Array
 
 from .._base.errors import InputError, require
 from .._labels import Place
-from .._tabular.geometry import Geometry, coordinate_system
+from .._tabular.crs import coordinate_system
+from .._tabular.geometry import Geometry
 from .._tabular.table import Table
 from .positions import Positions
 

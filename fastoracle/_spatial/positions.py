@@ -9,14 +9,14 @@ import pyarrow as pa
 from fastoracle_kernels.base.arrays import Array, Index
 
 from .._base.arrow import to_arrow, where
-from .._base.errors import InputError, require, warn
+from .._base.errors import InputError, require
 from .._base.reuse import per_object
 from .._graphs.inner import InnerGraph
 from .._graphs.links import Links
-from .._tabular.geometry import Geometry, coordinate_system, find_geometry
+from .._tabular.crs import fitting_system
+from .._tabular.geometry import Geometry, find_geometry
 
 _ROUNDS = 3
-_TINY = 5  # metres or feet: no real network is as small
 _FARTHEST = 0.05  # of the map's size: coordinates farther from the lines are in another system
 
 
@@ -95,8 +95,8 @@ def with_nulls(column: pa.Array, missing: Array) -> pa.Array:
 
 @per_object
 def _positions(graph: InnerGraph) -> Positions | None:
-    geometry, given, crs = geometry_of(graph), graph.coordinates, getattr(graph, "crs", None)
-    points = None if geometry is None else _meeting_points(graph, geometry.lines())
+    geometry, given, crs = geometry_of(graph), graph.coordinates, graph.crs
+    points = None if geometry is None else _meeting_points(graph, geometry)
     if geometry is None or points is None or np.isnan(points).all():
         if given is None or np.isnan(given).all():
             return None
@@ -104,30 +104,7 @@ def _positions(graph: InnerGraph) -> Positions | None:
     known, system = ~np.isnan(points[:, 0]), geometry.crs
     if given is not None and _agree(points[known], given[known]):
         points, system = np.where(np.isnan(given), points, given), system or crs
-    return Positions(graph.links, points, geometry.lines(), _fitting_system(system, points[known]))
-
-
-def _fitting_system(crs: str | None, points: Array) -> str | None:
-    """Some tools label degrees with a projected system. Its area of use shows that."""
-    if crs is None or (abs(points) > (180, 90)).any() or np.ptp(points, axis=0).max() > _TINY:
-        return crs
-    system = coordinate_system(crs)
-    if not system.is_projected or (area := system.area_of_use) is None:
-        return crs
-    import pyproj
-
-    def is_inside(x: float, y: float) -> bool:
-        west, south, east, north = area.bounds
-        return bool(west <= x <= east and south <= y <= north)
-
-    middle = points.mean(axis=0)
-    if not is_inside(*middle) or is_inside(*pyproj.Proj(system)(*middle, inverse=True)):
-        return crs
-    warn(
-        f"the graph's coordinate system, {system.name}, does not fit its coordinates, which are "
-        f"degrees within that system's area; they are taken as {system.geodetic_crs.name}"
-    )
-    return str(system.geodetic_crs.to_json())
+    return Positions(graph.links, points, geometry.lines(), fitting_system(system, points[known]))
 
 
 def geometry_of(graph: InnerGraph) -> Geometry | None:
@@ -135,15 +112,12 @@ def geometry_of(graph: InnerGraph) -> Geometry | None:
     return find_geometry(columns) if columns else None
 
 
-def _meeting_points(graph: InnerGraph, lines: Array) -> Array:
+def _meeting_points(graph: InnerGraph, geometry: Geometry) -> Array:
     """Place each vertex at the end that its lines share: a line may be drawn from v to u."""
-    import shapely
-
-    points = np.full((graph.n_vertices, 2), np.nan)
-    if not len(links := np.flatnonzero(lines.astype(bool))):
+    points, tips = np.full((graph.n_vertices, 2), np.nan), np.stack(geometry.end_points())
+    if not len(links := np.flatnonzero(~np.isnan(tips[0, :, 0]))):
         return points
-    along, counts = shapely.get_coordinates(lines[links]), shapely.get_num_coordinates(lines[links])
-    tips = along[np.stack([counts.cumsum() - counts, counts.cumsum() - 1])]  # (2, links, 2)
+    tips = tips[:, links]  # by end, link and axis
     ends = np.stack([graph.links.tail[links], graph.links.head[links]]).astype(np.int64)
 
     # Each line votes for both of its tips, at both of its vertices.

@@ -14,11 +14,11 @@ from fastoracle_kernels.base.arrays import Array, Index
 from .._base.errors import InputError, require, show, warn
 from .._base.reuse import per_object
 from .._graphs.inner import InnerGraph
-from .._tabular.geometry import coordinate_system
-from .points import Points, in_degrees
+from .._tabular.crs import coordinate_system, geocentric
+from .points import DEGREES, Points, in_degrees
 from .positions import Positions, require_positions
 
-_EQUATOR, _FLATTENING, _MEAN_RADIUS = 6_378_137.0, 1 / 298.257223563, 6_371_000.0
+_MEAN_RADIUS = 6_371_000
 _SHORT = 10_000  # metres, up to which the nearest in space is the nearest on the ground
 _FAR = 1_000  # metres; on a network of long links, far is twice the length of those
 _ELSEWHERE = 1_000_000  # metres; if all points are this far away, their system is wrong
@@ -104,13 +104,7 @@ def _unit(positions: Positions) -> float:
 
 
 def _in_space(degrees: Array) -> Array:
-    """Return Earth-centred coordinates, in metres."""
-    longitude, latitude = np.radians(degrees[:, 0]), np.radians(degrees[:, 1])
-    sine, squashed = np.sin(latitude), (1 - _FLATTENING) ** 2
-    normal = _EQUATOR / np.sqrt(1 - (1 - squashed) * sine**2)
-    ring = normal * np.cos(latitude)
-    axes = ring * np.cos(longitude), ring * np.sin(longitude), normal * squashed * sine
-    return np.column_stack(axes)
+    return geocentric(degrees, coordinate_system(DEGREES))
 
 
 def _query(index: _Index, places: Array, threads: int) -> tuple[Array, Array]:

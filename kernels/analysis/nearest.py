@@ -44,7 +44,7 @@ def _assign(found: Search, facility: Array) -> None:
     parent, known = found.parent, 1
     for arc in found.chords:
         x, y = arc.tail, arc.head
-        if arc.slack == 0 and x < y and parent[y] != 0:
+        if arc.reduced_cost == 0 and x < y and parent[y] != 0:
             for v in range(known, max(x, parent[y]) + 1):
                 facility[v], known = facility[parent[v]] if parent[v] else found.vertex[v], v + 1
             if facility[x] < facility[parent[y]]:

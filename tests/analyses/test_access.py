@@ -8,6 +8,7 @@ import pytest
 import fastoracle as fo
 from asv_benchmarks.shapes import grid, ladder
 from fastoracle._base import memory
+from fastoracle_kernels.containers import csr
 from tests.analyses.impact_truth import random_changes, turned
 from tests.link_cases import LinkCase, Row, random_links
 from tests.shapes import seeds
@@ -60,7 +61,8 @@ def test_worst_links_of_random_tables(weights, directed):
 
 @pytest.mark.parametrize("shape", [grid, ladder])
 @pytest.mark.parametrize("directed", [False, True])
-def test_worst_links_of_deep_trees(shape, directed):
+def test_worst_links_of_deep_trees(monkeypatch, shape, directed):
+    monkeypatch.setattr(csr, "TINY", 0)  # so that lengths are integers, as in a large graph
     for seed in seeds(3):
         rng, edges = random.Random(seed), shape(144).tolist()
         lengths = [[1], [1, 2, 3], range(1, 100)][seed % 3]

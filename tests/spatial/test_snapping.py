@@ -77,7 +77,7 @@ def test_every_kind_of_points(tmp_path):
     points, projected = layer(degrees, 3857), layer(degrees, 32632)
     kinds = [points, points.geometry, {"lat": degrees[:, 1], "lon": degrees[:, 0]}]
     kinds += [projected.get_coordinates(), projected.get_coordinates().to_numpy()]
-    kinds += [gpd.GeoDataFrame(geometry=projected.buffer(5))]
+    kinds += [gpd.GeoDataFrame(geometry=projected.buffer(5, cap_style="square"))]
     for name in "a.gpkg", "a.shp", "a.geojson":
         points.to_file(tmp_path / name)
         kinds.append(tmp_path / name)
@@ -97,6 +97,12 @@ def test_coordinates():
     partly = fo.as_graph([(1, 2), (2, 3)], coordinates={1: (0, 0), 3: (8, 6)})
     assert partly.coordinates["x"].to_pylist() == [0, None, 8]
     assert partly.snap({"x": [5], "y": [2]}).to_pylist() == [{"vertex": 3, "gap": 5}]
+
+
+def test_the_parts_of_a_line_come_in_any_order():
+    line = "MULTILINESTRING ((150 100, 200 100), (100 100, 150 100))"
+    graph = fo.as_graph({"u": ["a"], "v": ["b"], "geometry": [line]})
+    assert graph.coordinates["x"].to_pylist() == [100, 200]
 
 
 def test_coordinates_named_lon_and_lat_are_on_the_ground():
@@ -137,7 +143,7 @@ def test_a_far_point_is_named_with_its_gap():
         (ROAD, {"x": [10.7, None], "y": [60, 60]}, "row 1: the point has no coordinates"),
         (ROAD, gpd.GeoSeries([None, shapely.Point(STOPS[0])], crs=4326), "row 0: the point has no"),
         (ROAD, {"east": ["a"]}, "expected a geometry, or the columns x and y"),
-        (ROAD, 7, "points takes a path or a table"),
+        (ROAD, 7, "points is a file, a table or a matrix"),
     ],
 )
 def test_points_that_cannot_be_placed(graph, points, message):

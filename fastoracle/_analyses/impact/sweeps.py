@@ -10,7 +10,7 @@ from fastoracle_kernels.analysis.swept_tree import SweptTree, recovered
 from fastoracle_kernels.base.arrays import Array, Index, frozen
 from fastoracle_kernels.base.workspace import Workspace
 from fastoracle_kernels.containers.csr import Csr
-from fastoracle_kernels.replacement.search import Network
+from fastoracle_kernels.replacement.search import Network, cost_type
 from fastoracle_kernels.replacement.sweep import sweep
 from fastoracle_kernels.replacement.tree import dominator_tree
 
@@ -70,5 +70,4 @@ class KeptSweeps(Sweeps):
 
     def _swept_tree(self, starts: Array) -> SweptTree:
         [ordinal] = self._solver.ordinals.find(starts.astype(np.int64)).tolist()
-        cost = Index if self._network.small else np.float64
-        return recovered(self._solver.tables, ordinal, int(starts[0]), cost)
+        return recovered(self._solver.tables, ordinal, int(starts[0]), cost_type(self._network))
