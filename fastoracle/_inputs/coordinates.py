@@ -12,7 +12,8 @@ from .._base.errors import InputError, InputTypeError, NotFoundError, show, warn
 from .._labels import Labels, item, row_of
 from .._labels.columns import to_objects
 from .._tabular import roles
-from .._tabular.dialect import Dialect, Match
+from .._tabular.dialect import Dialect
+from .._tabular.headers import Match
 from .._tabular.names import axis_positions, candidates
 from .._tabular.opening import is_path, is_table, open_table
 from .._tabular.table import Table
@@ -63,11 +64,10 @@ def _from_table(table: Table, labels: Labels) -> tuple[Array, str | None]:
         axes = [at for at in range(3) if at != (ids or 0)]
     others = [at for at in range(table.width) if at not in axes]
     if not axes or not others:
-        found = show(table.names) if table.names else f"{table.width} column(s)"
-        raise InputError(f"{table.where}: expected the columns id,x,y or id,lon,lat; found {found}")
+        raise table.lacks("the columns id,x,y or id,lon,lat")
     if ids is None and table.names and len(others) > 1:
         advice = "call the right column 'vertex'"
-        warn(f"{table.where}: {show(table.names[others[0]])} is read as the vertex ({advice})")
+        table.warn(f"{show(table.names[others[0]])} is read as the vertex ({advice})")
     coordinates, stranger, crs = np.full((len(labels), 2), np.nan), "", None
     for batch in table.batches(BLOCK_BYTES):
         cells = label_cells(batch, others[0] if ids is None else ids, labels)

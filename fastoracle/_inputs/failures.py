@@ -55,9 +55,8 @@ def edge_columns(names: Sequence[str], graph: InnerGraph) -> Iterator[tuple[int,
     """Yield the columns that may hold an edge, and whether their names say so and mean no trip."""
     own = own_names(graph)
     mine = [(fold(own.u), fold(own.v))] if own.u and own.v and fold(own.u) != fold(own.v) else []
-    folded = [fold(name) for name in names]
-    rests = [_PREFIX.sub("", name) if name else "" for name in folded]
-    marked = [rest if rest != name else "" for rest, name in zip(rests, folded, strict=True)]
+    folded, rests = [*map(fold, names)], [_PREFIX.sub("", bare(name)) for name in names]
+    marked = [rest if rest != bare(name) else "" for rest, name in zip(rests, names, strict=True)]
     cores = [[core(word) for word in words] for words in (rests, marked)]
     for words, pairs, is_sure in (
         (cores[0], roles.EDGE_ENDS[:1], True),

@@ -13,7 +13,8 @@ from .._base.numbers import is_number
 from .._labels import Labels
 from .._labels.kinds import IntegerLabels
 from .._tabular import roles
-from .._tabular.dialect import DELIMITERS, Match, warn_of_comment
+from .._tabular.dialect import DELIMITERS, warn_of_comment
+from .._tabular.headers import Match
 from .._tabular.names import axis_positions, candidates
 from .._tabular.table import Table
 from .._tabular.text import BLANKS, WHOLE_LINE, Line, TextFile
@@ -26,8 +27,8 @@ _Entry = tuple[int, str]  # a line number and a label
 def is_header(cells: list[str]) -> Match:
     if candidates(cells, roles.VERTEX):
         return Match.SURE
-    is_named = candidates(cells, roles.LISTED_VERTEX) or axis_positions(cells)
-    return Match(bool(is_named or candidates(cells, roles.SHAPE_NAME)))
+    is_named = candidates(cells, roles.LISTED_VERTEX + roles.ZONE + roles.SHAPE_NAME)
+    return Match(bool(is_named or axis_positions(cells)))
 
 
 def read_list(file: TextFile, labels: Labels, name: str) -> Table | None:

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import NONE, Array, Index
 
-from .._base.errors import InputError, NotFoundError, show, warn
+from .._base.errors import InputError, NotFoundError, show
 from .._base.options import file_path
 from .._graphs.inner import InnerGraph
 from .._labels import Labels, Place, as_column, item, row_of
@@ -19,7 +19,9 @@ from .._tabular.names import axis_positions, candidates
 from .._tabular.opening import is_table, load_table
 from .._tabular.table import Table
 from .closures import Closures, load_closures
+from .failures import edge_columns
 from .list_files import is_header, read_list
+from .parallel_links import links_between
 from .vertices import find_all, known_share, label_cells, label_column
 
 
@@ -49,9 +51,9 @@ def links_of(graph: InnerGraph, given: Any, name: str, encoding: str | None = No
     ids = graph.links.labels
     if is_tabular(given, ids):
         table = load_closures(graph, given, name, encoding)
-        if table.width == 1 and not Closures.knows(graph, table):
+        if table.width == 1 and not candidates(table.names, roles.VERTEX + roles.SHAPE_NAME):
             return find_all(label_cells(table, 0, ids), ids, table.place, noun="link")
-        return Closures(graph, table).all_links()
+        return _links_in_table(Closures(graph, table))
     if (mask := _mask(given, name)) is None:
         return listed(given, ids, name, "link")
     if len(mask) != len(ids):
@@ -62,11 +64,12 @@ def links_of(graph: InnerGraph, given: Any, name: str, encoding: str | None = No
 def edges_of(graph: InnerGraph, given: Any, name: str) -> tuple[Array, Array] | None:
     """Return the pairs in a table whose columns are named as ends, or else None."""
     table = load_closures(graph, given, name, None)
-    if not Closures.knows(graph, table):
-        if table.width > 2:
-            raise InputError(f"{name}: expected the columns u and v; found {show(table.names)}")
+    if (ends := next(edge_columns(table.names, graph), None)) is None:
+        if table.names and table.width - table.n_index > 2:
+            raise table.lacks("the columns u and v")
         return None
-    return Closures(graph, table).all_edges()
+    u, v = (find_all(table.column(at), graph.labels, table.place) for at in ends[:2])
+    return u, v
 
 
 def is_tabular(given: Any, labels: Labels) -> bool:
@@ -92,9 +95,7 @@ def named_in(table: Table, labels: Labels, role: roles.Role) -> Array:
     if at is None and is_alone and known_share(table, 0, labels):
         at = 0
     if at is None and (at := label_column(table, role, labels)) is None and not is_alone:
-        raise InputError(
-            f"{table.where}: expected a column 'vertex', or points; found {show(table.names)}"
-        )
+        raise table.lacks("a column 'vertex', or points")
     return find_all(label_cells(table, at or 0, labels), labels, table.place)
 
 
@@ -110,8 +111,8 @@ def snap_rows(graph: InnerGraph, table: Table, role: roles.Role) -> tuple[Array,
 
     ids = [at for at in candidates(names, role) if known_share(table, at, graph.labels) == 1]
     if ids and not has_positions(graph):
-        warn(
-            f"{table.where}: {show(names[ids[0]])} is read as the vertex, since the graph has no "
+        table.warn(
+            f"{show(names[ids[0]])} is read as the vertex, since the graph has no "
             "coordinates to find the points with (call it 'vertex', or pass coordinates=)"
         )
         return None
@@ -137,6 +138,18 @@ def listed(
         row = int(found.argmax())
         raise NotFoundError(f"{place(row)}: {show(item(column, row))} is not a {noun} of the graph")
     return found
+
+
+def _links_in_table(closures: Closures) -> Array:
+    rows = np.flatnonzero(closures.counted_rows()[closures.row])
+    table, row = closures.table, closures.row[rows]
+    u, v, vertex, link = (part[rows] for part in closures.items)
+    table.refuse(vertex != NONE, "expected a link, and not a vertex", row)
+    at, between, _ = links_between(closures.graph, u[u != NONE], v[u != NONE])
+    table.refuse(
+        np.bincount(at, minlength=np.sum(u != NONE)) == 0, "no link has these ends", row[u != NONE]
+    )
+    return np.append(link[link != NONE], between).astype(Index)
 
 
 def _is_label(labels: Labels, value: tuple[Any, ...]) -> bool:

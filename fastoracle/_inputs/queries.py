@@ -15,8 +15,8 @@ from .._base.numbers import as_text
 from .._graphs.inner import InnerGraph
 from .._labels import Labels, Place
 from .._tabular import roles
-from .._tabular.dialect import Match
 from .._tabular.formulas import unguard
+from .._tabular.headers import Match
 from .._tabular.names import candidates, fold, position, refuse_twins, trip_ends
 from .._tabular.opening import open_table
 from .._tabular.table import Table
@@ -25,7 +25,7 @@ from .failures import FailureColumns, Failures, edge_columns, has_link_ids, has_
 from .vertices import are_known, known_share
 from .zones import Centroids, Zones, zones_for
 
-_EXPECTED = "source,target and then u,v for a failed edge, link for a link, or vertex for a vertex"
+_EXPECTED = "the columns source,target and then u,v for a failed edge, or link, or vertex"
 _BY_POSITION = {3: ["vertex"], 4: ["u", "v"], 2: []}  # after the source and the target
 
 
@@ -69,7 +69,7 @@ def _check_header(table: Table, labels: Labels) -> None:
     """Give a file without a header its names."""
     names, place = table.names, table.where
     if not table.width:
-        raise InputError(f"{place} is empty; queries have the columns {_EXPECTED}")
+        raise InputError(f"{place} is empty; queries have {_EXPECTED}")
     if not names:
         # A header that lacks the source or the target would pass for a query of unknown vertices.
         top = [table.sample(at)[0] for at in range(table.width)]
@@ -81,8 +81,8 @@ def _check_header(table: Table, labels: Labels) -> None:
             table.names = ["source", "target", *_BY_POSITION[table.width]]
             return
     if not _is_header(names):
-        found = show(names) if names else f"{table.width} column(s) and no header"
-        raise InputError(f"{place}: expected the columns {_EXPECTED}; found {found}")
+        table.names = names
+        raise table.lacks(_EXPECTED)
     if _is_header(names) == Match.LIKELY and not table.is_typed and are_known(names, labels).all():
         advice = "a header that starts with source,target settles it"
         warn(f"{place}: {show(names)} is read as the header, not a query ({advice})")
@@ -97,13 +97,10 @@ def _columns(table: Table, graph: InnerGraph) -> tuple[tuple[int, int], FailureC
     refuse_twins([fold(name) for name in names], trip, table.where)
     failing = FailureColumns(graph, table, edge, trip)
     if failing.lacks_an_end:
-        raise InputError(f"{table.where}: expected the columns {_EXPECTED}; found {show(names)}")
+        raise table.lacks(_EXPECTED)
     link = failing.at.get("link")
     if link is not None and not has_link_ids(graph) and not candidates([names[link]], roles.LINK):
-        warn(
-            f"{table.where}: the graph has no link ids, "
-            f"so {show(names[link])} counts its rows from 0"
-        )
+        table.warn(f"the graph has no link ids, so {show(names[link])} counts its rows from 0")
     if not failing.at and has_vague_ids(graph):
         failing.at |= _doubtful_link(table, graph, trip)
     if not failing.at and (x := position(names, "x")) is not None:
@@ -121,7 +118,7 @@ def _doubtful_link(table: Table, graph: InnerGraph, trip: tuple[int, int]) -> di
         if at < trip[0]:
             return {}
         advice = "call it link to say so, or anything else to pass it on"
-        warn(f"{table.where}: {show(table.names[at])} is read as the link that fails ({advice})")
+        table.warn(f"{show(table.names[at])} is read as the link that fails ({advice})")
     return {"link": at}
 
 
@@ -130,22 +127,16 @@ def _question_the_rest(
 ) -> None:
     names, taken = table.names, {*trip, *failing.at.values()}
     if failing.at:
-        further = candidates(names, (" ".join(roles.FURTHER_LINK + roles.FURTHER_FAILURE),), taken)
+        further = candidates(names, roles.FURTHER_FAILURE, taken)
         if others := [names[at] for at in sorted(further)]:
-            warn(
-                f"{table.where}: {show(others)} fail nothing; "
-                "a row has one failure (see --closures)"
-            )
+            table.warn(f"{show(others)} fail nothing; a row has one failure (see --closures)")
         return
     rest = [at for at in range(len(names)) if at not in taken]
     own, doubtful = own_names(graph)[:3], candidates(names, roles.MAYBE_FAILURE)
     found = [at for at in rest if at in doubtful or fold(names[at]) in filter(None, map(fold, own))]
     ends = [] if found else [at for at in rest if known_share(table, at, graph.labels) == 1]
     if others := [names[at] for at in (ends if len(ends) > 1 else found)]:
-        warn(
-            f"{table.where}: nothing fails, as {show(others)} "
-            "are not the columns u,v, link or vertex"
-        )
+        table.warn(f"nothing fails, as {show(others)} are not the columns u,v, link or vertex")
 
 
 def _queries(
@@ -155,9 +146,8 @@ def _queries(
     found = failing.find(batch)
     failures = failing.resolve(batch, found)
     for noun, other in ("an edge", failures.u), ("a link", failures.link):
-        if "vertex" in found and (both := (other != NONE) & (failures.vertex != NONE)).any():
-            problem = f"a query fails either {noun} or a vertex, not both"
-            raise InputError(f"{batch.place(int(both.argmax()))}: {problem}")
+        both = (other != NONE) & (failures.vertex != NONE)
+        batch.refuse(both, f"a query fails either {noun} or a vertex, not both")
     if batch.is_typed:
         columns = [batch.arrow(at) for at in range(batch.width)]
     else:

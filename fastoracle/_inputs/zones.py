@@ -18,7 +18,7 @@ from .._graphs.inner import InnerGraph
 from .._labels import Column, Labels, Place, flat_column
 from .._labels.columns import to_list
 from .._tabular import roles
-from .._tabular.dialect import Match
+from .._tabular.headers import Match
 from .._tabular.names import candidates, fold
 from .._tabular.opening import is_path, load_table
 from .._tabular.table import Table
@@ -41,7 +41,7 @@ def read_zones(given: Any, labels: Labels, encoding: str | None) -> Array:
         if len(np.unique(found[found != NONE])) < len(labels):
             return find_all(cells, labels, table.place)
         advice = "a column is_centroid or zone_id marks them"
-        warn(f"{table.where}: every vertex is listed, and none is marked as a zone ({advice})")
+        table.warn(f"every vertex is listed, and none is marked as a zone ({advice})")
         return indices(0)
     if zone is not None and (marked is None or not marked.any()):
         # Either only centroids have a zone, or any node may and a centroid bears its number.

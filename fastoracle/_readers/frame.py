@@ -6,9 +6,9 @@ from typing import Any
 
 from .._base.errors import InputError
 from .._graphs.edges import EdgeList
-from .._tabular.dialect import Match
 from .._tabular.ends import named_ends
 from .._tabular.frames import from_object, is_table
+from .._tabular.headers import Match
 from .._tabular.names import fold, position
 from .._tabular.opening import Sought
 from .._tabular.roles import LINK_LAYERS, SHAPE

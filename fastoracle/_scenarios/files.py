@@ -8,7 +8,7 @@ from fastoracle_kernels.base.arrays import NONE, Array
 
 from .._graphs.inner import InnerGraph
 from .._inputs.closures import Closures, load_closures
-from .._inputs.parallel_links import links_between
+from .._inputs.new_weights import NewWeights, lengths_of, read_changes
 from .arguments import require_edges
 from .changes import Changes
 
@@ -27,74 +27,41 @@ def read_scenarios(
     table, row, (u, v, vertex, link) = closures.table, closures.row, closures.items
     edges = np.flatnonzero(u != NONE)
     require_edges(graph, u[edges], v[edges], lambda at: table.place(int(row[edges[at]])))
-    factor, weight = closures.weights()
-    new = closures.new_links(weight)
-    is_changed = ~np.isnan(np.fmax(factor, weight))[row]
-    closed = np.flatnonzero(closures.counted_rows()[row] & ~is_changed)
-    changed = _new_lengths(closures, np.flatnonzero(is_changed), factor, weight)
-
+    is_changed, weights, new = read_changes(closures)
+    closed = np.flatnonzero((closures.counted_rows() & ~is_changed)[row])
     names = closures.scenarios()
-    numbers = (
-        {UNNAMED: 0} if names is None else {n: at for at, n in enumerate(dict.fromkeys(names))}
-    )
-    scenario = (
-        np.zeros(table.n_rows, int) if names is None else np.array([*map(numbers.get, names)], int)
-    )
-    groups = (
-        _groups(scenario[rows], len(numbers)) for rows in (row[closed], changed["row"], new.row)
-    )
+    numbers = {
+        name: at for at, name in enumerate(dict.fromkeys([UNNAMED] if names is None else names))
+    }
+    scenario = np.array([numbers[name] for name in names or [UNNAMED] * table.n_rows], int)
+
+    def by_scenario(rows: Array) -> list[Array]:
+        stops = np.cumsum(np.bincount(scenario[rows], minlength=len(numbers)))
+        return np.split(np.argsort(scenario[rows], kind="stable"), stops)
+
     found = {}
-    for name, shut, slowed, added in zip(numbers, *groups, strict=True):
-        parts = [part[closed[shut]] for part in (u, v, vertex, link)]
-        changes = None
+    groups = map(by_scenario, (row[closed], weights.row, new.row))
+    for name, shut, slowed, added in zip(numbers, *groups, strict=False):
+        items = closed[shut]
+        parts = [part[items][part[items] != NONE] for part in (u, v, vertex, link)]
         if len(slowed):
-            changes, parts[3] = _reweighed(graph, changed[slowed], parts[3], row[closed[shut]])
-        parts = [part[part != NONE] for part in parts]
-        changes = Changes.of(graph, *parts) if changes is None else changes.without(graph, *parts)
+            chosen = NewWeights(*(part[slowed] for part in weights))
+            # The last row about a link stands.
+            last = dict(zip(chosen.link.tolist(), chosen.row.tolist(), strict=True))
+            items = items[link[items] != NONE]
+            stays = row[items] > [last.get(one, -1) for one in link[items].tolist()]
+            changes = _reweighed(graph, chosen).without(graph, *parts[:3], link[items[stays]])
+        else:
+            changes = Changes.of(graph, *parts)
         if len(added):
             changes = changes.with_links(graph, new.u[added], new.v[added], new.length[added])
         found[name] = changes
     return found
 
 
-def _groups(scenario: Array, count: int) -> list[Array]:
-    """Return the items of each scenario, in their order."""
-    stops = np.cumsum(np.bincount(scenario, minlength=count))
-    return np.split(np.argsort(scenario, kind="stable"), stops)[:count]
-
-
-def _lengths(graph: InnerGraph, links: Array) -> Array:
-    """Return a row for each link: its length forward, and backward."""
-    known = graph.links
-    forward = np.ones(len(links)) if known.forward is None else known.forward[links]
-    return np.column_stack([forward, forward if known.backward is None else known.backward[links]])
-
-
-def _new_lengths(closures: Closures, items: Array, factor: Array, weight: Array) -> Array:
-    """Return a record for each direction of a link that a row changes, in the order of the rows."""
-    graph, (u, v, _, link) = closures.graph, closures.items
-    by_id, by_ends = items[link[items] != NONE], items[u[items] != NONE]
-    parts = [(by_id, link[by_id], np.full(len(by_id), side)) for side in (0, 1)]
-    if len(by_ends):
-        at, links, sides = links_between(graph, u[by_ends], v[by_ends])
-        parts += [(by_ends[at], links, side) for side in (sides, 1 - sides)[: 2 - graph.directed]]
-    items, links, sides = map(np.concatenate, zip(*parts, strict=True))
-    row, old = closures.row[items], _lengths(graph, links)[np.arange(len(links)), sides]
-    with np.errstate(invalid="ignore", over="ignore"):  # 0 times inf: what is closed stays so
-        new = np.where(np.isnan(factor[row]), weight[row], old * factor[row])
-    columns = [row, links, sides, np.where(np.isnan(new), np.inf, new)]
-    records = np.rec.fromarrays(columns, names="row,link,side,length")  # type: ignore[call-overload]
-    return np.asarray(records)[np.argsort(row, kind="stable")]
-
-
-def _reweighed(
-    graph: InnerGraph, changed: Array, closed: Array, closed_in: Array
-) -> tuple[Changes, Array]:
-    """The last row about a link stands. Return the new weights, and the links that stay closed."""
-    links, at = np.unique(changed["link"], return_inverse=True)
-    lengths = _lengths(graph, links)
-    lengths[at, changed["side"]] = changed["length"]
-    last = dict(zip(changed["link"].tolist(), changed["row"].tolist(), strict=True))
-    stays = closed_in > [last.get(link, -1) for link in closed.tolist()]
+def _reweighed(graph: InnerGraph, weights: NewWeights) -> Changes:
+    links, at = np.unique(weights.link, return_inverse=True)
+    lengths = lengths_of(graph, links)
+    lengths[at, weights.side] = weights.length
     backward = lengths[:, 1] if graph.directed else None
-    return Changes.of(graph).with_weights(graph, links, lengths[:, 0], backward), closed[stays]
+    return Changes.of(graph).with_weights(graph, links, lengths[:, 0], backward)

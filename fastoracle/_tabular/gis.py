@@ -20,10 +20,10 @@ import pyarrow as pa
 from .._base import limits
 from .._base.arrow import matches, plain
 from .._base.errors import FastOracleError, InputError, file_errors, printable, require, show, warn
-from .dialect import Recogniser
 from .frames import from_arrow
 from .gdal_input import feature_ids, local_file
 from .geoarrow import geometry_marks
+from .headers import Recogniser
 from .names import fold, position
 from .table import RowIds, Table, as_arrow
 from .text import TextFile

@@ -8,6 +8,7 @@ from .._base.errors import InputError, show
 from . import roles
 
 _FILLER = r"nodes?|vertex|vertices|ids?"
+_CUT = {name[:10]: name for name in roles.LONG_NAMES.split()}
 
 
 def fold(name: object) -> str:
@@ -21,8 +22,9 @@ def core(name: object, filler: str = _FILLER) -> str:
 
 
 def bare(name: object) -> str:
-    """Fold a name, without a unit as in "Volume (veh/h)"."""
-    return fold(re.sub(r"(?<=\w)\s*[(\[].*", "", str(name)[:100]))
+    """Fold a name, without a unit as in "Volume (veh/h)", and whole if a Shapefile has cut it."""
+    text = re.sub(r"(?<=\w)\s*[(\[].*", "", str(name)[:100])
+    return fold(_CUT.get(text.lower(), text))
 
 
 def first_of(folded: Sequence[str], wanted: Iterable[str]) -> int | None:
@@ -59,9 +61,9 @@ def trip_ends(
     names: Sequence[object], taken: Collection[int] = (), first: roles.Pairs = ()
 ) -> tuple[int, int] | None:
     """Find the columns of origins and of destinations. The pairs of `first` are trusted most."""
-    words = [core(name, roles.TRIP_FILLER) for name in names]
+    words = [core(bare(name), roles.TRIP_FILLER) for name in names]
     pairs = *first, *roles.TRIP_ENDS
-    return pair_position([*map(fold, names)], pairs, taken) or pair_position(words, pairs, taken)
+    return pair_position([*map(bare, names)], pairs, taken) or pair_position(words, pairs, taken)
 
 
 def weight_position(names: Sequence[object]) -> int | None:

@@ -8,9 +8,10 @@ from typing import Any
 
 from .._base.errors import InputError, InputTypeError, show
 from . import gdal_input, gis
-from .dialect import Match, Recogniser, find_dialect
+from .dialect import find_dialect
 from .frames import from_object, is_table
 from .gis import Sought
+from .headers import Match, Recogniser
 from .parquet import read_feather, read_parquet
 from .table import Table
 from .text import TextFile

@@ -11,6 +11,13 @@ from typing import TypeAlias
 Role: TypeAlias = tuple[str, ...]
 Pairs: TypeAlias = tuple[tuple[str, str], ...]
 
+# A Shapefile cuts these to ten letters.
+LONG_NAMES = (
+    "destination destination_id is_centroid nearest_node from_zone_id inhabitants scenario_id "
+    "scenario_name contingency return_period avoid_vertex closed_link closed_node closed_vertex "
+    "failed_link failed_node failed_vertex failed_from closed_from"
+)
+
 # Links. In order of trust, and never taken for an end.
 LINK_IDS = (
     *("link_id", "edge_id", "uid", "id", "line_id", "branch_id", "segment_id", "arc_id"),
@@ -48,7 +55,7 @@ _OTHER_NOUNS = f"(bus|junction|router|stop|station|substation){_NUMBER}"
 _OWN_ID = f"ids? osmid {TITLE[0]} (node|vertex)name"
 VERTEX = (_VERTEX,)
 ZONE = (f"(zone|taz){_NUMBER}",)
-CENTROID = ("iscentroid? centroid iszone nodetype",)  # a Shapefile cuts names to ten letters
+CENTROID = ("iscentroid centroid iszone nodetype",)
 CENTROID_MARKS = "1", "true", "yes", "y", "centroid"
 NODE = (_VERTEX, f"{_OWN_ID} {_QUALIFIED} {_OTHER_NOUNS}")  # in a table about the nodes themselves
 MAYBE_VERTEX = (f"{_SOURCE} {_QUALIFIED}",)
@@ -78,8 +85,8 @@ VOLUME = (
     "residents weight value",
     "cars trucks persons households inhabitants jobs ton(ne)?s traffic [kmg]?bps",
 )
-NOT_AMOUNT = (f".*id .*index.* [xyz] shape(area|leng(th)?) {ZONE[0]} {TITLE[0]}",)
-NOT_VOLUME = (f"{NOT_AMOUNT[0]} {COUNTER[0]} length cost dist(ance)? .*time year",)
+NOT_AMOUNT = (f"{COUNTER[0]} .*id .*index.* [xyz] shape(area|leng(th)?) {ZONE[0]} {TITLE[0]}",)
+NOT_VOLUME = (f"{NOT_AMOUNT[0]} length cost dist(ance)? .*time year",)
 
 # Failures. Each name may start with one of these words, as in avoid_link.
 FAILED = "avoid|failed|fail|closed|removed"
@@ -95,7 +102,7 @@ LINK = (f"{_FAILED}links?",)
 LINK_ID = (f"{_FAILED}link(ids?|no|nr|number) {_FAILED}edgeids?",)
 FAILED_VERTEX = (f"{_FAILED}(vertex|node){_NUMBER} {_FAILED}(vertices|nodes)",)
 FURTHER_LINK = (rf"{_FAILED}(link|linkid|edgeid)(\d+|[ab])",)
-FURTHER_FAILURE = (rf"({FAILED}).+ {_FAILED}(u|v|vertex|node)(id)?\d+",)
+FURTHER_FAILURE = (rf"{FURTHER_LINK[0]} ({FAILED}).+ {_FAILED}(u|v|vertex|node)(id)?\d+",)
 MAYBE_FAILURE = (
     ".*(fail|avoid|remov|block|clos|outage|contingenc).* "
     ".*(edge|link|line|road|branch|pipe|segment|street|arc|bus).* "
@@ -119,4 +126,4 @@ MAYBE_IS_CLOSED = (
 FACTOR, NEW_WEIGHT = ("factor",), ("newweight",)
 NEW_ENDS: Pairs = (("newu", "newv"),)
 MAYBE_CHANGE = (".+factor multiplier slowdown delay penalty new(length|cost|time|speed|km|min.*)",)
-OF_A_ROW = (f"{FACTOR[0]} {NEW_WEIGHT[0]} {MAYBE_IS_CLOSED[0]} step rank",)  # and no scenario
+NOT_SCENARIO = (f"{COUNTER[0]} {FACTOR[0]} {NEW_WEIGHT[0]} {MAYBE_IS_CLOSED[0]} step rank",)

@@ -125,7 +125,7 @@ class Table:
             if rivals := [at for at in others if self.sample(at) != self.sample(first)]:
                 chosen, rival = show(self.names[first]), show(self.names[rivals[0]])
                 advice = f"remove or rename {chosen} if that is wrong"
-                warn(f"{self.where}: {chosen} is read as {noun}, and not {rival} ({advice})")
+                self.warn(f"{chosen} is read as {noun}, and not {rival} ({advice})")
         return found[0] if found else None
 
     def cells(self, at: int) -> Any:
@@ -155,6 +155,20 @@ class Table:
 
     def complaint(self, noun: str) -> Complaint:
         return lambda row, problem: InputError(f"{self.place(row)}: the {noun} {problem}")
+
+    def refuse(self, bad: Array, problem: str, rows: Array | None = None) -> None:
+        """Raise for the first row that is bad, or for the first such item of `rows`."""
+        if bad.any():
+            row = bad.argmax() if rows is None else rows[bad.argmax()]
+            raise InputError(f"{self.place(int(row))}: {problem}")
+
+    def warn(self, message: str) -> None:
+        warn(f"{self.where}: {message}")
+
+    def lacks(self, expected: str, hint: str = "") -> InputError:
+        """Make the error for a table without the columns that it needs."""
+        found = show(self.names) if self.names else f"{self.width} column(s) and no header"
+        return InputError(f"{self.where}: expected {expected}; found {found}{hint}")
 
     def number_ends(self, ends: Sequence[int]) -> tuple[Labels, list[Array]]:
         return encode(*(flat_column(self.cells(at), self.place) for at in ends))
@@ -207,7 +221,8 @@ class Table:
 
     def points(self) -> tuple[Array, str | None] | None:
         """Return x and y of each row, or NaN, and their coordinate system. None without places."""
-        if self.geometry is not None:
+        axes = axis_positions(self.names)
+        if self.geometry is not None and (not axes or self.geometry.shapes.astype(bool).any()):
             shapes = self.geometry.shapes
             import shapely
 
@@ -215,7 +230,7 @@ class Table:
             others = shapely.get_type_id(shapes) > 0
             spots[others] = shapely.point_on_surface(shapes[others])
             return np.column_stack([shapely.get_x(spots), shapely.get_y(spots)]), self.geometry.crs
-        if (axes := axis_positions(self.names)) is None:
+        if axes is None:
             return None
         crs = "OGC:CRS84" if axes == axis_positions(self.names, roles.DEGREES) else None
         return np.column_stack([self.numbers(at, "coordinate") for at in axes]), crs

@@ -45,10 +45,7 @@ class Demand(NamedTuple):
         if not columns.names_trips(table.names) and (found := matrix.read(table, zones)):
             return found
         if pair is None and table.geometry is not None:
-            raise InputError(
-                f"{table.where}: expected origin, destination and volume; found the columns "
-                f"{show(table.names)} (a table of places goes with nearest=)"
-            )
+            raise table.lacks("origin, destination and volume", " (places go with nearest=)")
         columns.question_pair(table, pair)
         ends, volumes = columns.read(table, pair, 2)
         origins, destinations = (zones.in_column(table, at) for at in ends)

@@ -13,8 +13,8 @@ from ..._base.numbers import Complaint
 from ..._labels import Column
 from ..._labels.columns import to_objects
 from ..._tabular import roles
-from ..._tabular.dialect import Match
 from ..._tabular.ends import named_ends
+from ..._tabular.headers import Match
 from ..._tabular.names import axis_positions, candidates, refuse_twins, trip_ends
 from ..._tabular.table import Table
 
@@ -42,7 +42,7 @@ def question_pair(table: Table, pair: tuple[int, int] | None) -> None:
     if pair and (other := trip_ends(table.names, pair)):
         used, unused = ([table.names[at] for at in ends] for ends in (pair, other))
         advice = "remove the columns that are not meant"
-        warn(f"{table.where}: trips are read from {show(used)}, and not {show(unused)} ({advice})")
+        table.warn(f"trips are read from {show(used)}, and not {show(unused)} ({advice})")
 
 
 def with_pairs_split(table: Table) -> Table:
@@ -73,7 +73,7 @@ def read(table: Table, ends: Sequence[int] | None, n_ends: int) -> tuple[Sequenc
         ]
         ends = [at for at in others if at not in volumes]
         if len(ends) != n_ends or not volumes:
-            raise InputError(f"{table.where}: expected {expected}; found the columns {show(names)}")
+            raise table.lacks(expected)
     elif not volumes:
         volumes = _unnamed_volumes(table, ends)
     refuse_twins(names, [*ends, *volumes], table.where)
@@ -87,15 +87,15 @@ def _unnamed_volumes(table: Table, ends: Sequence[int]) -> list[int]:
     """Return the other columns of numbers. Without any, each row counts 1."""
     names = table.names
     taken = {*ends, *table.shape_columns, *(axis_positions(names) or ())}
-    taken.update(candidates(names, (" ".join(roles.COUNTER + roles.NOT_AMOUNT),)))
+    taken.update(candidates(names, roles.NOT_AMOUNT))
     numeric = [at for at in range(table.width) if at not in taken and table.has_numbers(at)]
     volumes = [at for at in numeric if at not in candidates(names, roles.NOT_VOLUME)]
     if len(volumes) == 1:
         advice = "call it 'volume' if it is, or remove it to count each row once"
-        warn(f"{table.where}: {show(names[volumes[0]])} is read as the volume ({advice})")
+        table.warn(f"{show(names[volumes[0]])} is read as the volume ({advice})")
     elif numeric and not volumes:
         unused = show([names[at] for at in numeric])
-        warn(f"{table.where}: each row counts once, as none of {unused} is called 'volume'")
+        table.warn(f"each row counts once, as none of {unused} is called 'volume'")
     return volumes
 
 

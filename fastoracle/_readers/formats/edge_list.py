@@ -15,7 +15,8 @@ from ..._base.limits import check_unlinked
 from ..._base.numbers import as_text, is_count, is_number
 from ..._graphs.edges import EdgeList
 from ..._labels import Column, Labels
-from ..._tabular.dialect import CSV_DELIMITERS, Dialect, Match, find_dialect, has_attributes
+from ..._tabular.dialect import CSV_DELIMITERS, Dialect, find_dialect
+from ..._tabular.headers import Match, has_attributes
 from ..._tabular.names import fold, position
 from ..._tabular.text import BLANKS, Rows, TextFile
 from ..._tabular.text_table import TextTable
