@@ -147,7 +147,7 @@ class Closures:
 
     def is_own(self, at: int) -> bool:
         """Tell whether a column comes from the graph's own table, and so is only carried along."""
-        columns = self.graph.links.columns
+        columns = self.graph.links.named_columns
         return columns is not None and self.table.names[at] in columns.column_names
 
     def warn_unused(self, at: int, effect: str, advice: str) -> None:

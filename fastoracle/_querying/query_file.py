@@ -15,7 +15,7 @@ import numpy as np
 import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import NONE, Array, Index, frozen, record
-from fastoracle_kernels.tables.queries import EDGE, NOTHING, VERTEX, first_non_edge
+from fastoracle_kernels.tables.queries import EDGE, NOTHING, VERTEX
 
 from .._base.arrow import to_arrow
 from .._base.errors import InputError, NotFoundError, file_errors, show
@@ -58,7 +58,7 @@ class QueryFile:
         queries["kind"], queries["distance"] = NOTHING, np.inf
         if (fails := u != v).any():
             u, v = (frozen(np.where(fails, end, batch.source), Index) for end in (u, v))
-            if (bad := first_non_edge(solver.graph.csr, u, v)) >= 0:
+            if (bad := solver.first_non_edge(u, v)) >= 0:
                 raise not_an_edge(solver.graph, batch.place(bad), u[bad], v[bad])
             queries["kind"], queries["u"], queries["v"] = np.where(fails, EDGE, NOTHING), u, v
         if (fails := vertex != NONE).any() and not (searching or solver.layout.vertex_failures):

@@ -20,6 +20,6 @@ def with_places(edges: EdgeList, zones: Any, coordinates: Any, encoding: str | N
     if coordinates is not None:
         from .._inputs.coordinates import placed_vertices
 
-        points, _ = placed_vertices(coordinates, edges.labels, encoding)
-        edges = replace(edges, coordinates=points)
+        points, crs = placed_vertices(coordinates, edges.labels, encoding)
+        edges = replace(edges, coordinates=points, crs=crs)
     return edges

@@ -19,7 +19,7 @@ from .._labels import Column, Labels, Place, encode, flat_column
 from .._labels.columns import to_list, to_objects
 from . import roles
 from .formulas import unguard
-from .geoarrow import Marks, geometry_marks  # noqa: F401
+from .geoarrow import Marks
 from .geometry import Geometry, find_geometry
 from .names import axis_positions, candidates, refuse_twins
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fastoracle_kernels.base.arrays import Array
 
-from ..._base.errors import InputError, show
+from ..._base.errors import InputError
 from ..._graphs.inner import InnerGraph
 from ..._tabular import roles
 from ..._tabular.frames import from_rows, is_instance

@@ -16,12 +16,13 @@ from ..._base.numbers import as_text, is_count, is_number
 from ..._graphs.edges import EdgeList
 from ..._labels import Column, Labels
 from ..._tabular.dialect import CSV_DELIMITERS, Dialect, find_dialect
+from ..._tabular.ends import named_ends
 from ..._tabular.headers import Match, has_attributes
-from ..._tabular.names import fold, position
+from ..._tabular.names import candidates, position
+from ..._tabular.roles import SHAPE_NAME
 from ..._tabular.text import BLANKS, Rows, TextFile
 from ..._tabular.text_table import TextTable
 from ..link_table.assembly import read_table
-from ..link_table.ends import named_ends
 from ..options import Options
 from .edge_list_checks import (
     question_labels,
@@ -33,7 +34,6 @@ from .konect import with_copies, with_events
 from .snap_header import number_ends, read_preamble
 
 _DELIMITERS = {"csv": CSV_DELIMITERS[:-1], "tsv": ["\t"]}
-_SHAPE_NAMES = "geometry", "wkt", "shape", "geom", "thegeom", "wkbgeometry"
 _NOT_LENGTHS = {"positive": with_copies, "dynamic": with_events}  # by KONECT's kind of weight
 
 
@@ -136,7 +136,7 @@ def _dialect(file: TextFile, options: Options) -> Dialect:
         for names in asked, ["source", "target"]:
             if names and all(position(cells, name) is not None for name in names):
                 return Match.SURE
-        has_shapes = has_lines and any(fold(cell) in _SHAPE_NAMES for cell in cells)
+        has_shapes = has_lines and bool(candidates(cells, SHAPE_NAME))
         return Match(named_ends(cells) is not None or weight in cells[2:] or has_shapes)
 
     delimiters = _DELIMITERS.get(options.format or "")
