@@ -27,6 +27,18 @@ WORDS = [
     *("*Vertices", "*Arcs", "*Edges", "*Arcslist", "*Edgeslist", "*Matrix", "*Network", "*Vector"),
     *("graph", "node", "edge", "directed", "label", "graphics", "&#x", "&amp;", "Origin"),
     *("<NUMBER OF ZONES>", "<FIRST THRU NODE>", "<TOTAL OD FLOW>", "link_id", "oneway", "length"),
+    *(
+        "scenario",
+        "link",
+        "link2",
+        "vertex",
+        "factor",
+        "new_u",
+        "new_weight",
+        "id",
+        "x",
+        "geometry",
+    ),
     *("0", "-0", "-1", "1.0", "0.5", "1e308", "1e999", "nan", "inf", "true", "false", "null", "[]"),
     *(str(number) for number in (2**32, 2**53 + 1, 2**63 - 1, -(2**63), 2**63, 10**30)),
 ]
@@ -98,6 +110,64 @@ class Trips:
         assert all(0 <= volume < float("inf") for volume in volumes)
 
 
+class Tables:
+    """Tables beside a network whose links have ids, parallels and directions."""
+
+    def __init__(self, folder, *seeds):
+        import fastoracle as fo
+
+        roads = {"id": [1, 2, 3, 4], "u": [1, 2, 2, 3], "v": [2, 3, 3, 4], "km": [1, 2, 3, 0.5]}
+        places = {"vertex": [1, 2, 3, 4], "lon": [8, 8, 9, 9], "lat": [50, 51, 51, 50]}
+        options = {"weight": "km", "directed": True, "parallel": "keep", "coordinates": places}
+        self.graph = fo.as_graph(roads | {"oneway": [0, 1, 0, 1]}, **options)._inner
+        self.path, self.seeds = folder / "input", [seed.encode() for seed in seeds]
+
+    def __call__(self, data):
+        self.path.write_bytes(data)
+        self.check()
+
+
+class Closures(Tables):
+    def check(self):
+        from fastoracle._scenarios.files import read_scenarios
+
+        for changes in read_scenarios(self.graph, self.path).values():
+            changed = changes.applied(self.graph)
+            assert changed.csr.head.max(initial=0) < 4
+            assert all(changed.csr.weight >= 0)
+
+
+class Queries(Tables):
+    def check(self):
+        from fastoracle._inputs.queries import read_queries
+
+        for batch in read_queries(self.path, self.graph, batch_bytes=32):
+            assert {*batch.source.tolist(), *batch.target.tolist()} <= {0, 1, 2, 3}
+            assert all(len(part) == len(batch.table) for part in batch.failures)
+
+
+class Places(Tables):
+    """Each option that takes a table of vertices or points gets the same one."""
+
+    def check(self):
+        from fastoracle import FastOracleError
+        from fastoracle._inputs.coordinates import read_coordinates
+        from fastoracle._inputs.demand import Demand
+        from fastoracle._inputs.lists import vertices_of
+        from fastoracle._inputs.zones import read_zones
+
+        graph, path = self.graph, self.path
+        for vertices in (
+            lambda: vertices_of(graph, path, "nearest"),
+            lambda: read_zones(path, graph.labels, None),
+            lambda: Demand(path).rows(graph).vertices,
+            lambda: Demand([(7, 8, 1)], path).between_pairs(graph)[0],
+            lambda: read_coordinates(path, graph.labels)[:, 0].nonzero()[0],
+        ):
+            with suppress(FastOracleError):
+                assert all(vertices() < 4)
+
+
 class Manifest:
     """Each manifest is signed anew, or hardly any would get past its checksum."""
 
@@ -154,7 +224,24 @@ TARGETS = {
         SAMPLES["net.tntp"][0],
         "<NUMBER OF ZONES> 2\n<FIRST THRU NODE> 3\n" + SAMPLES["net.tntp"][0],
     ),
+    "csv": reader("csv", "id,u,v,length,tags\n7,1,2,10,'a, \"b\"'\n'=8,2,3,1,\n"),
     "trips": Trips,
+    "closures": lambda folder: Closures(
+        folder,
+        "scenario,link,factor,new_weight,closed\na,1,2,,1\na,2,,0.5,1\nb,3,,,0\n",
+        "u,v,key,vertex,new_u,new_v,new_weight\n2,3,1,,,,\n,,,4,,,\n,,,,1,4,2\n",
+        'srlg,factor,wkt\na,2,"SRID=4326;POLYGON ((7 49, 8.5 49, 8.5 52, 7 49))"\n',
+    ),
+    "queries": lambda folder: Queries(
+        folder, "source,target,u,v,link\n1,4,2,3,2\n1,2,,,\n", "o_zone_id;d_zone_id;node\n1;4;2\n"
+    ),
+    "places": lambda folder: Places(
+        folder,
+        "id,node_id,zone_id,is_centroid,x,y,population\n1,4,7,1,9,50,2\n2,1,8,0,8,50,3\n",
+        "name,lat,lon\nmill,50,8.1\n",
+        "node,geometry\n1,SRID=4326;POINT (8 50)\n",
+        "# depots\n1\n4\n",
+    ),
     "manifest": Manifest,
 }
 

@@ -64,7 +64,9 @@ def test_columns_of_vertices_and_all_else_last_through_a_store(through, tmp_path
 
 
 def test_bare_lines_join_where_their_ends_meet(through):
-    graph = through(roads(lanes=[1, 2, 1], speed=[2, 1, 1], length=[9, 9, 9]), weight=True)
+    graph = through(
+        roads(lanes=[1, 2, 1], speed=[2, 1, 1], length=[9, 9, 9]), weight=True, link_id=False
+    )
     assert graph.links.to_pydict() == {"link": [0, 1, 2], "u": [0, 1, 2], "v": [1, 2, 0]}
     assert graph.weights.tolist() == [300, 500, 400]
     assert inner_graph(graph).coordinates.tolist() == CORNERS.tolist()
