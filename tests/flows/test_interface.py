@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import fastoracle as fo
+from fastoracle._graphs.graph import inner_graph
 from tests.flows.truth import both_ways
 
 SQUARE = {
@@ -151,3 +152,18 @@ def test_a_backbone_under_its_worst_failure(real_studies):
     again = fo.flows(rest, capacity="capacity", **options).to_pandas().set_index("link")
     assert again.utilisation[worst.link] == pytest.approx(worst.worst_utilisation)
     assert worst.worst_utilisation > table.utilisation.max()
+
+
+def test_a_city_with_zones_and_cycles_of_zero_length(real_networks):
+    """All trips together are as long as their shortest routes, and no zone is passed through."""
+    path = real_networks / "berlin-center_net.tntp.xz"
+    graph = fo.read_graph(path, weight=True, directed=True, parallel="keep")
+    origins, zones = graph.zones[::200], graph.zones
+    distances = fo.build(graph, origins).distance(origins[:, None], zones)
+    trips = [(origins[s], zones[t], 1) for s, t in np.argwhere(distances < math.inf)]
+    lengths = inner_graph(graph).links.forward
+    for ties in "routes", "ecmp":
+        table = fo.flows(graph, demand=trips, ties=ties).to_pandas()
+        assert table.forward @ lengths == pytest.approx(distances[distances < math.inf].sum())
+        arrivals = table.forward[table.v.isin(zones)].sum()
+        assert arrivals == pytest.approx(len(trips) - len(origins))
