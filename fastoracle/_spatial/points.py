@@ -27,9 +27,9 @@ class Points(NamedTuple):
     def in_table(cls, table: Table) -> "Points | None":
         """Return the places of a table's rows, from its shapes or its columns of coordinates."""
         if table.geometry is not None:
-            return cls.of(table.geometry, table.where)
+            return cls.of(table.geometry, table.name)
         found = table.points()
-        return found and cls(*found, table.where, table.place, is_bare=found[1] is None)
+        return found and cls(*found, table.name, table.place, is_bare=found[1] is None)
 
     @classmethod
     def of(cls, geometry: Geometry, where: str) -> "Points":

@@ -23,6 +23,7 @@ _SHORT = 10_000  # metres, up to which the nearest in space is the nearest on th
 _FAR = 1_000  # metres; on a network of long links, far is twice the length of those
 _ELSEWHERE = 1_000_000  # metres; if all points are this far away, their system is wrong
 _SAMPLE = 10_000  # links that tell their usual length
+_NAMED = 3  # far points in a warning
 _CELLS = 256  # along each axis, of the grid that orders the queries
 
 
@@ -64,11 +65,13 @@ def snap(graph: InnerGraph, points: Points, threads: int = 1) -> tuple[Array, Ar
             gaps[rows], items[rows] = _by_geodesic(index, degrees[rows], items[rows])
     vertices = index.vertices[items]
     if len(rows := np.flatnonzero(gaps > far)):
-        row = int(gaps.argmax())
-        gap = f"{gaps[row]:,.0f} m" if positions.crs else f"{gaps[row]:,.6g}"
-        nearest = show(graph.labels.label(int(vertices[row])))
-        others = f"; {len(rows) - 1:,} more point(s) are far from every vertex" * (len(rows) > 1)
-        warn(f"{points.place(row)}: the point is {gap} from the nearest vertex, {nearest}{others}")
+        first, *others = rows[np.argsort(-gaps[rows], kind="stable")[:_NAMED]].tolist()
+        gap = ("{:,.0f} m" if positions.crs else "{:,.6g}").format
+        nearest = show(graph.labels.label(int(vertices[first])))
+        parts = [f"the point is {gap(gaps[first])} from the nearest vertex, {nearest}"]
+        parts += [f"{points.place(row)} is {gap(gaps[row])} from one" for row in others]
+        parts += [f"and {len(rows) - _NAMED:,} more are far"] * (len(rows) > _NAMED)
+        warn(f"{points.place(first)}: {'; '.join(parts)}")
     return vertices, gaps
 
 

@@ -1,5 +1,6 @@
 """The command `access`, from files of places to a terminal, a file or a map."""
 
+import subprocess
 import sys
 
 import geopandas as gpd
@@ -90,3 +91,13 @@ def test_points_and_polygons_to_points_and_a_map(shell):
 )
 def test_refusals(shell, flags, status, message):
     assert message in shell(f"{COMMAND} {flags}", status, **FILES).err
+
+
+def test_points_in_a_process_of_its_own(shell):
+    """There the command hides some of scipy, to start sooner."""
+    shell(COMMAND, **FILES, clinics="lon,lat / 5.0001,52")
+    command = "access roads.csv --coordinates places.csv --nearest clinics.csv --demand people.csv"
+    lines = subprocess.check_output(
+        [sys.executable, "-m", "fastoracle", *command.split()], text=True
+    )
+    assert lines.splitlines()[1].startswith("b,100,a,1,2,")

@@ -126,7 +126,9 @@ def test_degrees_under_the_name_of_a_projected_system():
 
 def test_a_far_point_is_named_with_its_gap():
     points = layer([STOPS[0], (10.7, 60.1), (10.7, 59.95)])
-    message = r"^points, row 1: the point is 11,0\d\d m from the nearest vertex, 3; 1 more"
+    message = (
+        r"^points, row 1: the point is 11,0\d\d m from the nearest vertex, 3; points, row 2 is 5,5"
+    )
     with pytest.warns(fo.FastOracleWarning, match=message):
         assert ROAD.snap(points)["vertex"].to_pylist() == [0, 3, 0]
 
