@@ -136,7 +136,7 @@ def _route_table(network: Network, labels: list[Any], avoid_link: Any) -> pa.Tab
 
 def _beside_input(graph: InnerGraph, links: Array, result: pa.Table) -> pa.Table:
     """The input keeps its names. A result that differs from its namesake is called `new_...`."""
-    # Programs rely on the columns of other results, which stand alone if links have no ids or lines.
+    # Other results stand alone where links have no ids or lines, and programs rely on that.
     columns = graph.links.named_columns if "forward" in result.column_names else graph.links.columns
     if columns is None:
         return result

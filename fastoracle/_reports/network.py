@@ -12,14 +12,12 @@ from .._base.errors import InputError, show
 from .._graphs.graph import inner_graph
 from .._graphs.inner import InnerGraph
 from .._oracle import Oracle, inner_solver
-from .._querying.link_failures import LINK
 from .._querying.validation import one_failure
 from .._readers.objects import as_graph
 from .._scenarios.changes import Changes
 from .._scenarios.files import read_scenarios
 from .._scenarios.view import Scenario
 from .elements import Changed, changed_by
-from .matching import NO_LINKS
 
 _ALWAYS = object()
 
@@ -67,8 +65,10 @@ class Network:
 
 def _failure(oracle: Oracle, avoided: Mapping[str, Any]) -> Changes:
     solver, names = inner_solver(oracle), ("avoid_edge", "avoid_vertex", "avoid_link")
-    failed, u, v = one_failure(solver, *map(avoided.get, names))
-    places = (EDGE, u), (EDGE, v), (VERTEX, u), (LINK, u)
-    return Changes.of(
-        solver.graph, *(np.array([x]) if failed == kind else NO_LINKS for kind, x in places)
-    )
+    kind, x, y = one_failure(solver, *map(avoided.get, names))
+    u, v = np.array([x]), np.array([y])
+    if kind == EDGE:
+        return Changes.of(solver.graph, u, v)
+    if kind == VERTEX:
+        return Changes.of(solver.graph, vertices=u)
+    return Changes.of(solver.graph, links=u)

@@ -3,6 +3,7 @@
 All panels share the one Axes. The first is in the input's coordinates, and the others are shifted.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
@@ -10,7 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
-from matplotlib.transforms import Bbox, TransformedBbox
+from matplotlib.transforms import Bbox, BboxBase, TransformedBbox
 
 from fastoracle_kernels.base.arrays import Array
 
@@ -43,9 +44,10 @@ class Canvas:
         self.scale = 1.0  # of a panel, against a map that is alone on its page
         self.notes: list[str] = []
         self._basemap, self._ax, self.n_panels = basemap, ax, 1
-        self._shift, self._clip = np.zeros(2), ax.bbox  # of the current panel
+        self._shift = np.zeros(2)  # of the current panel
+        self._clip: BboxBase = ax.bbox
         self._badges: list[tuple[Array, str, str]] = []
-        self._names: dict[tuple[int, float, float], tuple[Array, str]] = {}
+        self._names: dict[tuple[float, ...], tuple[Array, str]] = {}
         self._obstacles = [np.empty((0, 2))]
         self._unplaced = int(np.isnan(self.positions.points[:, 0]).sum())
         if self._unplaced:
@@ -223,7 +225,7 @@ def _grid(count: int, shape: float) -> tuple[int, int]:
 
     def misfit(grid: tuple[int, int]) -> float:
         rows, columns = grid
-        return abs(np.log(shape * columns / rows / 1.4)) + 0.2 * (rows * columns - count)
+        return abs(math.log(shape * columns / rows / 1.4)) + 0.2 * (rows * columns - count)
 
     return min(((-(-count // columns), columns) for columns in range(1, count + 1)), key=misfit)
 

@@ -49,7 +49,7 @@ def in_proportion(values: Array, colour: str) -> list[Class]:
 
 def of_capacity(shares: Array) -> list[Class]:
     """Return the same classes on every map, since a full link means the same everywhere."""
-    classes, above = [], np.inf
+    classes, above = list[Class](), np.inf
     for (below, colour), grade in zip(_LOADS, (1, 0.7, 0.5, 0.2, 0), strict=True):
         label = f"{below:.0%} to {above:.0%}" if below else f"up to {above:.0%}"
         rows = np.flatnonzero((shares > below) & (shares <= above))

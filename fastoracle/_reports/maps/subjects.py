@@ -99,7 +99,8 @@ class OfEdges(OfLinks):
 
 @dataclass(frozen=True, eq=False)
 class OfVertices(Subjects):
-    noun, headings = "vertex", ("vertex",)
+    noun = "vertex"
+    headings: ClassVar[tuple[str, ...]] = ("vertex",)
     vertices: Array
 
     def elements(self, rows: Array) -> Elements:
