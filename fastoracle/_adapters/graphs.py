@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from .._graphs.graph import Graph, inner_graph
 from .._graphs.town import town
-from .._inputs.coordinates import read_coordinates
+from .._inputs.coordinates import placed_vertices
 
 __all__ = ["link_facts", "town", "with_coordinates"]
 
@@ -19,5 +19,5 @@ def link_facts(graph: Graph) -> tuple[int, str | None, bool]:
 
 def with_coordinates(graph: Graph, path: str, encoding: str | None) -> Graph:
     inner = inner_graph(graph)
-    points = read_coordinates(path, inner.labels, encoding=encoding)
-    return Graph(replace(inner, coordinates=points))
+    points, crs = placed_vertices(path, inner.labels, encoding=encoding)
+    return Graph(replace(inner, coordinates=points, crs=crs))

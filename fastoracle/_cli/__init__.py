@@ -47,7 +47,7 @@ def run() -> NoReturn:
         sys.stdout.reconfigure(errors="backslashreplace")
     if not os.environ.get(_TRACEBACKS):
         _quieten_libraries()
-    _start_quickly()
+    gc.set_threshold(200_000)  # imports are most of a short command, and make no garbage
     try:
         status = main()
     except KeyboardInterrupt:
@@ -75,11 +75,3 @@ def _quieten_libraries() -> None:
     logging.disable()
     threading.excepthook = lambda failure: tell(f"warning: {failure.exc_value!r} in the background")
     sys.unraisablehook = lambda _: None
-
-
-def _start_quickly() -> None:
-    """Imports are most of a short command. These savings are only safe in a process of our own."""
-    gc.set_threshold(200_000)
-    if sys.argv[1:2] != ["plot"]:
-        # numba would import scipy.linalg, only to learn whether it is there. No kernel uses it.
-        sys.modules["scipy.linalg.cython_blas"] = None  # type: ignore[assignment]

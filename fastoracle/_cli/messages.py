@@ -14,7 +14,7 @@ _FLAGS = (
     *("split", "tolerance", "cache", "closures", "outward", "among", "group", "within"),
     *("ties", "worst", "capacity", "replacements", "crs", "unit", "column"),
 )
-_NEGATED = "zones", "link_id", "direction", "reverse_weight", "in_service", "circuits"
+_NEGATED = "zones", "split", "link_id", "direction", "reverse_weight", "in_service", "circuits"
 _OPPOSITES = {"weight": "--unweighted"} | {x: "--no-" + x.replace("_", "-") for x in _NEGATED}
 # The library names options as Python does. Quoted text is the user's own, and is passed over.
 _OPTION = re.compile(

@@ -14,7 +14,10 @@ from .._labels import Labels
 from .._writers.tables import TableWriter
 from .messages import number
 
-_LABELS = "u", "v", "vertex", "link", "source", "target", "scenario"
+_LABELS = (
+    *("u", "v", "vertex", "link", "source", "target", "scenario"),
+    *("facility", "facility_after", "group", "cause"),
+)
 _NOT_TEXT = ".gpkg", ".geojson", ".geoparquet", ".shp", ".xlsx", ".feather", ".png", ".svg", ".pdf"
 
 

@@ -52,10 +52,13 @@ def reading(parser: ArgumentParser) -> None:
     add("--layer", metavar="NAME", help="the layer of a GIS file, or the sheet of a workbook")
     add("--encoding", metavar="NAME", help=_ENCODING)
     add("--coordinates", metavar="FILE", help="id,x,y of the vertices, for maps")
-    split = "also join lines at the inner vertices that they share"
-    add("--split", action="store_const", const=True, help=split)
     tolerance = "join ends of lines that miss by at most this much"
     add("--tolerance", metavar="METRES", type=metres, help=tolerance)
+
+    add = group.add_mutually_exclusive_group().add_argument
+    split = "also join lines at the inner vertices that they share"
+    add("--split", action="store_const", const=True, help=split)
+    add("--no-split", dest="split", action="store_const", const=False, help="only at their ends")
 
     add = group.add_mutually_exclusive_group().add_argument
     add("--zones", metavar="LIST", help="vertices, or a file of them, that no route passes")
