@@ -17,7 +17,7 @@ from .._layouts.solver import Failure, Solver
 from .._querying.paged import AnySolver, Pager, lower
 
 _TOLERANCE = 1e-9  # relative, where weights are fractions
-_LEAST_ROOM = 1 << 28  # bytes for the answers that are gathered from several pages
+_LEAST_BYTES = 1 << 28  # bytes for the answers that are gathered from several pages
 
 
 class Trial(NamedTuple):
@@ -54,7 +54,7 @@ def verify(solver: AnySolver, samples: int, seed: int, threads: int) -> int:
 def _check_across_pages(pager: Pager, trials: list[Trial], judge: "_Judge", threads: int) -> None:
     """In the hub layout, an answer is the least that any page gives."""
     n = pager.graph.n_vertices
-    at_once = max(1, max(pager.budget // 4, _LEAST_ROOM) // (8 * n))
+    at_once = max(1, max(pager.budget // 4, _LEAST_BYTES) // (8 * n))
     for start in range(0, len(trials), at_once):
         some = trials[start : start + at_once]
         answers = np.full((len(some), n), np.inf)
@@ -84,7 +84,7 @@ class _Judge:
         closed = self._closed(Trial(source, Failure()))
         best, arc_in = reference.search(csr, source, closed)
         tight = best[tails] + (csr.weight if len(csr.weight) else 1) == best[csr.head]
-        has_one_way = np.bincount(csr.head[tight & ~closed], minlength=len(best)) == 1
+        has_one_arc = np.bincount(csr.head[tight & ~closed], minlength=len(best)) == 1
         reached = np.flatnonzero(arc_in != NONE)
 
         def draw() -> Failure:
@@ -93,7 +93,7 @@ class _Judge:
             path = [int(random.choice(reached))]
             while (x := int(tails[arc_in[path[-1]]])) != source:
                 path.append(x)
-            vital = [y for y in path if has_one_way[y]]
+            vital = [y for y in path if has_one_arc[y]]
             y = int(random.choice(vital if vital and random.random() < 0.75 else path))
             x = int(tails[arc_in[y]])
             if of_vertices and random.random() < 0.5:

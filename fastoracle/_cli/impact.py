@@ -70,7 +70,7 @@ def _rank_edges(oracle: fo.Oracle, graph: fo.Graph, sources: Any, options: Names
     if options.scheduler is not None:
         raise InputError("with an oracle, --scheduler needs --of links")
     if isinstance(sources, Path):
-        sources = labels.vertices_in(graph, str(sources), options.encoding)
+        sources = labels.vertices_in(graph, "sources", str(sources), options.encoding)
     table = oracle.edge_impact(sources, threads=options.threads)
     if is_for_a_person(options.output):
         shown = options.top or _EDGES_LISTED

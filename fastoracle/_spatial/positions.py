@@ -119,6 +119,10 @@ def _meeting_points(graph: InnerGraph, geometry: Geometry) -> Array:
         return points
     tips = tips[:, links]  # by end, link and axis
     ends = np.stack([graph.links.tail[links], graph.links.head[links]]).astype(np.int64)
+    points[ends] = tips
+    if np.array_equal(points[ends], tips):  # as in most layers, all are drawn from u to v, and meet
+        return points
+    points[:] = np.nan
 
     # Each line votes for both of its tips, at both of its vertices.
     spots, spot = np.unique(tips[..., 0] + 1j * tips[..., 1], return_inverse=True)

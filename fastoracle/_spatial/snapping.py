@@ -146,7 +146,7 @@ def _refuse_wrong_system(index: _Index, points: Points, crs: str, least: float, 
     system, size = coordinate_system(crs), np.linalg.norm(index.tree.maxes - index.tree.mins)
     if system.is_projected and (abs(points.xy) <= (180, 90)).all():
         advice = "they look like degrees: name the columns lon and lat, or correct the system"
-    elif least > max(_ELSEWHERE, size) and len(points.xy) > 1:
+    elif least > max(_ELSEWHERE, float(size)) and len(points.xy) > 1:
         advice = "are x and y swapped, or in another system?"
     else:
         return

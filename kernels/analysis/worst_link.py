@@ -79,7 +79,7 @@ def _find_worst(
         while index != NONE:
             detour = tree.detours[index]
             if detour.excess < excess:
-                outside = path[max(np.int64(detour.start), 1) - 1]
+                outside = path[detour.start - 1] if detour.start else path[0]
                 above = nodes[_least(nodes, tree.size, parent, outside)]
                 if detour.excess > above.key:
                     excess, chosen = np.float64(detour.excess), index

@@ -130,6 +130,8 @@ def test_an_oracle_stands_for_its_graph(run, sources):
     assert found == expected
     run("impact o --memory 1k -o a.parquet")
     assert pq.read_table("a.parquet").equals(fo.load("o").edge_impact())
+    Path("one.csv").write_text("vertex\ndepot\n")
+    assert run("impact o --sources one.csv") == run("impact o --sources depot")
 
 
 @pytest.mark.parametrize(

@@ -55,9 +55,9 @@ class Sweeps:
             return Entries(entries, float(volume[:-1].sum()))
 
     def _swept_tree(self, starts: Array) -> SweptTree:
-        network, is_one = self._network, not self._trips.together
-        source = (network, int(starts[0])) if is_one else from_facilities(network, starts)
-        tree, other_arcs = dominator_tree(*source, self._failures.of_vertices)
+        one = self._network, int(starts[0])
+        network, source = from_facilities(self._network, starts) if self._trips.together else one
+        tree, other_arcs = dominator_tree(network, source, self._failures.of_vertices)
         return SweptTree.of(tree, sweep(tree, other_arcs))
 
 
