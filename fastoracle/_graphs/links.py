@@ -99,7 +99,7 @@ class Links:
 class MirroredLinks(Links):
     """Links whose owners are found on first use, since that takes longer than reading them."""
 
-    halves: Array | None = None  # whether a row may be one way of a street; None if all may
+    halves: Array | None = None  # whether a row may be one arc of a street; None if all may
 
     def __post_init__(self) -> None:
         del vars(self)["owner"]

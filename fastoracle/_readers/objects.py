@@ -143,8 +143,10 @@ def _from_igraph(graph: Any, options: Options) -> EdgeList:
     nodes = np.arange(graph.vcount()) if by_index else to_objects(graph.vs[key])
     labels, (numbers,) = encode(as_column(nodes, lambda at: f"{name}, vertex {at}")[0])
     if len(labels) < len(numbers):
-        twin = show(labels.label(int(np.bincount(numbers).argmax())))
-        raise InputError(f"{name} has two vertices named {twin}; columns='id' uses their indices")
+        repeated = show(labels.label(int(np.bincount(numbers).argmax())))
+        raise InputError(
+            f"{name} has two vertices named {repeated}; columns='id' uses their indices"
+        )
     tails, heads = numbers[np.array(graph.get_edgelist(), np.int64).reshape(-1, 2).T]
     edges = EdgeList(labels, tails, heads, lambda at: f"edge {at}", arcs=graph.is_directed())
     if known:

@@ -29,6 +29,9 @@ def fitting_system(crs: str | None, points: Array) -> str | None:
     """Some tools label degrees with a projected system. Its area of use shows that."""
     if crs is None or not len(points) or (abs(points) > (180, 90)).any():
         return crs
+    # A sketch in metres has round numbers, or spans more than a town would in degrees.
+    if np.array_equal(points, points.round(2)) or np.ptp(points, axis=0).max() > 5:
+        return crs
     system = coordinate_system(crs)
     if not system.is_projected or (area := system.area_of_use) is None:
         return crs

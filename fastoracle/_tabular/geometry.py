@@ -19,8 +19,8 @@ from .._base.arrow import is_blank, is_text, matches, plain, substitute
 from .._base.errors import InputError, require, show, warn
 from .crs import coordinate_system, degrees, distorts, fitting_system, geocentric, metres_in_a_unit
 from .polylines import Polylines
+from .roles import SHAPE
 
-_USUAL_NAME = re.compile(r"(.*_)?(geom|geometry|shape|wkt|wkb)(_.*)?", re.IGNORECASE)
 _WKT = r"""(?i)^[\s'"]*(SRID=\d+;\s*)?(MULTI)?(LINESTRING|POINT|POLYGON)\s*(Z?M?\s*\(|EMPTY)"""
 _HEX_WKB = r"^(010[25]0000|00[02468AaCcEe]000000[25])([0-9A-Fa-f]{2}){5,}$"  # PostGIS's lines
 _NOTHING = r"(?i)^(none|null|nan|na|\\N)$"
@@ -157,7 +157,7 @@ def find_geometry(
     for field, column in zip(table.schema, table.columns, strict=True):
         extension, details = _extension(field)
         is_declared = extension in ("geoarrow.wkb", "geoarrow.wkt", "ogc.wkb")
-        if not (is_declared or field.name == primary or _USUAL_NAME.fullmatch(field.name)):
+        if not (is_declared or field.name == primary or re.fullmatch(SHAPE, field.name)):
             continue
         column = plain(column)
         column = plain(column.storage) if isinstance(column, pa.ExtensionArray) else column

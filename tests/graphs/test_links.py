@@ -115,7 +115,7 @@ def test_mirrored_rows_are_one_street(read, header, row, parallel):
         "from,to,length / 1,2,5 / 2,1,5",
     ],
 )
-def test_twins_with_opposite_ends_are_not(read, text):
+def test_parallel_links_with_opposite_ends_are_not(read, text):
     graph = heard(read, lines(text), weight=True, parallel="keep")[0]
     assert graph.n_edges == text.count(" / ")
     assert distance(graph, 1, 2, avoid_link=[0, 1]).tolist() == [5, 5]

@@ -24,7 +24,7 @@ def heard(function, *arguments, **options):
 
 def advice_in(said):
     """Return the first value that warnings give for each option."""
-    found = re.findall(r"(\w+)=(True|False|'[^']*'|\([^)]*\))", said)
+    found = re.findall(r"(\w+)=(True|False|\d[\d.e-]*|'[^']*'|\([^)]*\))", said)
     return {name: literal_eval(value) for name, value in reversed(found)}
 
 
@@ -32,16 +32,16 @@ def arcs_of(graph):
     """Return the shortest length of each arc."""
     u, v = (end.tolist() for end in graph.edges())
     lengths = [1] * len(u) if graph.weights is None else graph.weights.tolist()
-    ways = [*zip(u, v, lengths, strict=True)]
-    return shortest(ways + ([] if graph.directed else [(b, a, x) for a, b, x in ways]))
+    arcs = [*zip(u, v, lengths, strict=True)]
+    return shortest(arcs + ([] if graph.directed else [(b, a, x) for a, b, x in arcs]))
 
 
-def shortest(ways):
-    arcs = {}
-    for u, v, length in ways:
+def shortest(arcs):
+    best = {}
+    for u, v, length in arcs:
         if u != v:
-            arcs[u, v] = min(length, arcs.get((u, v), math.inf))
-    return arcs
+            best[u, v] = min(length, best.get((u, v), math.inf))
+    return best
 
 
 def search(arcs, source, zones=()):

@@ -78,7 +78,7 @@ def test_multigraphs():
     assert kept.to_scipy().toarray().tolist() == [[0, 3], [3, 0]]
 
 
-def test_igraph_without_names_or_with_twins():
+def test_igraph_without_names_or_with_repeated_ones():
     graph = igraph.Graph(3, [(1, 0)], directed=True)
     assert (edges_of(as_graph(graph)), as_graph(graph).n_vertices) == ([(1, 0)], 3)
     graph.vs["name"] = ["a", "b", "a"]

@@ -14,11 +14,12 @@ from ..._base.numbers import is_count, is_number
 from ..._graphs.edges import EdgeList
 from ..._labels import Column, Labels
 from ..._labels.kinds import TextLabels
-from ..._tabular.dialect import Dialect, has_attributes
+from ..._tabular.dialect import Dialect
 from ..._tabular.ends import named_ends
+from ..._tabular.headers import has_attributes
 from ..._tabular.text import BLANKS
 from ..ids import DASHES
-from . import lookalikes as misfits
+from . import lookalikes
 from .unsupported import LGL, refusal
 
 _BEYOND_CHANCE = 10  # edges
@@ -27,9 +28,9 @@ _BEYOND_CHANCE = 10  # edges
 def refuse_other_shapes(dialect: Dialect) -> None:
     """Refuse a table whose first two columns are certainly not the ends of edges."""
     advice = "columns=(0, 1) reads it as a list of edges"
-    if misfits.lgl_evidence(dialect) > 1:
+    if lookalikes.lgl_evidence(dialect) > 1:
         raise refusal(dialect.file, LGL, advice)
-    if heading := misfits.later_heading(dialect):
+    if heading := lookalikes.later_heading(dialect):
         problem = f"{show(heading[1])} starts another section, so this is not a list of edges"
         raise dialect.file.error(heading[0], f"{problem}; save the edges on their own ({advice})")
     rows = [line.cells for line in dialect.sample]
@@ -61,21 +62,21 @@ def question_shape(dialect: Dialect, edges: EdgeList) -> None:
     """Warn of a table without a header that may have one after all, or may be something else."""
     first, rows = dialect.sample[0], [line.cells for line in dialect.sample]
     confirm = "columns=(0, 1) confirms that every line is an edge"
-    if misfits.is_matrix(rows, dialect.width, len(edges.tails)):
+    if lookalikes.is_matrix(rows, dialect.width, len(edges.tails)):
         doubt = "this may be an adjacency matrix (columns=(0, 1) confirms that it lists edges)"
     elif _may_be_counts(dialect, edges):
         doubt = "this line is read as an edge (start it with # if it counts vertices and edges)"
-    elif misfits.lists_neighbours(rows):
+    elif lookalikes.lists_neighbours(rows):
         doubt = "lines may list several neighbours, but one is read (columns=(0, 1) confirms that)"
-    elif misfits.lgl_evidence(dialect):
+    elif lookalikes.lgl_evidence(dialect):
         doubt = f"this may be LGL, where '# a' names a vertex; if so, {LGL.way_in} ({confirm})"
-    elif misfits.starts_with_vertices(dialect, edges):
+    elif lookalikes.starts_with_vertices(dialect, edges):
         doubt = f"the first lines may describe vertices; if so, remove them ({confirm})"
-    elif _may_be_triples(dialect) or misfits.starts_with_tags(rows):
+    elif _may_be_triples(dialect) or lookalikes.starts_with_tags(rows):
         doubt = "edges are read from the first two columns (columns= chooses, counting from 0)"
         if dialect.delimiter in ",;|" and all(" " in "".join(cells[:2]) for cells in rows):
             doubt += "; format='edgelist' splits at blanks instead"
-    elif misfits.has_syntax(rows):
+    elif lookalikes.has_syntax(rows):
         doubt = f"the vertices look like the syntax of another format ({confirm})"
     elif _may_be_header(dialect, edges):
         advice = f"columns={show(tuple(first.cells[:2]))} if it is a header, or else columns=(0, 1)"
@@ -96,9 +97,9 @@ def question_labels(dialect: Dialect, labels: Labels) -> None:
         dash = show(texts[int(dashes.argmax())].as_py())
         dialect.file.warn_once("shape", None, f"{dash} is read as a vertex, and not as a gap")
     for text in texts.to_pylist():
-        twin = unicodedata.normalize("NFC", text).strip("\xa0\u200b\ufeff")
-        if twin != text and labels.find_one(twin) is not None:
-            pair = f"{text[:80]!a} and {twin[:80]!a}"
+        lookalike = unicodedata.normalize("NFC", text).strip("\xa0\u200b\ufeff")
+        if lookalike != text and labels.find_one(lookalike) is not None:
+            pair = f"{text[:80]!a} and {lookalike[:80]!a}"
             warn(f"{dialect.file.name}: {pair} look alike but are two vertices")
             return
 

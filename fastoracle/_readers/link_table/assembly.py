@@ -114,7 +114,9 @@ def _weight(roles: Roles, ends: tuple[int, ...]) -> int | None:
 
 def _back(roles: Roles, weight: int | None) -> int | None:
     if weight is None and "reverse_weight" in roles.named:
-        raise InputError(f"{roles.table.where}: reverse_weight= needs weight= for the other way")
+        raise InputError(
+            f"{roles.table.where}: reverse_weight= needs weight= for the other direction"
+        )
     return None if weight is None else roles.backward_weight(weight)
 
 

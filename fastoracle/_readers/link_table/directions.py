@@ -53,7 +53,7 @@ def with_directions(
     if back is not None and not is_settled and (lost := edges.directions & ~directions > 0).any():
         names = " or ".join(show(table.name_of(at)) for at in (weight, back) if at is not None)
         where = f"{table.place(int(lost.argmax()))}: {np.count_nonzero(lost):,} row(s)"
-        warn(f"{where} have no length in {names} for a way that they offer, so that way is closed")
+        warn(f"{where} have no length in {names} for a direction that they offer, so it is closed")
     return replace(edges, directions=edges.directions & directions)
 
 

@@ -6,7 +6,6 @@ from typing import Any
 
 from ..._base.errors import InputError, show, warn
 from ..._tabular.ends import END_MARKS, ENDS, Ends, candidate_ends
-from ..._tabular.ends import named_ends as named_ends
 from ..._tabular.names import core, fold, position, refuse_twins, weight_position
 from ..._tabular.roles import KEY, LINK_IDS, ROW_IDS
 from ..._tabular.table import Table

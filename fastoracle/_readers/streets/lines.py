@@ -12,18 +12,18 @@ from fastoracle_kernels.base.arrays import Array
 from ..._base.errors import InputError, show, warn
 from ..._graphs.components import component_sizes, components
 from ..._graphs.edges import EdgeList
-from ..._graphs.weights import as_numbers
 from ..._labels import RangeLabels
 from ..._tabular.geometry import Geometry
 from ..._tabular.names import fold
+from ..._tabular.polylines import Polylines
 from ..._tabular.table import Table
 from ..options import Options
 from .junctions import Gaps, Junctions, in_order_of_arrival
 from .pieces import Pieces
 
-# The levels at a line's two ends, as in F_ZLEV and T_ZLEV, or startGradeSeparation and end...
-_LEVEL = re.compile(r"(f|from|start|ref)(z|z?lev|z?level|zlvl|elev|elevation|gradesep\w*|grade)")
-_OTHER_END = {"f": "t", "from": "to", "start": "end", "ref": "nref"}
+# The levels at a line's two ends, as in F_ZLEV and T_ZLEV. A Shapefile may have cut the names.
+_LEVEL = r"(z?lev(el?)?|zlvl|elev|grade(se\w*)?)"
+_LEVEL_MARKS = ("f", "t"), ("from", "to"), ("start", "end"), ("ref", "nref")
 _RAMP = 1e6  # and up: levels that no other line has
 _SUSPECT_GAP = 0.5  # metres
 _SUSPECT_SHARE = 0.01  # of a typical line's length
@@ -44,9 +44,8 @@ def join_lines(table: Table, geometry: Geometry, options: Options) -> Lines:
     rows, starts, stops = lines.row_ends()
     is_end = lines.is_end() if options.split else np.zeros(len(lines.points), bool)
     is_end[starts] = is_end[stops] = True
-    level_columns = _level_columns(table)
-    levels = _levels(table, geometry, level_columns) if level_columns else None
-    junctions = Junctions(geometry, is_end, levels)
+    levels = _level_columns(table)
+    junctions = Junctions(geometry, is_end, _levels(lines, *levels.values()) if levels else None)
     vertex = junctions.vertex
     if options.tolerance:
         geometry.question_unit("tolerance= is")
@@ -61,7 +60,7 @@ def join_lines(table: Table, geometry: Geometry, options: Options) -> Lines:
     tails[rows], heads[rows] = number[starts], number[stops]
     edges = EdgeList(RangeLabels(range(len(coordinates))), tails, heads, geometry.place)
     edges = replace(edges, coordinates=coordinates, crs=geometry.crs)
-    edges = edges.noting(ends=_note(table, options, level_columns, junctions))
+    edges = edges.noting(ends=_note(table, options, tuple(levels), junctions))
     pieces = None
     if options.split:
         cut, starts, stops = lines.cut(is_junction)
@@ -70,7 +69,7 @@ def join_lines(table: Table, geometry: Geometry, options: Options) -> Lines:
         _question_parts(geometry)
     sizes = component_sizes(len(coordinates), number[starts], number[stops])
     _question_junctions(table.where, sizes, _missed(junctions, geometry, vertex, options))
-    return Lines(_without_missing(edges, geometry), geometry, pieces, level_columns)
+    return Lines(_without_missing(edges, geometry), geometry, pieces, tuple(levels))
 
 
 def _without_missing(edges: EdgeList, geometry: Geometry) -> EdgeList:
@@ -82,35 +81,24 @@ def _without_missing(edges: EdgeList, geometry: Geometry) -> EdgeList:
     return replace(edges, closed=missing)
 
 
-def _level_columns(table: Table) -> tuple[int, ...]:
+def _level_columns(table: Table) -> dict[int, Array]:
+    """Return the levels at which rows start and end, by column. Levels are whole numbers."""
     folded = [fold(name) for name in table.names]
-    for at, name in enumerate(folded):
-        if match := _LEVEL.fullmatch(name):
-            # A Shapefile cuts both names to ten letters.
-            other, size = _OTHER_END[match[1]] + match[2], len(name) - 1
-            found = [
-                i for i, x in enumerate(folded) if x == other or (size > 7 and x.startswith(other))
-            ]
-            if found and table.has_numbers(at):
-                return at, found[0]
-    return ()
+    for marks in _LEVEL_MARKS:
+        found = [
+            at for mark in marks for at, x in enumerate(folded) if re.fullmatch(mark + _LEVEL, x)
+        ]
+        with suppress(InputError):
+            columns = {at: np.nan_to_num(table.numbers(at, "level")) for at in found}
+            if len(found) == 2 and all(np.array_equal(x, np.rint(x)) for x in columns.values()):
+                return columns
+    return {}
 
 
-def _levels(table: Table, geometry: Geometry, columns: tuple[int, ...]) -> Array:
+def _levels(lines: Polylines, at_start: Array, at_stop: Array) -> Array:
     """Return each point's level. Between ends on different levels, a line meets nothing."""
-
-    def numbers(at: int) -> Array:
-        def complain(row: int, problem: str) -> InputError:
-            return InputError(
-                f"{table.place(row)}: the level in {show(table.name_of(at))} {problem}"
-            )
-
-        return np.nan_to_num(as_numbers(table.cells(at), len(geometry.column), complain) + 0.0)
-
-    lines, (at_start, at_stop) = geometry.polylines, map(numbers, columns)
-    levels = lines.by_point(
-        np.where(at_start == at_stop, at_start, _RAMP + np.arange(len(at_start)))[lines.row]
-    )
+    inner = np.where(at_start == at_stop, at_start, _RAMP + np.arange(len(at_start)))
+    levels = lines.by_point(inner[lines.row])
     rows, starts, stops = lines.row_ends()
     levels[starts], levels[stops] = at_start[rows], at_stop[rows]
     return levels
