@@ -39,9 +39,9 @@ class LinkCase:
     def graph(self):
         u, v, forward, backward = np.array(self.rows, float).T
         u, v = u.astype(np.uint32), v.astype(np.uint32)
-        forward, backward = (np.nan_to_num(way, nan=np.inf) for way in (forward, backward))
-        ways = [(u, v, forward), (v, u, backward)][: 1 + self.directed]
-        tails, heads, lengths = map(np.concatenate, zip(*ways, strict=True))
+        forward, backward = (np.nan_to_num(side, nan=np.inf) for side in (forward, backward))
+        arcs = [(u, v, forward), (v, u, backward)][: 1 + self.directed]
+        tails, heads, lengths = map(np.concatenate, zip(*arcs, strict=True))
         usable, merge = lengths < np.inf, self.parallel == "merge"
         edges = tails[usable], heads[usable], lengths[usable] if self.weighted else None
         csr, _ = build_csr(self.n, *edges, directed=self.directed, merge=merge)
@@ -69,7 +69,7 @@ class LinkCase:
 
 
 def random_links(seed, *, size=16, weights="ties", directed=True, zones=False):
-    """Return a table with twins, self-loops and, if directed, rows of every direction."""
+    """Return a table with parallel links, self-loops and, if directed, rows of every direction."""
     rng, lengths = random.Random(seed), WEIGHTS[weights] or [1]
     pairs = [(0, 1), *SHAPES[seed % len(SHAPES)](rng, rng.randint(2, size))]
     pairs += [*rng.choices(pairs, k=len(pairs) // 4), (1, 1)]
@@ -78,8 +78,8 @@ def random_links(seed, *, size=16, weights="ties", directed=True, zones=False):
     for pair in rng.sample(pairs, len(pairs)):
         u, v = (name[end] for end in rng.sample(pair, 2))
         there, back = rng.choices(lengths, k=2)
-        ways = [(there, there), (there, back), (there, back), (there, None), (None, back)]
-        rows.append(Row(u, v, *(rng.choice(ways) if directed else ways[0])))
+        kinds = [(there, there), (there, back), (there, back), (there, None), (None, back)]
+        rows.append(Row(u, v, *(rng.choice(kinds) if directed else kinds[0])))
     chosen = rng.sample(range(len(used)), 1 + len(used) // 5) if zones else []
     parallel = rng.choice(["merge", "keep"])
     return LinkCase(len(used), rows, directed, weights != "unit", chosen, parallel)
@@ -88,19 +88,19 @@ def random_links(seed, *, size=16, weights="ties", directed=True, zones=False):
 def spelled(case, trade):
     """Write a case as the columns of a table. Only pgRouting and TransCAD have two lengths."""
     u, v, there, back = map(list, zip(*case.rows, strict=True))
-    ways = [(a is not None) - (b is not None) for a, b in zip(there, back, strict=True)]
+    signs = [(a is not None) - (b is not None) for a, b in zip(there, back, strict=True)]
     length = [b if a is None else a for a, b in zip(there, back, strict=True)]
     if trade == "gmns":  # has no code for backward
-        ends = [(b, a) if way < 0 else (a, b) for a, b, way in zip(u, v, ways, strict=True)]
+        ends = [(b, a) if sign < 0 else (a, b) for a, b, sign in zip(u, v, signs, strict=True)]
         u, v = map(list, zip(*ends, strict=True))
-    cost, reverse = ([-1 if x is None else x for x in way] for way in (there, back))
+    cost, reverse = ([-1 if x is None else x for x in side] for side in (there, back))
     return {
-        "gmns": {"from_node_id": u, "to_node_id": v, "directed": list(map(bool, ways))},
-        "aequilibrae": {"a_node": u, "b_node": v, "direction": ways},
-        "osm": {"u": u, "v": v, "oneway": [("no", "yes", "-1")[way] for way in ways]},
-        "arcgis": {"F_NODE": u, "T_NODE": v, "ONEWAY": [("", "FT", "TF")[way] for way in ways]},
+        "gmns": {"from_node_id": u, "to_node_id": v, "directed": list(map(bool, signs))},
+        "aequilibrae": {"a_node": u, "b_node": v, "direction": signs},
+        "osm": {"u": u, "v": v, "oneway": [("no", "yes", "-1")[sign] for sign in signs]},
+        "arcgis": {"F_NODE": u, "T_NODE": v, "ONEWAY": [("", "FT", "TF")[sign] for sign in signs]},
         "pgrouting": {"source": u, "target": v, "cost": cost, "reverse_cost": reverse},
-        "transcad": {"From ID": u, "To ID": v, "Dir": ways, "AB_Time": there, "BA_Time": back},
+        "transcad": {"From ID": u, "To ID": v, "Dir": signs, "AB_Time": there, "BA_Time": back},
     }[trade] | ({} if trade in TWO_LENGTHS else {"length": length})
 
 

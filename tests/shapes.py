@@ -25,11 +25,11 @@ def dense(rng, n):
     return [pair for pair in combinations(range(n // 2 + 1), 2) if rng.random() < 0.5]
 
 
-def tree_with_chords(rng, n):
+def tree_with_extra_edges(rng, n):
     return [(rng.randrange(max(0, v - 3), v), v) for v in range(1, n)] + sparse(rng, n)[:4]
 
 
-def cycle_with_chords(rng, n):
+def cycle_with_extra_edges(rng, n):
     return [*pairwise(range(n)), (n - 1, 0), *sparse(rng, n)[: rng.randint(0, 3)]]
 
 
@@ -92,8 +92,8 @@ def shared_trunk(rng, n):
 SHAPES = [
     sparse,
     dense,
-    tree_with_chords,
-    cycle_with_chords,
+    tree_with_extra_edges,
+    cycle_with_extra_edges,
     holed_grid,
     closed_ladder,
     ring_of_triangles,
@@ -111,8 +111,8 @@ def random_case(seed, *, size=24, weights="unit", directed=False, parallel=False
     name = rng.sample(range(n), n)
     pairs = {(name[min(pair)], name[max(pair)]) for pair in pairs}
     if directed:
-        ways = [[(u, v), (v, u)] for u, v in sorted(pairs)]
-        pairs = {arc for both in ways for arc in rng.sample(both, rng.choice([1, 2, 2, 2]))}
+        opposite = [[(u, v), (v, u)] for u, v in sorted(pairs)]
+        pairs = {arc for both in opposite for arc in rng.sample(both, rng.choice([1, 2, 2, 2]))}
     pairs = sorted(pairs)
     if parallel:
         pairs += rng.choices(pairs, k=len(pairs) // 3)

@@ -76,8 +76,11 @@ def test_the_reference_names_everything_public():
     flags = {
         a.option_strings[-1] for c in commands.values() for a in c._actions if a.option_strings
     }
-    members = {name for kind in (fo.Graph, fo.Oracle) for name in vars(kind) if name[0] != "_"}
-    calls = [getattr(fo, name) for name in fo.__all__] + list(vars(fo.Oracle).values())
+    classes = fo.Graph, fo.Oracle, fo.Scenario
+    members = {
+        name: getattr(kind, name) for kind in classes for name in dir(kind) if name[0] != "_"
+    }
+    calls = [getattr(fo, name) for name in fo.__all__] + list(members.values())
     public = [call for call in calls if inspect.isfunction(call) and call.__name__[0] != "_"]
     options = {name for call in public for name in inspect.signature(call).parameters} - {"self"}
     words = re.findall(r"[\w-]+", (ROOT / "docs" / "reference.md").read_text("utf-8"))
@@ -92,11 +95,11 @@ def test_duckdb_answers_from_the_files_alone(monkeypatch, seed, options):
     case, _ = random_case(seed, size=30, **options)
     s = case.edges[0][0]
     fo.build_to("town.oracle", case.graph(), [case.edges[-1][1], s], vertex_failures=case.directed)
-    [sql], harmed = blocks(ROOT / "docs" / "format.md", "sql"), 0
+    [sql], affected = blocks(ROOT / "docs" / "format.md", "sql"), 0
     for u, v in case.pairs():
         before, after = case.distances(s), case.distances(s, (u, v))
         t = max(range(case.n), key=lambda t: (after[t] > before[t], (t + u) % 7))
         [(answer,)] = duckdb.execute(sql, {"s": s, "t": t, "u": u, "v": v}).fetchall()
         assert_same(answer, after[t], case)
-        harmed += after[t] > before[t]
-    assert harmed >= 2
+        affected += after[t] > before[t]
+    assert affected >= 2

@@ -21,7 +21,7 @@ from .options import whole_number
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_SPELL = 0.25  # seconds
+_POLL = 0.25  # seconds
 _FIRST_PAUSE, _LONGEST_PAUSE = 30, 300  # seconds between the lines of a log
 
 
@@ -34,10 +34,10 @@ def thread_count(threads: Any) -> int:
 
 
 def result_of(future: Future[Result], meanwhile: Callable[[], object] = lambda: None) -> Result:
-    """Wait in short spells, since Windows holds Ctrl-C back until a wait is over."""
+    """Wait a little at a time, since Windows holds Ctrl-C back until a wait is over."""
     while True:
         try:
-            future.exception(_SPELL)  # which returns the work's own errors, even a timeout
+            future.exception(_POLL)  # which returns the work's own errors, even a timeout
         except TimeoutError:
             meanwhile()
         else:

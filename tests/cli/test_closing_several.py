@@ -9,8 +9,8 @@ import pytest
 import fastoracle as fo
 from tests.link_cases import random_links
 
-# Three ways from a to z, of the lengths 2, 4 and 9.
-WAYS = "link_id,from,to,length / p,a,b,1 / q,b,z,1 / r,a,c,2 / s,c,z,2 / t,a,z,9"
+# Three routes from a to z, of the lengths 2, 4 and 9.
+ROUTES = "link_id,from,to,length / p,a,b,1 / q,b,z,1 / r,a,c,2 / s,c,z,2 / t,a,z,9"
 POINTS = "id,lon,lat / a,0,0 / b,1,1 / c,1,-1 / z,2,0"
 FLOODS = "scenario,link,vertex / small,p, / large,p, / large,,c / total,,z"
 
@@ -18,7 +18,7 @@ FLOODS = "scenario,link,vertex / small,p, / large,p, / large,,c / total,,z"
 @pytest.fixture(params=["", "--sources a,c"])
 def run(shell, request):
     flags = f"--weight --coordinates xy.csv {request.param}"
-    shell(f"build g.csv {flags} -o o", g=WAYS, xy=POINTS, floods=FLOODS)
+    shell(f"build g.csv {flags} -o o", g=ROUTES, xy=POINTS, floods=FLOODS)
     return shell
 
 
@@ -85,7 +85,7 @@ def test_errors_leave_no_answer(run, flags, message):
 
 
 def test_closures_in_a_code_page(shell):
-    shell("build g.csv --weight -o o", g=WAYS)
+    shell("build g.csv --weight -o o", g=ROUTES)
     Path("c.csv").write_text("scenario,link\ncrue d'été,p\n", "latin-1")
     said = shell("path o -s a -t z --closures c.csv --encoding latin-1")
     assert (said.column("scenario"), said.column()) == (["crue d'été"] * 3, ["0", "2", "4"])
@@ -93,7 +93,7 @@ def test_closures_in_a_code_page(shell):
 
 @pytest.mark.parametrize("names", [("1", "2"), ("01", "1"), ("1.5", "2"), ("1", "x"), ("=a", "b")])
 def test_scenarios_that_look_like_numbers(shell, names):
-    shell("build g.csv --weight -o o", g=WAYS)
+    shell("build g.csv --weight -o o", g=ROUTES)
     files = {"c": "scenario,link,vertex / {},p, / {},,z", "q": "s,t,scenario / a,z,{1} / a,z,{0}"}
     files = {stem: text.format(*names) for stem, text in files.items()}
     assert shell("query o q.csv --closures c.csv", **files).column() == ["inf", "4"]

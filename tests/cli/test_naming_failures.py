@@ -13,7 +13,7 @@ from fastoracle._querying import query_file
 from tests.link_cases import random_links
 
 GRID = "link_id,from_bus,to_bus,length_km / 70,0,1,1 / 71,1,2,1 / 72,0,2,5"
-TWINS = "from,to,length / 1,2,4 / 2,1,9 / 2,3,1"
+PARALLEL = "from,to,length / 1,2,4 / 2,1,9 / 2,3,1"
 KEYED = "u,v,key,length / 1,2,7,4 / 2,1,7,4 / 1,2,3,9 / 2,1,3,9"
 NUMBERED = "id,source,target,cost / 70,0,1,1 / 71,1,2,1 / 72,0,2,5"
 NAMED = "name,bus0,bus1,length / L0,0,1,1 / L1,1,2,1 / L2,0,2,5"
@@ -42,10 +42,10 @@ def ask(shell):
         (GRID, "from_bus,to_bus,source,target,link_id / 1,2,0,2,71", "5"),
         (NAMED, "name,source,target / L1,0,2", "5"),
         (NUMBERED, "source,target,link_id / 0,2,71", "5"),
-        (TWINS, "source,target,from,to / 1,3,2,3", "inf"),
-        (TWINS, "source,target,link / 1,2,0 / 1,2,1", "9 4"),
-        (TWINS, "source,target,u,v,link / 1,2,1,2,0 / 1,2,1,2,1", "9 4"),
-        (TWINS, "source,target,u,v,key / 1,2,1,2,0 / 1,2,1,2,1 / 1,2,2,1,0 / 1,2,,,", "9 4 9 4"),
+        (PARALLEL, "source,target,from,to / 1,3,2,3", "inf"),
+        (PARALLEL, "source,target,link / 1,2,0 / 1,2,1", "9 4"),
+        (PARALLEL, "source,target,u,v,link / 1,2,1,2,0 / 1,2,1,2,1", "9 4"),
+        (PARALLEL, "source,target,u,v,key / 1,2,1,2,0 / 1,2,1,2,1 / 1,2,2,1,0 / 1,2,,,", "9 4 9 4"),
         (KEYED, "source,target,u,v,key / 1,2,1,2,7 / 1,2,2,1,7 / 1,2,1,2,3", "9 9 4"),
     ],
 )
@@ -69,7 +69,7 @@ def test_columns_that_name_a_failure(ask, graph, queries, distances, flags):
         (NUMBERED, "source,target,id / 0,2,71", "5", "'id' is read as the link that fails"),
         (NUMBERED, "origin,destination,source,target / 1,2,0,2", "2", "nothing fails"),
         (NAMED, "source,target,name / 0,2,my trip", "2", "nothing fails, as ['name']"),
-        (TWINS, "source,target,link_id / 1,2,0", "9", "counts its rows from 0"),
+        (PARALLEL, "source,target,link_id / 1,2,0", "9", "counts its rows from 0"),
     ],
 )
 def test_doubtful_columns_are_reported(ask, graph, queries, distance, warning):
@@ -85,8 +85,12 @@ def test_doubtful_columns_are_reported(ask, graph, queries, distance, warning):
         (GRID, "source,link,note / 0,a,b", "line 1: expected the columns source,target"),
         (NAMED, "target,x / a,b", "expected the columns source,target"),
         (GRID, "source,target,link,vertex / 0,2,71,1", "either a link or a vertex, not both"),
-        (TWINS, "source,target,from,to / 1,2,1,3", "line 2: (1, 3) is not an edge"),
-        (TWINS, "source,target,u,v,key / 1,2,1,2,2", "(1, 2, 2) is not a link of the graph, whose"),
+        (PARALLEL, "source,target,from,to / 1,2,1,3", "line 2: (1, 3) is not an edge"),
+        (
+            PARALLEL,
+            "source,target,u,v,key / 1,2,1,2,2",
+            "(1, 2, 2) is not a link of the graph, whose",
+        ),
         (KEYED, "source,target,u,v,key / 1,2,1,2,0", "line 2: (1, 2, 0) is not a link"),
     ],
 )
@@ -138,7 +142,7 @@ def test_labels_may_start_with_a_dash(shell):
     ("failure", "links"), [("", [0, 2]), ("--avoid-link 0", [1, 2]), ("--avoid-edge 2 1", [1, 2])]
 )
 def test_a_route_for_a_map_takes_the_twin_that_is_open(shell, failure, links):
-    files = {"g": TWINS, "xy": "id,lon,lat / 1,0,0 / 2,0,1 / 3,1,1"}
+    files = {"g": PARALLEL, "xy": "id,lon,lat / 1,0,0 / 2,0,1 / 3,1,1"}
     shell("build g.csv --weight --parallel keep --coordinates xy.csv -o o", **files)
     shell(f"path o -s 1 -t 3 {failure} -o route.geojson")
     features = json.loads(Path("route.geojson").read_text())["features"]
