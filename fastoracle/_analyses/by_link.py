@@ -1,6 +1,7 @@
 """From the graph to the arguments of analyses, and from their numbers to columns of results."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -42,11 +43,13 @@ def link_column(graph: InnerGraph, given: Any, option: str) -> pa.Array | pa.Chu
             return columns.column(names.index(given if given in names else alike[0]))
         known = f"it has {show(names)}" if names else "pass a value for each of graph.links"
         raise InputError(f"{option}: the graph has no column {show(given)}; {known}")
-    try:
-        values = given if isinstance(given, pa.ChunkedArray) else pa.array(given, from_pandas=True)
-    except (TypeError, ValueError, OverflowError, pa.ArrowException) as error:
+    values = given if isinstance(given, pa.ChunkedArray) else None
+    if values is None and not isinstance(given, Mapping | Set):  # these have an order of their own
+        with suppress(TypeError, ValueError, OverflowError, pa.ArrowException):
+            values = pa.array(given, from_pandas=True)
+    if values is None:
         expected = "the name of a column, or a value for each link"
-        raise InputTypeError(f"{option} is {expected}, not {show(given)}") from error
+        raise InputTypeError(f"{option} is {expected}, not {show(given)}")
     if len(values) != n_links:
         raise InputError(f"{option} has {len(values):,} values for {n_links:,} links")
     return values

@@ -7,11 +7,14 @@ import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import Array
 
-from .._base.arrow import plain, to_arrow, to_numpy
+from .._base.arrow import is_text, matches, plain, to_arrow, to_numpy
 from .._base.errors import InputError, InputTypeError, show
 from .._graphs.inner import InnerGraph
 from .._inputs.vertices import empty_cells
+from .._spatial.positions import with_nulls
 from .by_link import link_column
+
+_NO_VALUE = r"^(\s*|nan|NaN|None|NULL|null|<NA>)$"  # as other programs write an empty cell
 
 
 class Groups(NamedTuple):
@@ -26,9 +29,10 @@ class Groups(NamedTuple):
         if pa.types.is_nested(names.type):
             raise InputTypeError(f"group: expected numbers or text, not {names.type}")
         rows, is_alone = np.arange(len(names)), empty_cells(names)
+        is_alone = is_alone | matches(names, _NO_VALUE) if is_text(names) else is_alone
         if is_alone.all():
             raise InputError(f"group: {show(group)} has no value in any row")
-        names = names.take(pa.array(rows, mask=is_alone)) if is_alone.any() else names
+        names = with_nulls(names, is_alone)
         codes = -1 - rows
         named = names.take(to_arrow(rows[~is_alone]))
         codes[~is_alone] = to_numpy(named.dictionary_encode().indices, np.int32)

@@ -18,7 +18,7 @@ from .._tabular.table import Table
 
 
 class Residents(NamedTuple):
-    """All are by row. The last two are None unless the rows are points."""
+    """All are by row. Rows that name no vertex have `gaps`, and rows with a place `points`."""
 
     vertices: Array
     volumes: Array | None = None
@@ -32,8 +32,8 @@ class Residents(NamedTuple):
                 raise InputError("nodes= places the zones of demand=, which is missing")
             return cls(np.arange(graph.n_vertices, dtype=Index))
         rows = Demand(demand, nodes, encoding).rows(graph)
-        points = None if rows.gaps is None else rows.table
-        return cls(rows.vertices, rows.volumes, rows.gaps, points)
+        is_placed = rows.gaps is not None or rows.table.geometry is not None
+        return cls(rows.vertices, rows.volumes, rows.gaps, rows.table if is_placed else None)
 
     def beside(
         self, graph: InnerGraph, answers: dict[str, pa.Array], scenarios: pa.Array | None = None
@@ -56,15 +56,19 @@ class Residents(NamedTuple):
 
 def _with_points(result: pa.Table, table: Table, rows: Array, graph: InnerGraph) -> pa.Table:
     """Add the user's columns, and last their shapes. A name that is taken gets `input_`."""
-    shapely, points = require("shapely", "results on points"), Points.in_table(table)
-    assert points is not None
+    shapely = require("shapely", "results on points")
     own, geometry, taken = table.to_arrow(), table.geometry, to_arrow(rows)
-    shapes = shapely.points(points.xy) if geometry is None else geometry.shapes
+    if geometry is not None:
+        shapes, crs = geometry.shapes, geometry.crs
+    else:
+        points = Points.in_table(table)
+        assert points is not None
+        shapes = shapely.points(points.xy)
+        crs = points.system_beside(require_positions(graph, points.where))
     for name, column in zip(own.column_names, own.columns, strict=True):
         if geometry is None or name != geometry.name:
             while name in (*result.column_names, "scenario", "link", "geometry"):
                 name = f"input_{name}"
             result = result.append_column(name, column.take(taken))
     wkb = pa.array(shapely.to_wkb(shapes, flavor="iso"), pa.binary())
-    crs = points.system_beside(require_positions(graph, points.where))
     return with_geometry(result.append_column("geometry", wkb.take(taken)), "geometry", crs)

@@ -66,11 +66,12 @@ def closure_table(graph: InnerGraph, given: Any, scenario: str | None) -> pa.Tab
 
 
 def _points(given: Any) -> Points:
+    place = row_of("points")
     if is_instance(given, "geopandas", "GeoDataFrame", "GeoSeries") and hasattr(given, "crs"):
         crs = given.crs and given.crs.to_json()  # as a table, its shapes would be copied twice
-        return Points(spots(np.asarray(given.geometry)), crs, "points", row_of("points"))
+        return Points(spots(np.asarray(given.geometry), place), crs, "points", place)
     if (shapes := _bare_shapes(given)) is not None:
-        return Points(spots(shapes), None, "points", row_of("points"), is_bare=True)
+        return Points(spots(shapes, place), None, "points", place, is_bare=True)
     if is_path(given) or is_table(given):
         table = load_table(given, "points")
     elif (table := from_rows(given, "points")).width == 2:

@@ -33,7 +33,7 @@ class Points(NamedTuple):
 
     @classmethod
     def of(cls, geometry: Geometry, where: str) -> "Points":
-        return cls(spots(geometry.shapes), geometry.crs, where, geometry.place)
+        return cls(spots(geometry.shapes, geometry.place), geometry.crs, where, geometry.place)
 
     def system_beside(self, positions: Positions) -> str | None:
         """Return the points' system. It is None only if the graph has none either."""
@@ -47,10 +47,12 @@ class Points(NamedTuple):
         return transformed(self.xy, self.system_beside(positions), positions.crs, self.where)
 
 
-def spots(shapes: Array) -> Array:
-    """Return x and y of each shape, or NaN. One that is no point stands for a point on it."""
+def spots(shapes: Array, place: Place) -> Array:
+    """Return x and y of each shape, or NaN. A polygon stands for a point inside it."""
     import shapely
 
+    if len(rows := np.flatnonzero(shapely.get_dimensions(shapes) == 1)):
+        raise InputError(f"{place(rows[0])}: expected a point or a polygon, and not a line")
     points, is_other = shapes.copy(), shapely.get_num_coordinates(shapes) > 1
     points[is_other] = shapely.point_on_surface(shapes[is_other])
     found, rows = shapely.get_coordinates(points, return_index=True)

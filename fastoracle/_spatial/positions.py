@@ -102,7 +102,9 @@ def _positions(graph: InnerGraph) -> Positions | None:
             return None
         return Positions(graph.links, given, None, crs)
     known, system = ~np.isnan(points[:, 0]), geometry.crs
-    if given is not None and _agree(points[known], given[known]):
+    if given is None:
+        system = system or crs
+    elif _agree(points[known], given[known]):
         points, system = np.where(np.isnan(given), points, given), system or crs
     return Positions(graph.links, points, geometry.lines(), fitting_system(system, points[known]))
 

@@ -191,6 +191,8 @@ def test_a_graph_without_edges():
         ({"among": [0, 7]}, "^among, row 1: 7 is not a link"),
         ({"group": "street"}, "the graph has no column 'street'"),
         ({"group": [1, 2, 3]}, "group has 3 values for 2 links"),
+        ({"group": {0: "a", 1: "a"}}, "group is the name of a column, or a value for each link"),
+        ({"group": ["nan", " "]}, "has no value in any row"),
         ({"group": 1}, "group is the name of a column, or a value for each link"),
         ({"progress": 0}, "progress is True or False"),
         ({"client": "localhost"}, "client is a dask.distributed.Client"),

@@ -101,3 +101,11 @@ def test_points_in_a_process_of_its_own(shell):
         [sys.executable, "-m", "fastoracle", *command.split()], text=True
     )
     assert lines.splitlines()[1].startswith("b,100,a,1,2,")
+
+
+def test_crs_names_the_system_of_a_graph_that_has_none(shell):
+    roads = 'from,to,geometry / 1,2,"LINESTRING (500000 0, 500900 0)"'
+    command = "access lines.csv --nearest clinics.csv"
+    said = shell(command, 1, lines=roads, clinics="lon,lat / 9.007,0")
+    assert "the graph has no coordinate system" in said.err
+    assert shell(f"{command} --crs EPSG:32632").column("facility") == ["2", "2"]

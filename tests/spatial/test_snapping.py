@@ -145,6 +145,7 @@ def test_a_far_point_is_named_with_its_gap():
         (ROAD, {"x": [10.7, None], "y": [60, 60]}, "row 1: the point has no coordinates"),
         (ROAD, gpd.GeoSeries([None, shapely.Point(STOPS[0])], crs=4326), "row 0: the point has no"),
         (ROAD, {"east": ["a"]}, "expected a geometry, or the columns x and y"),
+        (ROAD, road_through(STOPS), "row 0: expected a point or a polygon, and not a line"),
         (ROAD, 7, "points is a file, a table or a matrix"),
     ],
 )
@@ -174,3 +175,9 @@ def test_results_go_back_onto_the_points(tmp_path):
         assert list(back.geometry) == list(homes.geometry[[1, 0, 1]])
         assert list(back["name"]) == ["near", "far", "near"]
         assert list(back["after"]) == [1, np.inf, np.inf]
+
+
+def test_points_that_name_their_vertices_keep_their_shapes():
+    homes = layer(STOPS[:1], node_id=[3], population=[5])
+    found = gpd.GeoDataFrame.from_arrow(fo.access(ROAD, nearest=0, demand=homes))
+    assert (list(found["vertex"]), list(found.geometry)) == ([3], list(homes.geometry))
