@@ -19,7 +19,7 @@ from .._tabular.opening import is_path, is_table, open_table
 from .._tabular.table import Table
 from .._tabular.text import BLANKS, BLOCK_BYTES, Rows, TextFile
 from .._tabular.text_table import TextTable
-from .vertices import find_some, label_cells, label_column
+from .vertices import find_some, known_share, label_cells, label_column
 
 
 def read_coordinates(given: Any, labels: Labels, encoding: str | None = None) -> Array:
@@ -36,7 +36,9 @@ def placed_vertices(
     with open_table(given, "coordinates", encoding, header=_is_header, special=_special) as table:
         if not table.names and table.width == 2 and not is_path(given):
             return _from_points(given, labels), None
-        return _from_table(table if table.row_ids is None else _with_ids(table), labels)
+        has_index = table.row_ids and table.row_ids.name != "fid" and not table.n_index
+        is_needed = has_index and table.names and not candidates(table.names, roles.NODE)
+        return _from_table(table.with_row_ids() if is_needed else table, labels)
 
 
 def _are_points(given: Mapping[Any, Any], labels: Labels) -> bool:
@@ -47,24 +49,16 @@ def _are_points(given: Mapping[Any, Any], labels: Labels) -> bool:
     return all(labels.find_one(name) is not None for name in names)
 
 
-def _with_ids(table: Table) -> Table:
-    """A frame's index names the vertices if no column does."""
-    has_own = table.width > (1 if table.shape_columns else 2)
-    is_index = table.row_ids is not None and table.row_ids.name != "fid"
-    if is_index and not (has_own and (candidates(table.names, roles.NODE) or table.width <= 3)):
-        table = table.with_row_ids()
-        table.names[-1] = "vertex"
-    return table
-
-
 def _from_table(table: Table, labels: Labels) -> tuple[Array, str | None]:
     ids = label_column(table, roles.NODE, labels)
     axes = axis_positions(table.names) or table.shape_columns
-    if not axes and (table.width == 3 or (table.width > 3 and not table.names)):
+    if not axes and (table.width - table.n_index == 3 or (table.width > 3 and not table.names)):
         axes = [at for at in range(3) if at != (ids or 0)]
     others = [at for at in range(table.width) if at not in axes]
     if not axes or not others:
         raise table.lacks("the columns id,x,y or id,lon,lat")
+    if ids is None and table.names:
+        others = [at for at in others if known_share(table, at, labels)] or others[:1]
     if ids is None and table.names and len(others) > 1:
         advice = "call the right column 'vertex'"
         table.warn(f"{show(table.names[others[0]])} is read as the vertex ({advice})")
@@ -80,7 +74,7 @@ def _from_table(table: Table, labels: Labels) -> tuple[Array, str | None]:
         coordinates[vertices[known]] = points[known]
     if np.isnan(coordinates).all():
         reason = f" ({stranger.rpartition(': ')[2]})" if stranger else ""
-        raise NotFoundError(f"{table.name} gives coordinates for no vertex of the graph{reason}")
+        raise NotFoundError(f"{table.name} has a point for no vertex of the graph{reason}")
     if stranger and (n_unplaced := int(np.isnan(coordinates[:, 0]).sum())):
         warn(f"{stranger}, and {n_unplaced:,} of its vertices get no coordinates")
     return coordinates, crs

@@ -117,10 +117,11 @@ class FailureColumns:
             link = self._agreeing(table, link, u, v)
         if "key" in self.at:
             is_open = (link == NONE) & (u != NONE)
-            ends = (np.where(is_open, end, 0) for end in (u, v))  # the same ends are passed over
-            keyed = self._parallel.find(*ends, table.column(self.at["key"]), table.place)
+            tail, head = np.where(is_open, [u, v], 0)  # equal ends are passed over
+            keyed = self._parallel.find(tail, head, table.column(self.at["key"]), table.place)
             link = np.where(is_open, keyed, link)
-        return Failures(*(np.where(link == NONE, end, NONE) for end in (u, v)), vertex, link)
+        u, v = np.where(link == NONE, [u, v], NONE)
+        return Failures(u, v, vertex, link)
 
     @cached_property
     def _parallel(self) -> ParallelLinks:

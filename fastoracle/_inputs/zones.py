@@ -35,18 +35,18 @@ def read_zones(given: Any, labels: Labels, encoding: str | None) -> Array:
     node = label_column(table, roles.NODE, labels) if table.width > 1 else None
     if node is None:
         return named_in(table, labels, (*roles.LISTED_VERTEX, *roles.ZONE))
-    cells = label_cells(table, node, labels)
-    found = find_some(cells, labels, table.place)
+    found = find_some(label_cells(table, node, labels), labels, table.place)
     if marked is None and zone is None:
         if len(np.unique(found[found != NONE])) < len(labels):
-            return find_all(cells, labels, table.place)
+            return named_in(table, labels, roles.LISTED_VERTEX)
         advice = "a column is_centroid or zone_id marks them"
         table.warn(f"every vertex is listed, and none is marked as a zone ({advice})")
         return indices(0)
     if zone is not None and (marked is None or not marked.any()):
         # Either only centroids have a zone, or any node may and a centroid bears its number.
         owners = np.array(_texts(table.values(zone)), object)
-        marked = ~np.isin(owners, ["", "0", "-1"])
+        words, codes = table.words(zone)
+        marked = ~np.isin(words, ["", "0", "-1"])[codes]
         if marked.all() or len(set(owners[marked])) < marked.sum():
             marked &= owners == np.array(_texts(table.values(node)), object)
     if marked is None or not marked.any():

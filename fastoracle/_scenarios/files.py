@@ -50,7 +50,8 @@ def read_scenarios(
             last = dict(zip(chosen.link.tolist(), chosen.row.tolist(), strict=True))
             items = items[link[items] != NONE]
             stays = row[items] > [last.get(one, -1) for one in link[items].tolist()]
-            changes = _reweighed(graph, chosen).without(graph, *parts[:3], link[items[stays]])
+            parts[3] = link[items[stays]]
+            changes = _reweighed(graph, chosen).without(graph, *parts)
         else:
             changes = Changes.of(graph, *parts)
         if len(added):

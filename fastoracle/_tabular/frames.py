@@ -33,7 +33,7 @@ def is_table(obj: Any) -> bool:
     if isinstance(obj, np.ndarray):
         return bool(obj.dtype.names)
     is_frame = hasattr(obj, "__arrow_c_stream__") and len(getattr(obj, "shape", "rc")) == 2
-    is_frame &= not isinstance(obj, pa.ChunkedArray)
+    is_frame &= not isinstance(obj, pa.ChunkedArray) or pa.types.is_struct(obj.type)
     return is_frame or is_instance(obj, "pandas", "DataFrame") or _is_layer(obj)
 
 
@@ -114,14 +114,15 @@ def _is_layer(obj: Any) -> bool:
 
 
 def _from_columns(names: Sequence[Any], columns: Sequence[Any], name: str) -> Table:
-    for title, values in zip(names, columns, strict=False):
-        if not is_column(values):
-            raise InputTypeError(f"{name}: {show(title)} is {show(values)}, not a column")
-    if len(set(map(len, columns))) > 1:
+    """A single value beside columns holds for every row, as in pandas."""
+    lengths = {len(values) for values in columns if is_column(values)}
+    if columns and not lengths:
+        raise InputTypeError(f"{name}: {show(names[0])} is {show(columns[0])}, not a column")
+    if len(lengths) > 1:
         raise InputError(f"{name}: the columns differ in length")
 
     def cells(at: int) -> Any:
-        values = columns[at]
+        values = columns[at] if is_column(columns[at]) else [columns[at]] * max(lengths)
         if is_instance(values, "polars", "Series"):
             return _from_polars(values)
         return _from_series(values) if is_instance(values, "pandas", "Series") else values

@@ -102,7 +102,9 @@ LINK = (f"{_FAILED}links?",)
 LINK_ID = (f"{_FAILED}link(ids?|no|nr|number) {_FAILED}edgeids?",)
 FAILED_VERTEX = (f"{_FAILED}(vertex|node){_NUMBER} {_FAILED}(vertices|nodes)",)
 FURTHER_LINK = (rf"{_FAILED}(link|linkid|edgeid)(\d+|[ab])",)
-FURTHER_FAILURE = (rf"{FURTHER_LINK[0]} ({FAILED}).+ {_FAILED}(u|v|vertex|node)(id)?\d+",)
+FURTHER_FAILURE = (
+    rf"{FURTHER_LINK[0]} ({FAILED})(edge|link|line|road|node|vertex|bus|[uv]$).* {_FAILED}(u|v|vertex|node)(id)?\d+",
+)
 MAYBE_FAILURE = (
     ".*(fail|avoid|remov|block|clos|outage|contingenc).* "
     ".*(edge|link|line|road|branch|pipe|segment|street|arc|bus).* "

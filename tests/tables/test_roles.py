@@ -83,6 +83,8 @@ def test_a_batch_of_failed_links(roads):
         ("node_id,taz / 1, / 2,7 / 3, / 4,8", [2, 4], ""),
         ("node_id,name / 2,North", [2], ""),
         ("zone_id / 2", [2], ""),
+        ("name,source / North,2", [2], ""),
+        ("node_id,zone_id / 1,7 / 2,NA / 3,NULL", [1], ""),
         ("node_id,x_coord,y_coord / 1,0,0 / 2,0,1 / 3,1,1 / 4,1,0 / 5,2,2", [], "none is marked"),
     ],
 )
@@ -144,6 +146,20 @@ def test_closures(roads, csv, text, expected, warning):
     for given in csv(text), pd.read_csv(csv(text)):
         found, said = heard(scenarios, roads, given)
         assert (found, warning in said, bool(said)) == (expected, True, bool(warning))
+
+
+def test_one_value_holds_for_every_row(roads):
+    assert scenarios(roads, {"scenario": "works", "link": [1, 2], "factor": 2}) == {"works": 10}
+
+
+def test_volumes_that_are_spelled_badly_do_not_count_one(roads, csv):
+    with pytest.raises(ValueError, match="thousands marked"):
+        heard(increases, roads, demand=csv("origin,destination,kg / 1,4,1 000"))
+
+
+def test_a_dict_of_a_matrix(roads):
+    matrix = {at: [int(at == 4), 0, 0, 0] for at in (1, 2, 3, 4)}
+    assert increases(roads, demand=matrix) == [15, 15, 15, 0]
 
 
 def test_rows_of_the_link_table_close_whatever_else_they_say():

@@ -10,7 +10,7 @@ from fastoracle_kernels.base.arrays import Array
 from ..._base.errors import InputError
 from ..._graphs.inner import InnerGraph
 from ..._tabular import roles
-from ..._tabular.frames import from_rows, is_instance
+from ..._tabular.frames import from_rows, is_column, is_instance
 from ..._tabular.opening import is_path, is_table, load_table
 from ..._tabular.table import Table
 from ..lists import snap_rows
@@ -82,7 +82,8 @@ class Demand(NamedTuple):
 
     def _table(self) -> Table:
         given = self.volumes
-        if not (is_path(given) or is_table(given)):
+        is_columns = isinstance(given, dict) and any(map(is_column, given.values()))
+        if not (is_path(given) or is_table(given) or is_columns):
             return from_rows(given, "demand").with_index_first()
         hints = {"header": columns.is_header, "shapes": "Point|Polygon", "special": tntp.read}
         table = load_table(given, "demand", self.encoding, **hints)

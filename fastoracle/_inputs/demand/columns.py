@@ -1,5 +1,6 @@
 """Which columns of a table of demand hold its vertices and its volumes."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -19,6 +20,7 @@ from ..._tabular.names import axis_positions, candidates, refuse_twins, trip_end
 from ..._tabular.table import Table
 
 _EXPECTED = "points", "vertex and volume", "origin, destination and volume, or a square matrix"
+_AMOUNT = re.compile(r"[-+]?[\d.,'\s]+([eE][-+]?\d+)?")  # however it may be spelled
 _THOUSANDS_POINT = r"^\s*[1-9][0-9]{0,2}\.[0-9]{3}\s*$"
 
 
@@ -47,7 +49,7 @@ def question_pair(table: Table, pair: tuple[int, int] | None) -> None:
 
 def with_pairs_split(table: Table) -> Table:
     """Turn rows ((origin, destination), volume), which a dict has, into triples."""
-    pairs = table.cells(0) if table.form == "tuples" and table.width == 2 else [None]
+    pairs: Any = table.cells(0) if table.form == "tuples" and table.width == 2 else [None]
     if not all(isinstance(pair, tuple) and len(pair) == 2 for pair in pairs):
         return table
     columns = *(to_objects(pair[end] for pair in pairs) for end in (0, 1)), table.cells(1)
@@ -88,7 +90,8 @@ def _unnamed_volumes(table: Table, ends: Sequence[int]) -> list[int]:
     names = table.names
     taken = {*ends, *table.shape_columns, *(axis_positions(names) or ())}
     taken.update(candidates(names, roles.NOT_AMOUNT))
-    numeric = [at for at in range(table.width) if at not in taken and table.has_numbers(at)]
+    others = (at for at in range(table.width) if at not in taken)
+    numeric = [at for at in others if any(map(_AMOUNT.fullmatch, table.sample(at)))]
     volumes = [at for at in numeric if at not in candidates(names, roles.NOT_VOLUME)]
     if len(volumes) == 1:
         advice = "call it 'volume' if it is, or remove it to count each row once"
