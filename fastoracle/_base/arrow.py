@@ -90,3 +90,7 @@ def where(mask: Array, chosen: pa.Array, others: pa.Array) -> pa.Array:
     import pyarrow.compute as pc
 
     return pc.if_else(to_arrow(mask), chosen, others)
+
+
+def with_nulls(column: pa.Array, missing: Array) -> pa.Array:
+    return where(~missing, column, pa.nulls(len(column), column.type)) if missing.any() else column

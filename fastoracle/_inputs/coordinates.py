@@ -74,7 +74,7 @@ def _from_table(table: Table, labels: Labels) -> tuple[Array, str | None]:
         coordinates[vertices[known]] = points[known]
     if np.isnan(coordinates).all():
         reason = f" ({stranger.rpartition(': ')[2]})" if stranger else ""
-        raise NotFoundError(f"{table.name} has a point for no vertex of the graph{reason}")
+        raise NotFoundError(f"{table.name} places no vertex of the graph{reason}")
     if stranger and (n_unplaced := int(np.isnan(coordinates[:, 0]).sum())):
         warn(f"{stranger}, and {n_unplaced:,} of its vertices get no coordinates")
     return coordinates, crs

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import NONE, Array
 
-from .._base.arrow import where
+from .._base.arrow import with_nulls
 from .._base.errors import InputError, show, warn
 from .._base.numbers import as_text
 from .._graphs.inner import InnerGraph
@@ -166,8 +166,5 @@ def _queries(
 
 def _labelled(vertices: Array, labels: Labels) -> pa.Array:
     """Return labels in the graph's own type, with null for NONE."""
-    known = vertices != NONE
-    if known.all():
-        return labels.take_arrow(vertices)
-    column = labels.take_arrow(np.where(known, vertices, 0))
-    return where(known, column, pa.nulls(len(column), column.type))
+    missing = vertices == NONE
+    return with_nulls(labels.take_arrow(np.where(missing, 0, vertices)), missing)

@@ -103,7 +103,8 @@ LINK_ID = (f"{_FAILED}link(ids?|no|nr|number) {_FAILED}edgeids?",)
 FAILED_VERTEX = (f"{_FAILED}(vertex|node){_NUMBER} {_FAILED}(vertices|nodes)",)
 FURTHER_LINK = (rf"{_FAILED}(link|linkid|edgeid)(\d+|[ab])",)
 FURTHER_FAILURE = (
-    rf"{FURTHER_LINK[0]} ({FAILED})(edge|link|line|road|node|vertex|bus|[uv]$).* {_FAILED}(u|v|vertex|node)(id)?\d+",
+    f"{FURTHER_LINK[0]} ({FAILED})(edge|link|line|road|node|vertex|bus|[uv]$).* "
+    rf"{_FAILED}(u|v|vertex|node)(id)?\d+",
 )
 MAYBE_FAILURE = (
     ".*(fail|avoid|remov|block|clos|outage|contingenc).* "

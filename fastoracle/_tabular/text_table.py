@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import Array
 
-from .._base.arrow import is_blank, is_text, matches, substitute, to_arrow, where
+from .._base.arrow import is_blank, is_text, matches, substitute, to_arrow, with_nulls
 from .._base.errors import InputError, show
 from .._base.limits import check_size
 from .._base.numbers import as_text, concatenate, is_number, parse_numbers
@@ -88,7 +88,7 @@ class TextTable(Table):
         if (blank | matches(column, r"^-?(0|[1-9][0-9]{0,14})([.,][0-9]*)?([eE][-+]\d+)?$")).all():
             with suppress(InputError):
                 numbers = to_arrow(parse_numbers(column, lambda *_: InputError()))
-                return where(blank, pa.nulls(len(column), numbers.type), numbers)
+                return with_nulls(numbers, blank)
         return column
 
     def _is_split(self, at: int) -> bool:
