@@ -108,7 +108,7 @@ def _kinds(graph: InnerGraph, changes: Changes, new: Array) -> dict[str, Element
 
 def _lengths(rows: Links, links: Array) -> Array:
     """Return a row of lengths from tail to head, and a row of those back."""
-    ways = (rows.forward, 1.0), (rows.backward, np.inf)
+    sides = (rows.forward, 1.0), (rows.backward, np.inf)
     return np.array(
-        [np.full(len(links), none) if way is None else way[links] for way, none in ways]
+        [np.full(len(links), none) if side is None else side[links] for side, none in sides]
     )

@@ -73,7 +73,8 @@ def export(
     1,0,a,b,1
     2,1,b,c,2
     """
-    network, suffix = Network.of(graph, {}, closures, encoding), Path(path or "").suffix.lower()
+    network = Network.of(graph, {}, closures, encoding)
+    suffix = file_path(path or "-").suffix.lower()
     check_export(None, path)
     if _is_route(result):
         table = _route_table(network, [] if result is None else list(result), avoid_link)

@@ -48,7 +48,7 @@ def match(graph: InnerGraph, result: pa.Table, first_new: int) -> Matched:
         return Matched(graph, vertices=numbers_in(result, key, graph.labels))
     has_ends = {"u", "v"} <= set(names)
     if "link" in names:
-        links = numbers_in(result, "link", graph.links.labels, "link")
+        links = numbers_in(result, "link", graph.links.labels)
         if has_ends and (new := links == NONE).any():
             ends = _ends(graph, result.filter(to_arrow(new)))
             graph, links[new] = with_new_links(graph, first_new, *ends)
@@ -67,10 +67,11 @@ def _ends(graph: InnerGraph, result: pa.Table) -> tuple[Array, Array]:
     return numbers_in(result, "u", graph.labels), numbers_in(result, "v", graph.labels)
 
 
-def numbers_in(result: pa.Table, name: str, labels: Labels, noun: str = "vertex") -> Array:
-    """Look up a column of labels. Only a link may be missing."""
+def numbers_in(result: pa.Table, name: str, labels: Labels) -> Array:
+    """Look up a column of labels. A missing link or facility is NONE."""
     cells = plain(result.column(result.column_names.index(name)))
-    gaps = empty_cells(cells) if noun == "link" else None
+    gaps = empty_cells(cells) if name.startswith(("link", "facility")) else None
+    noun = "link" if name == "link" else "vertex"
     found = find_all(cells, labels, lambda row: f"{name}, row {row}", gaps, noun)
     return found.astype(np.int64)
 

@@ -35,7 +35,7 @@ def replacing(path: FilePath, *, inputs: Iterable[object] = ()) -> Iterator[Path
         if _is_stream(path):
             yield path
             return
-        target = _way(path)[-1]
+        target = _symlink_chain(path)[-1]
         folder = _scratch_folder(target)
         try:
             yield folder / path.name
@@ -64,7 +64,7 @@ def check_output(path: FilePath, *, inputs: Iterable[object] = ()) -> None:
     path = file_path(path)
     name = printable(str(path))
     with file_errors("write", name):
-        way = _way(path)
+        way = _symlink_chain(path)
         if path.is_dir():
             raise OSError(errno.EISDIR, "")
         way[-1].parent.stat()
@@ -101,7 +101,7 @@ def sync_folder(folder: Path) -> None:
             os.close(descriptor)
 
 
-def _way(path: Path) -> list[Path]:
+def _symlink_chain(path: Path) -> list[Path]:
     """Return the path, and each one that a link leads on to."""
     way: list[Path] = []
     while len(way) < _MOST_LINKS:
@@ -116,7 +116,7 @@ def _is_stream(path: Path) -> bool:
     """Whether renaming would miss the reader. /dev/stdout counts even if it leads to a file."""
     if path.exists() and not path.is_file():
         return True
-    return any(_DESCRIPTORS.fullmatch(step.parent.as_posix()) for step in _way(path))
+    return any(_DESCRIPTORS.fullmatch(step.parent.as_posix()) for step in _symlink_chain(path))
 
 
 def _owner(file: Path) -> str | None:

@@ -42,6 +42,9 @@ def write_gis(table: pa.Table, shapes: Array, crs: Any, path: Path) -> None:
     else:
         options = {"AUTODETECT_JSON_STRINGS": "NO"}
         if crs:  # RFC 7946 allows only degrees on WGS 84, and by default GDAL rounds to 1 cm
+            if crs.geodetic_crs is None:
+                problem = f"GeoJSON is in degrees, and {show(crs.name)} is not tied to the Earth"
+                raise InputError(f"{printable(path.name)}: {problem}; write .gpkg")
             options |= {"RFC7946": "YES", "COORDINATE_PRECISION": "12"}
     if crs is None:
         warn(f"{printable(path.name)} has no coordinate system, as the input names none")

@@ -9,12 +9,12 @@ from fastoracle_kernels.base.arrays import Array
 _DIGITS = 9  # sums of the same terms, taken in another order, agree this far
 
 
-def runs(u: Array, v: Array, amounts: Sequence[Array]) -> Array:
+def runs(u: Array, v: Array, amounts: Sequence[Array], directed: bool = False) -> Array:
     """Return for each row the first row of its run.
 
     Rows of a run agree in every amount. They have the same two ends, or they meet where no third
-    link with an amount does: two alike dead ends off one road are no run. `u` and `v` are vertex
-    numbers.
+    link with an amount does: two alike dead ends off one road are no run. If `directed`, a run also
+    goes on past a junction where one such row ends and one begins. `u` and `v` are vertex numbers.
     """
     counts = np.flatnonzero(np.any(np.greater(amounts, 0), axis=0))
     values = [_rounded(amount)[counts] for amount in amounts]
@@ -26,7 +26,16 @@ def runs(u: Array, v: Array, amounts: Sequence[Array]) -> Array:
     rows, at = rows[is_inside], at[is_inside]
     beside = _alike(counts, [low, high, *values])
     along = _alike(counts[rows], [at, *(value[rows] for value in values)])
-    return components(len(u), *np.hstack([beside, along]))
+    onward = [_onward(counts, u[counts], v[counts], values)] if directed else []
+    return components(len(u), *np.hstack([beside, along, *onward]))
+
+
+def _onward(rows: Array, u: Array, v: Array, values: Sequence[Array]) -> Array:
+    """Pair the only row with some values into a vertex with the only one out of it."""
+    ends = np.arange(2 * len(rows))
+    pairs = _alike(ends, [np.append(u, v), *(np.tile(value, 2) for value in values)])
+    is_alone = np.bincount(pairs.ravel(), minlength=len(ends))[pairs].max(axis=0, initial=0) == 1
+    return np.tile(rows, 2)[pairs[:, is_alone & (pairs[0] < len(rows)) & (pairs[1] >= len(rows))]]
 
 
 def _alike(rows: Array, keys: Sequence[Array]) -> Array:

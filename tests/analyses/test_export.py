@@ -265,6 +265,12 @@ def test_no_route_is_a_layer_without_rows(tmp_path, suffix):
     assert len(read_back(tmp_path / f"r{suffix}")) == 0
 
 
+def test_a_local_system_cannot_become_degrees(tmp_path):
+    graph = graph_of(streets('LOCAL_CS["site",UNIT["metre",1]]'))
+    with pytest.raises(fo.FastOracleError, match="not tied to the Earth"):
+        export(graph, graph.links, tmp_path / "r.geojson")
+
+
 def test_an_unknown_system_is_never_guessed(tmp_path):
     graph, result = graph_of(streets(None)), pa.table({"link": [40]})
     with pytest.warns(fo.FastOracleWarning, match="no coordinate system"):

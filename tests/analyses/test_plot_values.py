@@ -128,6 +128,24 @@ def test_people_are_drawn_at_their_own_points():
     assert "name Overby volume 30" in listed(ax)
 
 
+@pytest.mark.parametrize("name", ["r.csv", "r.geojson", "r.gpkg", "pandas"])
+def test_access_is_drawn_alike_after_a_way_through_a_file_or_a_frame(tmp_path, name):
+    graph = graph_of(streets())
+    places = gpd.points_from_xy([500200, 500100], [5800100, 5800000], crs=25832).to_crs(4326)
+    table = fo.access(graph, nearest=[1], demand=gpd.GeoDataFrame(geometry=places))
+    if name != "pandas":
+        fo.export(graph, table, tmp_path / name)
+    ax = draw(graph, table.to_pandas() if name == "pandas" else tmp_path / name)
+    assert list(dots(ax, BLUES[2])) == [pytest.approx((500200, 5800100), abs=1e-3)]
+    assert legend(ax) == legend(draw(graph, table))
+
+
+def test_infinite_values_leave_the_others_readable(graph):
+    ax = draw(graph, {"link": [0, 1], "forward": [math.inf, 0], "backward": [0, None]})
+    assert widths(ax) == {"ab": 1}
+    assert roads(draw(graph, {"link": [0, 1], "x": [-math.inf, 2]}), WARM[2]) == ["bc"]
+
+
 def test_affected_vertices(graph):
     view = fo.build(graph, ["a"]).without(links=[1, 4])
     ax = draw(view, view.affected("a"), sources="a")

@@ -1,4 +1,4 @@
-"""Which rows a list shows as one stretch of road."""
+"""Which rows a list shows as one run."""
 
 import networkx as nx
 import numpy as np
@@ -24,6 +24,11 @@ from fastoracle._writers.runs import components, runs
 def test_runs(rows, expected):
     u, v, amounts = np.reshape(rows, (-1, 3)).T
     assert runs(u.astype(np.uint32), v.astype(np.uint32), [amounts]).tolist() == expected
+
+
+def test_a_one_way_run_passes_a_junction_but_two_dead_ends_do_not():
+    u, v, amounts = np.array([(0, 1, 5), (1, 2, 5), (3, 1, 8), (1, 4, 3), (5, 1, 6), (6, 1, 6)]).T
+    assert runs(u, v, [amounts], directed=True).tolist() == [0, 0, 2, 3, 4, 5]
 
 
 def test_components_are_those_of_networkx():

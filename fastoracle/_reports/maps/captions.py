@@ -82,7 +82,7 @@ def extent(elements: Elements) -> str:
 
 
 def run_words(graph: InnerGraph, links: Array) -> tuple[str, str, str]:
-    """Do as `link_words` does, for links that fail together or form one stretch of road."""
+    """Do as `link_words` does, for links that fail together or form one run."""
     if graph.links.owner is not None:  # two mirrored rows are one link
         links = links[np.sort(np.unique(graph.links.owner[links], return_index=True)[1])]
     link_id, name, ends = link_words(graph, int(links[0]))

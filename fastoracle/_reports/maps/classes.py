@@ -37,8 +37,9 @@ def graded(values: Array, colours: Sequence[str]) -> list[Class]:
 
 def in_proportion(values: Array, colour: str) -> list[Class]:
     """Return lines as wide as their values, and a few round values for the legend."""
-    if not (most := values[np.isfinite(values)].max(initial=0)):
+    if not values.any():
         return []
+    most = values[np.isfinite(values)].max(initial=0) or 1.0
     steps = np.ceil(np.minimum(values / most, 1) * _WIDTHS)
     shares = [(np.flatnonzero(steps == step), "", step / _WIDTHS) for step in range(1, _WIDTHS + 1)]
     samples = dict.fromkeys(round_below(most / part) for part in (1, 2.5, 8))

@@ -159,10 +159,7 @@ def _subjects(network: Network, basemap: Basemap, matched: Matched, table: pa.Ta
         return OfEdges(links, *(numbers_in(table, end, graph.labels) for end in "uv"))
     if vertices is not None and is_of_places(table):
         volumes = np.nan_to_num(numbers(table, "volume")) if "volume" in names else None
-        if (geometry := find_geometry(table)) is None or basemap.origin != "graph":
-            return OfPlaces(vertices, volumes, basemap.positions.points[vertices], table)
-        points = Points.of(geometry, "the result")._replace(is_bare=geometry.crs is None)
-        return OfPlaces(vertices, volumes, points.on(basemap.positions), table)
+        return OfPlaces(vertices, volumes, _points(basemap, table, vertices), table)
     if vertices is not None:
         return OfVertices(vertices)
     if "scenario" in names:
@@ -180,9 +177,21 @@ def _facilities(graph: InnerGraph, table: pa.Table, options: Options) -> Array:
     found = [NO_LINKS]
     if "facility_after" in table.column_names:
         for name in {"facility", "facility_after"} & set(table.column_names):
-            named = table.select([name]).filter(table[name].is_valid())
-            found.append(numbers_in(named, name, graph.labels))
-    return np.unique(np.concatenate(found))
+            found.append(numbers_in(table, name, graph.labels))
+    return np.setdiff1d(np.concatenate(found), NONE)
+
+
+def _points(basemap: Basemap, table: pa.Table, vertices: Array) -> Array:
+    """Return the rows' own points if they can be laid over the map, and else their vertices'."""
+    positions, geometry = basemap.positions, find_geometry(table)
+    snapped: Array = positions.points[vertices]
+    if geometry is None or basemap.origin != "graph":
+        return snapped
+    is_bare = geometry.crs is None or positions.crs is None  # pandas, for one, drops the system
+    own = Points.of(geometry, "the result")._replace(is_bare=is_bare).on(positions)
+    size = np.nanmax(positions.points, axis=0) - np.nanmin(positions.points, axis=0)
+    is_near = np.hypot(*(own - snapped).T) <= size.max()
+    return np.where(is_near[:, None], own, snapped)
 
 
 def _under(graph: InnerGraph, name: object, changed: Changed) -> str:

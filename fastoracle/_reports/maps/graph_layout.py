@@ -52,41 +52,43 @@ def _part(whole: Csr, start: int, stop: int) -> Csr:
 
 def _draw(csr: Csr, rounds: int) -> Array:
     """Draw a connected graph, with its longer side level."""
-    pivots, hops = _pivots(csr)
-    squares = hops.astype(np.float64) ** 2
+    pivots, distances = _pivots(csr)
+    squares = distances.astype(np.float64) ** 2
     squares -= squares.mean(axis=0)
     squares -= squares.mean(axis=1, keepdims=True)
     values, axes = np.linalg.eigh(squares @ squares.T)
     x, y = (squares.T @ axes[:, [-1, -2]] / np.maximum(values[[-1, -2]], 1e-9) ** 0.25).T
     points = x + 1j * y
     apart = abs(points - points[pivots, None])
-    points *= (apart * hops).sum() / (apart**2).sum()
+    points *= (apart * distances).sum() / (apart**2).sum()
     # Vertices that every pivot sees alike would never part.
     points += np.random.default_rng(0).normal(0, 0.1, (len(points), 2)) @ [1, 1j]
-    points = _relax(points.astype(np.complex64), csr, pivots, hops, rounds)
+    points = _relax(points.astype(np.complex64), csr, pivots, distances, rounds)
     points = points.astype(complex) - points.mean()
     return np.asarray(points * np.exp(-0.5j * np.angle((points**2).sum())))
 
 
 def _pivots(csr: Csr) -> tuple[Array, Array]:
-    """Return vertices that are each the farthest from those before, and the hops from them."""
+    """Return vertices that are each the farthest from those before, and the distances from them."""
     n = len(csr.first) - 1
     network = InnerGraph(RangeLabels(range(n)), csr, False).network
     pivots = np.zeros(n if n <= _ALL_ARE_PIVOTS else _PIVOTS, int)
-    hops, nearest = np.empty((len(pivots), n), np.float32), np.full(n, np.inf)
+    distances, nearest = np.empty((len(pivots), n), np.float32), np.full(n, np.inf)
     for at in range(len(pivots)):
         pivots[at] = nearest.argmax()
         found, _ = search(network, int(pivots[at]))
-        hops[at, found.vertex] = found.distance
-        nearest = np.minimum(nearest, hops[at])
-    return pivots, hops
+        distances[at, found.vertex] = found.distance
+        nearest = np.minimum(nearest, distances[at])
+    return pivots, distances
 
 
-def _relax(points: Array, csr: Csr, pivots: Array, hops: Array, rounds: int) -> Array:
+def _relax(points: Array, csr: Csr, pivots: Array, distances: Array, rounds: int) -> Array:
     """Move each vertex to the mean of where its neighbours and the pivots would have it."""
-    n, region = len(points), hops.argmin(axis=0)
-    pulls = np.zeros_like(hops)
-    for at, row in enumerate(hops):  # a pivot stands for the part of its region that is near it
+    n, region = len(points), distances.argmin(axis=0)
+    pulls = np.zeros_like(distances)
+    for at, row in enumerate(
+        distances
+    ):  # a pivot stands for the part of its region that is near it
         stands_for = np.searchsorted(np.sort(row[region == at]), row / 2, side="right")
         np.divide(stands_for, row**2, out=pulls[at], where=row > 1)
     u, v = arc_tails(csr).astype(np.int64), csr.head.astype(np.int64)
@@ -96,7 +98,7 @@ def _relax(points: Array, csr: Csr, pivots: Array, hops: Array, rounds: int) -> 
         u, v = np.concatenate([u, left, right]), np.concatenate([v, right, left])
         lengths = np.append(lengths, np.full(2 * len(left), 2.0))
         weights = lengths**-2
-    total, pushes = pulls.sum(axis=0) + np.bincount(u, weights, n), pulls * hops
+    total, pushes = pulls.sum(axis=0) + np.bincount(u, weights, n), pulls * distances
     for _ in range(rounds):
         away = points - points[pivots, None]
         wanted = points[pivots] @ pulls + (away * (pushes / (abs(away) + 1e-6))).sum(axis=0)
@@ -114,10 +116,10 @@ def _shelve(pieces: list[Array]) -> list[Array]:
     """Set the pieces side by side in rows, the tallest first."""
     pieces = [piece - complex(piece.real.min(), piece.imag.max()) for piece in pieces]
     sizes = np.array([(piece.real.max(), -piece.imag.min()) for piece in pieces]) + 1
-    room = max(sizes[:, 0].max(), 1.2 * sizes.prod(axis=1).sum() ** 0.5)
+    width = max(sizes[:, 0].max(), 1.2 * sizes.prod(axis=1).sum() ** 0.5)
     x = top = bottom = 0.0
     for at in np.argsort(-sizes[:, 1], kind="stable"):
-        if x + sizes[at, 0] > room:
+        if x + sizes[at, 0] > width:
             x, top = 0.0, bottom
         pieces[at] = pieces[at] + complex(x, top)
         x, bottom = x + sizes[at, 0], min(bottom, top - sizes[at, 1])

@@ -69,7 +69,8 @@ def measures_of(
         return short(numeric[0]), _own(table, numeric[0])
     raise InputError(
         "a map shows a table from impact, detours, flows, access, affected or routes, or the "
-        f"column= that you name; this one has the columns {show(table.column_names)}"
+        f"column= that you name, and closures go in closures=; "
+        f"this one has the columns {show(table.column_names)}"
     )
 
 
@@ -77,9 +78,12 @@ def numbers(table: pa.Table, name: str) -> Array:
     """Return a column as floats, with NaN for an empty cell."""
     if name not in table.column_names:
         raise InputError(f"no column is called {show(name)}; there are {show(table.column_names)}")
-    return load_table(table, "the result").numbers(
+    values = load_table(table, "the result").numbers(
         table.column_names.index(name), f"value of {show(name)}"
     )
+    if (marker := f"{name}_is_infinite") in table.column_names:  # as GeoJSON is written
+        return np.where(table[marker].fill_null(False).to_numpy(), np.inf, values)
+    return values
 
 
 def _impact(table: pa.Table, subjects: Subjects, unit: str) -> tuple[str, list[Measure]]:

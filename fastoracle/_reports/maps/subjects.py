@@ -77,7 +77,9 @@ class OfLinks(Subjects):
 
     def list_lines(self, graph: InnerGraph, rows: Array, amounts: Sequence[Array]) -> Array:
         u, v = graph.links.tail[self.links[rows]], graph.links.head[self.links[rows]]
-        return np.asarray(rows[runs(u, v, [values[rows] for values in amounts])])
+        return np.asarray(
+            rows[runs(u, v, [values[rows] for values in amounts], directed=graph.directed)]
+        )
 
 
 @dataclass(frozen=True, eq=False)

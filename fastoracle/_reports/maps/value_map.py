@@ -113,7 +113,7 @@ class ValueMap:
                 style = subjects.draw(canvas, one._replace(rows=plain))
                 if one.label:
                     canvas.sidebar.key(self._label(canvas, one), measure.heading, **style)
-            if np.any(self.measures[0].values[rows] * measure.values[rows]) and drawn:
+            if drawn and np.minimum(self.measures[0].values, measure.values)[rows].any():
                 rimmed = _rimmed(subjects, classes[len(classes) // 3].colour, drawn[-1].colour)
                 canvas.sidebar.key("with detours too", measure.heading, **rimmed)
             drawn += classes
