@@ -85,11 +85,10 @@ def graph_or_oracle(options: Namespace, *, quietly: bool = False) -> fo.Graph | 
 
 
 def graph_of(given: fo.Graph | fo.Oracle, options: Namespace) -> fo.Graph:
-    if isinstance(given, fo.Graph):
-        return given
-    if options.coordinates is None:
-        return given.graph
-    return graphs.with_coordinates(given.graph, options.coordinates, options.encoding)
+    graph = given if isinstance(given, fo.Graph) else given.graph
+    if graph is not given and options.coordinates is not None:
+        graph = graphs.with_coordinates(graph, options.coordinates, options.encoding)
+    return graphs.with_system(graph, getattr(options, "crs", None))
 
 
 def labels(graph: fo.Graph, flag: str, texts: Sequence[str]) -> list[Any]:
