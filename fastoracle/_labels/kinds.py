@@ -17,6 +17,7 @@ from .columns import Column, to_list, to_objects
 
 IN_CACHE = 1 << 15  # integers at a time, so that no pass makes a copy of a whole column
 
+_FEW_TEXTS = 200  # which are not worth compiling a kernel for
 _INTEGER_TEXT = r"^(0|-?[1-9][0-9]{0,17})$"
 _WHOLE_FLOAT_TEXT = r"^(0|-?[1-9][0-9]{0,14})(\.0+)?$"
 
@@ -144,7 +145,7 @@ class TextLabels(Labels):
     kind = "string"
 
     def find(self, column: Column) -> Array:
-        if not isinstance(column, pa.Array):
+        if not isinstance(column, pa.Array) or len(self) + len(column) <= _FEW_TEXTS:
             return self._find_each(column)
         texts, found = _texts(column), indices(len(column))
         keys = _keys(texts)

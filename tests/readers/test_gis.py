@@ -14,8 +14,9 @@ import pytest
 from shapely import LineString, Point
 
 import fastoracle as fo
-from fastoracle._graphs.geometry import coordinate_system, find_geometry
 from fastoracle._graphs.graph import inner_graph
+from fastoracle._tabular.crs import coordinate_system
+from fastoracle._tabular.geometry import find_geometry
 from tests.readers.meaning import arcs_of, heard
 
 CORNERS = np.array([[0, 0], [300, 0], [300, 400]]) + np.array([500_000, 5_000_000])

@@ -35,3 +35,12 @@ def test_guarded_ids_come_back_as_they_were(tmp_path):
 def test_a_binary_file_is_not_blamed_on_its_encoding(read):
     with pytest.raises(ValueError, match=r"is a binary file, of a format that is not read$"):
         read(b"\x89HDF\r\n\x1a\n" + bytes(99), "trips.omx")
+
+
+@pytest.mark.parametrize("n", [5, 500])
+def test_few_and_many_text_labels_are_found_alike(n):
+    names = [f"ü{at}" * (1 + at % 4) for at in range(n)]
+    graph = fo.Graph.from_edges(names[:-1], names[1:])
+    assert graph.links["v"].to_pylist() == names[1:]
+    with pytest.raises(KeyError, match=f"row {n}: 'ü' is not a vertex"):
+        fo.impact(graph, nearest=[*names, "ü"])
