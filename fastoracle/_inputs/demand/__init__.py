@@ -16,7 +16,7 @@ from ..._tabular.table import Table
 from ..lists import snap_rows
 from ..vertices import label_column
 from ..zones import Zones, zones_for
-from . import columns, matrix, tntp
+from . import long_table, matrix, tntp
 
 
 class DemandRows(NamedTuple):
@@ -39,15 +39,15 @@ class Demand(NamedTuple):
         """Return origins, destinations and volumes. Pairs may repeat."""
         if self._is_sparse:
             return matrix.from_sparse(self.volumes, graph)
-        table = columns.with_pairs_split(self._table())
-        pair = columns.named_pair(table.names)
+        table = long_table.with_pairs_split(self._table())
+        pair = long_table.named_pair(table.names)
         zones = self._zones(graph, table, pair or ())
-        if not columns.names_trips(table.names) and (found := matrix.read(table, zones)):
+        if not long_table.names_trips(table.names) and (found := matrix.read(table, zones)):
             return found
         if pair is None and table.geometry is not None:
             raise table.lacks("origin, destination and volume", " (places go with nearest=)")
-        columns.question_pair(table, pair)
-        ends, volumes = columns.read(table, pair, 2)
+        long_table.question_pair(table, pair)
+        ends, volumes = long_table.read(table, pair, 2)
         origins, destinations = (zones.in_column(table, at) for at in ends)
         zones.warn_if_unsure(origins, destinations)
         return origins, destinations, volumes
@@ -57,7 +57,7 @@ class Demand(NamedTuple):
         return self.rows(graph)[:2]
 
     def rows(self, graph: InnerGraph) -> DemandRows:
-        if self._is_sparse or columns.named_pair((table := self._table()).names):
+        if self._is_sparse or long_table.named_pair((table := self._table()).names):
             raise InputError(
                 "with nearest=, demand is a table of vertex and volume, such as population, "
                 "and not one of trips"
@@ -65,12 +65,12 @@ class Demand(NamedTuple):
         if table.form == "array" and table.width == 1:
             if table.n_rows != (n := graph.n_vertices):
                 raise InputError(f"demand has {table.n_rows:,} volumes for {n:,} vertices")
-            return DemandRows(np.arange(n), columns.volumes_in(table, 0), table)
+            return DemandRows(np.arange(n), long_table.volumes_in(table, 0), table)
         if self.nodes is None and (snapped := snap_rows(graph, table, roles.HOME)):
-            return DemandRows(snapped[0], columns.read(table, (), 0)[1], table, snapped[1])
+            return DemandRows(snapped[0], long_table.read(table, (), 0)[1], table, snapped[1])
         role = roles.HOME if self.nodes is None else (*roles.ZONE, *roles.HOME)
         named = label_column(table, role, graph.labels)
-        [at], volumes = columns.read(table, None if named is None else [named], 1)
+        [at], volumes = long_table.read(table, None if named is None else [named], 1)
         zones = self._zones(graph, table, [] if named is None else [named])
         vertices = zones.in_column(table, at)
         zones.warn_if_unsure(vertices)
@@ -85,7 +85,7 @@ class Demand(NamedTuple):
         is_columns = isinstance(given, dict) and any(map(is_column, given.values()))
         if not (is_path(given) or is_table(given) or is_columns):
             return from_rows(given, "demand").with_index_first()
-        hints = {"header": columns.is_header, "shapes": "Point|Polygon", "special": tntp.read}
+        hints = {"header": long_table.is_header, "shapes": "Point|Polygon", "special": tntp.read}
         table = load_table(given, "demand", self.encoding, **hints)
         ids, names = table.row_ids, table.names
         if ids and ids.name == "index" and names and not table.n_index and not table.shape_columns:

@@ -16,7 +16,7 @@ from ..._labels.columns import to_list, to_objects
 from ..._tabular.table import Table
 from ..vertices import unguard_labels
 from ..zones import Zones
-from .columns import checked_volumes, question_points
+from .long_table import checked_volumes, question_points
 
 _Triples = tuple[Array, Array, Array]
 
