@@ -47,7 +47,8 @@ def read_list(file: TextFile, labels: Labels, name: str) -> Table | None:
             break
     _, entries, titles = best
     if not entries:
-        raise InputError(f"{file.name} lists no {name}, one per line or in a column 'vertex'")
+        noun = "facilities" if name == "nearest" else name
+        raise InputError(f"{file.name} lists no {noun}, one per line or in a column 'vertex'")
     for number, _, cells in titles:
         file.warn_once("title", number, f"{show(' '.join(cells))} is skipped as a title")
     lines, texts = zip(*entries, strict=True)
@@ -62,7 +63,7 @@ def read_list(file: TextFile, labels: Labels, name: str) -> Table | None:
 
 def _has_columns(file: TextFile, delimiter: str, labels: Labels) -> bool:
     rows = islice((row for row in file.sample(delimiter) if row.kind != COMMENT), _TOP_ROWS)
-    for top, below in pairwise(rows):
+    for top, below in pairwise([*rows, Line(0, PLAIN, [])]):
         known = are_known([*top.cells, delimiter.join(top.cells)], labels)
         if len(top.cells) > 1 and is_header(top.cells) and not (known[:-1].all() or known[-1]):
             # "Node ID" above "New York" is one column.

@@ -85,9 +85,9 @@ def find_all(
 def _lookalike(label: object, labels: Labels) -> str:
     """Explain a label that differs from a vertex only in how its accents are stored."""
     if isinstance(label, str):
-        for twin in unicodedata.normalize("NFC", label), unicodedata.normalize("NFD", label):
-            if labels.find_one(twin) is not None:
-                return f", which spells {label[:80]!a} as {twin[:80]!a}"
+        for form in unicodedata.normalize("NFC", label), unicodedata.normalize("NFD", label):
+            if labels.find_one(form) is not None:
+                return f", which spells {label[:80]!a} as {form[:80]!a}"
     return ""
 
 

@@ -1,4 +1,4 @@
-"""The gate for labels: whatever container they come in, they leave as one of three columns."""
+"""Labels are validated here: from any container, they leave as one of three kinds of column."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping

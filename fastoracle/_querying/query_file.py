@@ -30,7 +30,7 @@ from .validation import ONLY_EDGES, not_an_edge
 # The source is a vertex. A failed vertex or link is both `u` and `v`.
 QUERY = record(source=Index, target=Index, kind=Index, u=Index, v=Index, distance=np.float64)
 _SMALL = 1 << 22  # bytes that are not worth a file
-_TEXT_GROWTH = 64  # about what a byte of a query file takes while it is parsed, with room to spare
+_TEXT_GROWTH = 64  # about what a byte of a query file takes while it is parsed, and a margin
 _CHUNK = 1 << 14
 
 
@@ -140,9 +140,9 @@ def _spool() -> Iterator[_Spool]:
 
 
 def _fail(queries: Array, kind: int, numbers: Array) -> None:
-    rows = numbers != NONE
-    queries["kind"][rows] = kind
-    queries["u"][rows] = queries["v"][rows] = numbers[rows]
+    if (rows := numbers != NONE).any():
+        queries["kind"][rows] = kind
+        queries["u"][rows] = queries["v"][rows] = numbers[rows]
 
 
 def _answer(spool: _Spool, threads: int, page: Solver) -> None:

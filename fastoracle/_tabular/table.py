@@ -168,6 +168,7 @@ class Table:
     def lacks(self, expected: str, hint: str = "") -> InputError:
         """Make the error for a table without the columns that it needs."""
         found = show(self.names) if self.names else f"{self.width} column(s) and no header"
+        found = found if self.width else "nothing"
         return InputError(f"{self.where}: expected {expected}; found {found}{hint}")
 
     def number_ends(self, ends: Sequence[int]) -> tuple[Labels, list[Array]]:

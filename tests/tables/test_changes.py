@@ -60,8 +60,8 @@ def test_random_tables(directed):
             for row in rows:
                 if row["scenario"] == name:
                     apply(row, links, directed)
-            ways = [(*pair[::step], now[step < 0]) for pair, _, now in links for step in (1, -1)]
-            assert arcs == shortest(way for way in ways if way[2] < math.inf), seed
+            both = [(*pair[::step], now[step < 0]) for pair, _, now in links for step in (1, -1)]
+            assert arcs == shortest(arc for arc in both if arc[2] < math.inf), seed
 
 
 def test_links_of_an_unweighted_graph_count_one(csv):

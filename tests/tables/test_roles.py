@@ -11,7 +11,7 @@ from tests.readers.meaning import heard
 
 from .network import ROADS, coordinates, increases, scenarios, zones
 
-TO_4 = [15, 40, 75, 0]  # what each link's failure adds to all the ways to vertex 4
+TO_4 = [15, 40, 75, 0]  # what each link's failure adds to all trips to vertex 4
 NETWORK = "id,from,to,min / 1,1,2,5 / 2,2,3,5 / 3,3,4,5 / 4,1,4,30"
 
 
