@@ -6,7 +6,7 @@ Finding the column needs only pyarrow. Reading it needs the `geo` extra.
 import json
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -18,10 +18,11 @@ from fastoracle_kernels.base.arrays import Array
 from .._base.arrow import is_blank, is_text, matches, plain, substitute
 from .._base.errors import InputError, require, show, warn
 from .crs import coordinate_system, degrees, distorts, fitting_system, geocentric, metres_in_a_unit
-from .polylines import Polylines
+from .polylines import CHUNK, Polylines
 from .roles import SHAPE
 
-_WKT = r"""(?i)^[\s'"]*(SRID=\d+;\s*)?(MULTI)?(LINESTRING|POINT|POLYGON)\s*(Z?M?\s*\(|EMPTY)"""
+_KINDS = "(MULTI|COMPOUND)?(LINESTRING|POINT|POLYGON|CIRCULARSTRING|CURVE)"
+_WKT = rf"""(?i)^[\s'"]*(SRID=\d+;\s*)?{_KINDS}\s*(Z?M?\s*\(|EMPTY)"""
 _HEX_WKB = r"^(010[25]0000|00[02468AaCcEe]000000[25])([0-9A-Fa-f]{2}){5,}$"  # PostGIS's lines
 _NOTHING = r"(?i)^(none|null|nan|na|\\N)$"
 _EXTENSION, _DETAILS = b"ARROW:extension:name", b"ARROW:extension:metadata"
@@ -65,6 +66,9 @@ class Geometry:
     @cached_property
     def polylines(self) -> Polylines:
         """The lines, with the parts of each joined end to end where they can be."""
+        if len(self.column) > CHUNK and "shapes" not in vars(self):
+            starts = range(0, len(self.column), CHUNK)
+            return Polylines.joined({at: self.part(at, CHUNK).polylines for at in starts})
         lines = self.lines().copy()
         import shapely
 
@@ -74,6 +78,10 @@ class Geometry:
             merged = shapely.line_merge(lines[split], directed=directed)
             lines[split] = np.where(shapely.get_num_geometries(merged) == 1, merged, lines[split])
         return Polylines.of(lines)
+
+    def part(self, start: int, size: int) -> "Geometry":
+        column = self.column[start : start + size]
+        return replace(self, column=column, place=lambda row: self.place(start + row))
 
     def end_points(self) -> tuple[Array, Array]:
         """Return where each line starts and ends, as (m, 2) arrays. NaN if there is no line."""

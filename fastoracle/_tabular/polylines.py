@@ -1,5 +1,6 @@
 """Many lines as one array of points, so that numpy can work on all of them at once."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import Array
 
-_CHUNK = 50_000  # lines that exist as shapely objects at one time
+CHUNK = 50_000  # lines that exist as shapely objects at one time, since those take much memory
 
 
 class Polylines(NamedTuple):
@@ -30,6 +31,17 @@ class Polylines(NamedTuple):
         starts[in_parts[(np.cumsum(part_sizes) - part_sizes)[part_sizes > 0]]] = True
         first = np.flatnonzero(starts)
         return cls(points, first, np.searchsorted(offsets, first[:-1], side="right") - 1)
+
+    @classmethod
+    def joined(cls, parts: Mapping[int, "Polylines"]) -> "Polylines":
+        """Put together the lines of several ranges of rows, each under its first row."""
+        width = max(part.points.shape[1] for part in parts.values())
+        first = np.cumsum(np.concatenate([[0], *(np.diff(part.first) for part in parts.values())]))
+        points, start = np.full((first[-1], width), np.nan), 0
+        for own, _, _ in parts.values():
+            points[start : start + len(own), : own.shape[1]] = own
+            start += len(own)
+        return cls(points, first, np.concatenate([part.row + at for at, part in parts.items()]))
 
     def by_point(self, values: Array) -> Array:
         """Repeat a value of each line for its points."""
@@ -65,8 +77,8 @@ class Polylines(NamedTuple):
         import shapely
 
         chunks = [pa.nulls(0, pa.large_binary())]
-        for start in range(0, len(self.row), _CHUNK):
-            first = self.first[start : start + _CHUNK + 1]
+        for start in range(0, len(self.row), CHUNK):
+            first = self.first[start : start + CHUNK + 1]
             points = self.points[first[0] : first[-1]]
             line = np.repeat(np.arange(len(first) - 1), np.diff(first))
             shapes = shapely.linestrings(points, indices=line)

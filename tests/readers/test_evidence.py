@@ -193,6 +193,8 @@ def test_names_cut_to_ten_letters_keep_their_role(tmp_path, columns):
         ("cost,rcost", True),
         ("minutes,return_minutes", "minutes"),
         ("time,rtime", "time"),
+        ("fw_time,bw_time", "fw_time"),
+        ("igp_a_to_z,igp_z_to_a", "igp_a_to_z"),
     ],
 )
 def test_two_lengths_are_followed_or_told(read, header, weight):
@@ -211,6 +213,19 @@ def test_two_lengths_are_followed_or_told(read, header, weight):
 )
 def test_states_of_service(read, text):
     assert arcs_of(read(lines(text))).keys() == {(1, 2), (2, 1), (2, 3), (3, 2)}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "u,v,switch_status / 1,2,closed / 2,3,closed / 3,4,open",
+        "u,v,state / 1,2,up / 2,3,up / 3,4,down",
+    ],
+)
+def test_the_advice_about_other_states_is_right(read, text):
+    graph = read(lines(text), **advice_in(heard(read, lines(text))[1]))
+    assert arcs_of(graph).keys() == {(1, 2), (2, 1), (2, 3), (3, 2)}
+    assert read(lines("u,v,state / 1,2,NY / 2,3,NJ")).n_edges == 2
 
 
 def test_service_that_takes_out_most_rows_is_told(read):
@@ -284,7 +299,7 @@ def test_lengths_in_a_projection_that_distorts(crs):
 )
 def test_other_xml_is_not_taken_for_broken_graphml(read, root):
     with pytest.raises(fo.FastOracleError, match=r"is XML with the root <(net|network|kml)>"):
-        read(f'<?xml version="1.0"?>\n<!-- made today -->\n{root}')
+        read(f'<?xml version="1.0"?>\n<!-- made from <input/> -->\n{root}')
 
 
 TNTP = """<NUMBER OF NODES> 3\n<NUMBER OF LINKS> 2\n<END OF METADATA>

@@ -17,6 +17,8 @@ import shapely
 from shapely import LineString, MultiLineString
 
 import fastoracle as fo
+from fastoracle._graphs.graph import inner_graph
+from fastoracle._tabular import geometry, polylines
 from tests.readers.meaning import advice_in, arcs_of, distance, heard
 
 MAIN, SIDE = [(0, 0), (100, 0), (300, 0)], [(100, 0), (100, 50)]
@@ -233,6 +235,7 @@ def test_the_ids_of_rows_do_not_name_pieces():
         (layer(MAIN), {"split": "yes"}, "True or False"),
         (layer(MAIN, u=[1], v=[2]), {"split": True, "columns": ("u", "v")}, "cannot name"),
         (layer(MAIN, SIDE, w=[-3, 1]), {"split": True, "weight": "w"}, "row 0: .* is -3"),
+        ({"id": [1], "wkt": ["CIRCULARSTRING(0 0, 1 1, 2 0)"]}, {}, "holds curves"),
         ([(1, 2)], {"split": True}, "split= does not apply"),
         (nx.path_graph(3), {"tolerance": 1}, "tolerance= does not apply"),
         (pd.DataFrame({"u": [1], "v": [2]}), {"columns": "geometry"}, "finds no geometry"),
@@ -241,6 +244,24 @@ def test_the_ids_of_rows_do_not_name_pieces():
 def test_refusals(given, options, message):
     with pytest.raises(fo.FastOracleError, match=message):
         fo.as_graph(given, **options)
+
+
+def test_large_layers_are_taken_in_chunks(monkeypatch):
+    lines = [
+        *random_lines(np.random.default_rng(0), 6, 9),
+        None,
+        None,
+        None,
+        [(0, 0, 1), (1, 1, 2)],
+    ]
+    whole = quietly(layer(*lines), split=True, weight=True)
+    for module in geometry, polylines:
+        monkeypatch.setattr(module, "CHUNK", 2)
+    chunked = quietly(layer(*lines), split=True, weight=True)
+    assert (chunked.links, arcs_of(chunked)) == (whole.links, arcs_of(whole))
+    assert inner_graph(chunked).links.columns == inner_graph(whole).links.columns
+    with pytest.raises(fo.FastOracleError, match=f"row {len(lines)}: .* not a line"):
+        fo.as_graph(layer(*lines, shapely.Point(0, 0)), split=True)
 
 
 def test_a_tolerance_that_would_take_quadratic_time_is_refused():

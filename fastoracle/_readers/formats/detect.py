@@ -9,13 +9,13 @@ from ..._base.errors import InputError
 from ..._base.numbers import is_count
 from ..._tabular.text import BLANKS, TextFile
 from .metis import line_shape
-from .unsupported import TOP_BYTES, refuse_foreign
+from .unsupported import TOP_BYTES, XML_PROLOGUE, refuse_foreign
 
 # Groups are atomic, and not possessive, since Python before 3.11.5 gets the latter wrong.
 _GML_PAIR = rb'[a-z_]\w*\s+(?:"[^"]*"|[-+.\d]\S*)\s+'
 _SIGNATURES = {
     "mtx": rb"(?:\s*[%#][^\r\n]*+)*?\s*%++\s*MatrixMarket",
-    "osm": rb"\s*(?><[?!][^>]*>\s*)*<osm[\s>]",
+    "osm": XML_PROLOGUE + rb"<osm[\s>]",
     "graphml": rb"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml[\s>])",
     "tntp": rb"(?:\s*[~<][^\r\n]*+)*?\s*<(NUMBER OF \w+|END OF METADATA)>",
     "dimacs": rb"(?>(?:\s*[c#%][^\r\n]*+)*)\s*p[ \t]+[a-z]\S*[ \t]+[-+.\d]+[ \t]+[-+.\d]",

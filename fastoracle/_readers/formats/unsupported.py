@@ -12,7 +12,7 @@ from ..._tabular.text import TextFile
 TOP_BYTES = 1 << 16  # where a mark that is not the very first line is looked for
 
 _ANY_LINE = rb"(?:[^\r\n]*+[\r\n])*?[ \t]*"
-_XML = rb"\s*(?><[?!][^>]*>\s*)*"
+XML_PROLOGUE = rb"\s*(?>(?:<!--(?s:.*?)-->|<[?!][^>]*>)\s*)*"
 _AS_A_TABLE = "export its links as CSV or GeoPackage"
 
 
@@ -49,7 +49,7 @@ _FORMATS = (
     _Foreign(
         "an SNDlib network",
         rb"\s*\?SNDlib|%b<network[^>]*sndlib|%b(NODES|LINKS)[ \t]*\([ \t]*[\r\n]"
-        % (_XML, _ANY_LINE),
+        % (XML_PROLOGUE, _ANY_LINE),
         way_in=_through("networkx.node_link_graph(topohub.get('sndlib/NAME'), edges='edges')"),
     ),
     _Foreign(
@@ -62,7 +62,7 @@ _FORMATS = (
         _ANY_LINE + rb"EDGE_(WEIGHT_TYPE|DATA_FORMAT)[ \t]*:",
         way_in=_through("tsplib95.load(path).get_graph()"),
     ),
-    _Foreign("GEXF", _XML + rb"<gexf\b", way_in=_through("networkx.read_gexf(path)")),
+    _Foreign("GEXF", XML_PROLOGUE + rb"<gexf\b", way_in=_through("networkx.read_gexf(path)")),
     _Foreign(
         "LEDA", rb"\s*(?>#[^\r\n]*\s*)*LEDA\.GRAPH", way_in=_through("networkx.read_leda(path)")
     ),
@@ -90,12 +90,8 @@ def refuse_foreign(file: TextFile) -> None:
         marked = foreign.mark and re.match(foreign.mark, top, re.IGNORECASE)
         if marked or file.suffix in foreign.suffixes:
             raise refusal(file, foreign, "format= says so if it is something else")
-    root = (
-        re.match(_XML + rb"<(?:\w+:)?([A-Za-z_][\w.-]{0,40})[\s>/]", top)
-        if top.lstrip().startswith(b"<")
-        else None
-    )
-    is_xml = top.lstrip().startswith((b"<?xml", b"<!")) or b"</" in top
+    root = re.match(XML_PROLOGUE + rb"<(?:\w+:)?([A-Za-z_][\w.-]{0,40})[\s>/]", top)
+    is_xml = top.lstrip().startswith((b"<?xml", b"<!")) or b"</" in top  # and no "<a> <b>" of RDF
     if root and is_xml and root[1].lower() not in (b"graphml", b"osm"):
         foreign = _Foreign(f"XML with the root <{root[1].decode()}>", None, (), _AS_A_TABLE)
         raise refusal(file, foreign, "of XML, only GraphML and OpenStreetMap are")

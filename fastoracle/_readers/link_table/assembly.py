@@ -136,7 +136,10 @@ def _weighted(
     if (geometry := lines or table.geometry) is None:
         raise options.no_weights(table.where, table.names)
     unit = "metres" if geometry.crs else "that of the coordinates, which have no coordinate system"
-    return replace(edges, weights=geometry.metres()).noting(weight="the lines' lengths", unit=unit)
+    if roles.pieces:
+        geometry.question_unit("lengths are")
+    metres = roles.pieces.metres if roles.pieces else geometry.metres()
+    return replace(edges, weights=metres).noting(weight="the lines' lengths", unit=unit)
 
 
 def _described(edges: EdgeList, roles: Roles, weight: int | None) -> EdgeList:

@@ -9,7 +9,7 @@ from ..._tabular.roles import KEY, LINK_IDS, NAMES, ROW_IDS
 from ..._tabular.table import Table
 from ..options import Options
 from ..streets.pieces import Pieces
-from .conventions import CIRCUITS, CODES, COSTS, CUT_WORDS, LOOKALIKES, TWO_LENGTHS
+from .conventions import CIRCUITS, CODES, COSTS, CUT_WORDS, LOOKALIKES, OPPOSITE_WORDS, TWO_LENGTHS
 from .ends import find, is_cut_from, locate
 
 _USUAL_NAMES = {
@@ -93,6 +93,15 @@ class Roles:
             return costs[1]
         return next((back for _, back in self._pairs_from(weight)), None)
 
+    def doubtful_backs(self, weight: int) -> list[int]:
+        """Return the columns that are not followed, but may hold the lengths from head to tail."""
+        if self._is_off("reverse_weight") or not self._folded:
+            return []
+        own, names = self.table.names[weight], self.table.names
+        opposites = [at for at in sorted(self._free) if _are_opposites(own, names[at])]
+        found = opposites + self.lookalikes("reverse_weight")
+        return [at for at in found if self.table.has_numbers(at)]
+
     def forward_weight(self, others: Sequence[int]) -> int | None:
         """Find the first of two columns of lengths by what they share, as time is in time_ab."""
         weight = self.options.weight
@@ -118,8 +127,21 @@ class Roles:
         return value is False or (value is True and role == "direction")
 
 
+def _words(name: object) -> list[str]:
+    return [word.lower() for word in re.split(r"[\W_]|(?<=[a-z])(?=[A-Z])", str(name))]
+
+
+def _are_opposites(first: object, second: object) -> bool:
+    """Tell names such as fw_time and bw_time, t_12 and t_21, or a_to_z and z_to_a."""
+    ours, theirs = _words(first), _words(second)
+    if len(ours) != len(theirs) or ours == theirs:
+        return False
+    (a, b), *others = [pair for pair in zip(ours, theirs, strict=True) if pair[0] != pair[1]]
+    return others == [(b, a)] or (not others and (a == b[::-1] or {a, b} in OPPOSITE_WORDS))
+
+
 def _completed(name: object) -> str:
     """Fold a name. If a Shapefile has cut it within a word that we know, complete that word."""
-    last = re.split(r"[\W_]|(?<=[a-z])(?=[A-Z])", str(name))[-1].lower()
+    last = _words(name)[-1]
     words = (word for word in CUT_WORDS if len(last) > 1 and word.startswith(last))
     return fold(name) + (next(words, last)[len(last) :] if len(str(name)) == 10 else "")

@@ -159,8 +159,9 @@ def _conventions(
     roles: Roles, option: str, is_grid: bool, at: int, *, strangers: bool
 ) -> list[Convention]:
     """Return those that know a column's name; then, with `strangers`, all the others."""
-    fitting = [c for c in CODES if c.option == option and c.in_grids in (None, is_grid)]
     name = roles.table.name_of(at)
+    is_grid = is_grid or re.search("switch|breaker", fold(name)) is not None
+    fitting = [c for c in CODES if c.option == option and c.in_grids in (None, is_grid)]
     own = [
         c for c in fitting if any(fold(name) == fold(x) or is_cut_from(name, x) for x in c.names)
     ]
@@ -215,7 +216,7 @@ def _doubt(roles: Roles, option: str, at: int, is_grid: bool, *, vague: bool = F
     )
     if not strange.any() and not is_reversed:
         return [_offer(table, option, at)] if len(set(meanings.tolist())) > 1 else []
-    if vague and Direction.CLOSED not in meanings:
+    if (vague or fold(name) == "state") and Direction.CLOSED not in meanings:
         return []
     usual = "direction" if option == "direction" else "in_service"
     advice = f"if so, name it {show(usual)} and {_RECODE[option]}; {option}=False says it does not"

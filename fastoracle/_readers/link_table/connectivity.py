@@ -45,8 +45,8 @@ def question_uncoded(edges: EdgeList, roles: Roles, weight: int | None) -> None:
     table, options = roles.table, roles.options
     if not options.directed or edges.arcs is not None or "direction" in options.roles:
         return
-    backs = roles.lookalikes("reverse_weight") if options.weighted and weight is not None else []
-    if back := next((show(table.name_of(at)) for at in backs if table.has_numbers(at)), None):
+    if backs := roles.doubtful_backs(weight) if options.weighted and weight is not None else []:
+        back = show(table.name_of(backs[0]))
         advice = f"if so, reverse_weight={back} follows it; reverse_weight=False says it does not"
         warn(
             f"{table.where}: {back} may give the lengths back, but every row is one-way ({advice})"

@@ -118,8 +118,8 @@ CODES = (
 # Folded names that are not followed, but may mean the same. GMNS's dir_flag is about the shape.
 LOOKALIKES = {
     "direction": r".*(oneway|twoway|direction|directed).*|dirflag|(trav|traf|flow|link).*dir",
-    "in_service": r".*(inserv|ofservice|outage).*"
-    r"|(line|link|branch|switch|service|admin|op\w*)stat(us|e)",
+    "in_service": r".*(inserv|ofservice|outage).*|state"
+    r"|(line|link|branch|switch|breaker|service|admin|op\w*)stat(us|e)",
     "circuits": r".*(parallel|circuits).*",
     "link_id": r"(link|edge|line|branch|arc|seg|segment|pipe|road|street|feature|row)"
     r"(no|nr|num|number|id|key|code|index)|no|nr|index|unnamed0",
@@ -155,6 +155,11 @@ TWO_LENGTHS = (
     ("{}_fwd", "{}_bwd"),
     ("fwd_{}", "rev_{}"),
     ("fwd_{}", "bwd_{}"),
+)
+# Words that may tell two such columns apart in other names. Those are not followed.
+OPPOSITE_WORDS = (
+    *({"f", "b"}, {"f", "r"}, {"fw", "bw"}, {"up", "down"}, {"in", "out"}, {"pos", "neg"}),
+    *({"nb", "sb"}, {"eb", "wb"}, {"tx", "rx"}, {"inbound", "outbound"}),
 )
 # pgRouting's cost, and the names of its reverse. They say where a row leads whatever the weight is.
 COSTS = "cost", "reverse_cost", "rcost"

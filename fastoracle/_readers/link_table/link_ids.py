@@ -68,12 +68,14 @@ def _question_numbers(roles: Roles) -> None:
     columns = [(table.name_of(at), table.arrow(at)) for at in usual + roles.lookalikes("link_id")]
     for name, cells in [*columns, *filter(None, [table.row_ids])]:
         with suppress(FastOracleError):
+            if pa.types.is_temporal(cells.type):
+                continue
             ids = as_numbers(cells, len(cells), lambda *_: InputError())
             rows, n_distinct = np.arange(len(ids)), len(np.unique(ids[ids == ids]))
             if 2 * n_distinct < max(len(ids), 3) or not np.any(np.isin(ids, rows) & (ids != rows)):
                 continue
             if n_distinct == len(ids):
-                advice = f"link_id={show(name)} takes those ids, and False the numbers"
+                advice = f"link_id={show(name)} takes those ids, and link_id=False the numbers"
             else:
                 advice = (
                     "it does not give each row an id of its own; link_id=False takes the numbers"

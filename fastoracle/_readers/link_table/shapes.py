@@ -42,7 +42,7 @@ def ends_by_shapes(
             raise InputError(f"{table.where}: columns= finds no geometry, such as WKT or WKB")
         return None
     if not (is_named or options.tolerance) and (at := connector_column(table)) is not None:
-        return join_segments(table, replace(geometry, crs=geometry.crs or "OGC:CRS84"), at)
+        return join_segments(table, replace(geometry, crs=geometry.crs or "OGC:CRS84"), at, options)
     if is_named or options.joining:
         return join_lines(table, geometry, options)
     others = [at for at in table.usable if at not in taken and at not in table.shape_columns]
@@ -72,7 +72,7 @@ def _names_geometry(table: Table, options: Options) -> bool:
 def _named_ends(table: Table, geometry: Geometry, candidates: Sequence[Ends]) -> Ends | None:
     """Return the first pair that the lines bear out, or at least do not rule out."""
     if len(geometry.column) > _SAMPLE_ROWS:
-        geometry = replace(geometry, column=geometry.column[:_SAMPLE_ROWS])
+        geometry = geometry.part(0, _SAMPLE_ROWS)
     fits = [(ends, _fit(table, geometry, ends[:2])) for ends in candidates]
     for ends, found in fits:
         if ends.is_property:

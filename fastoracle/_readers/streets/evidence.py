@@ -1,12 +1,14 @@
 """What the shapes of rows say about their columns: whether two are ends, and rows are mirrors."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from fastoracle_kernels.base.arrays import Array
 
+from ..._base.arrow import to_arrow
 from ..._graphs.edges import EdgeList
 from ..._graphs.mirrors import owners
 from ..._tabular.geometry import Geometry
@@ -70,10 +72,9 @@ def lists_arcs(edges: EdgeList, geometry: Geometry) -> bool:
     second = np.flatnonzero(owner != np.arange(len(owner)))
     n_others = np.count_nonzero(edges.tails != edges.heads) - 2 * len(second)
     if 0 < len(second) < _FEW_PAIRS:
-        shapes = geometry.shapes
+        pairs = to_arrow(np.append(second, owner[second]))
+        ours, theirs = replace(geometry, column=geometry.column.take(pairs)).shapes.reshape(2, -1)
         import shapely
 
-        second = second[
-            ~shapes[second].astype(bool) | shapely.equals(shapes[second], shapes[owner[second]])
-        ]
+        second = second[shapely.is_missing(ours) | shapely.equals(ours, theirs)]
     return len(second) > n_others or len(second) >= max(_FEW_PAIRS, n_others // 4)

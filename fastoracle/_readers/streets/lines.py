@@ -172,11 +172,11 @@ def _question_junctions(where: str, sizes: Array, missed: _Missed) -> None:
         )
     if missed.n_shared:
         facts.append(f"touch without a junction at {missed.n_shared:,} inner point(s)")
-        advice.append("split=True joins them there, and False says that they do not meet")
+        advice.append("split=True joins them there, and split=False does not")
     if len(missed.gaps):
         facts.append(f"miss each other narrowly in {len(missed.gaps):,} place(s)")
         enough = float(f"{1.1 * missed.gaps.max():.2g}")
-        advice.append(f"tolerance={enough} closes those gaps, and 0 leaves them open")
+        advice.append(f"tolerance={enough} closes those gaps, and tolerance=0 does not")
     if not facts:
         return
     if len(sizes) > 1:

@@ -18,6 +18,7 @@ from ..._labels import encode
 from ..._tabular.geometry import Geometry
 from ..._tabular.polylines import Polylines
 from ..._tabular.table import Table
+from ..options import Options
 from .lines import Lines
 from .pieces import Pieces
 
@@ -32,7 +33,7 @@ def connector_column(table: Table) -> int | None:
     return at if any("connector_id" in cell for cell in table.sample(at)) else None
 
 
-def join_segments(table: Table, geometry: Geometry, at: int) -> Lines:
+def join_segments(table: Table, geometry: Geometry, at: int, options: Options) -> Lines:
     lines, n_rows = geometry.polylines, len(geometry.column)
     if not np.array_equal(lines.row, np.arange(n_rows)):
         row = int(np.argmax(np.bincount(lines.row, minlength=n_rows) != 1))
@@ -48,7 +49,7 @@ def join_segments(table: Table, geometry: Geometry, at: int) -> Lines:
     edges = EdgeList(labels, *pieces.row_ends(), table.place, arcs=False)
     edges = replace(edges, coordinates=coordinates, crs=geometry.crs)
     edges = edges.noting(ends="Overture's 'connectors'; segments of every class count")
-    if "access_restrictions" not in table.names:
+    if "access_restrictions" not in table.names or "direction" in options.roles:
         return Lines(edges, geometry, pieces, (at,))
     rules = table.names.index("access_restrictions")
     edges = edges.noting(direction="the headings that 'access_restrictions' denies to all")

@@ -22,7 +22,7 @@ _BY_ROW = "directions", "closed", "spare", "halves"
 
 @dataclass(frozen=True, eq=False)
 class Pieces:
-    """Every array is by piece. A row without a line is one piece, so that no row is lost."""
+    """Every array but `metres` is by piece. A row without a line is one piece, so that no row is lost."""
 
     geometry: Geometry
     row: Array
@@ -30,12 +30,14 @@ class Pieces:
     heads: Array
     shares: Array  # of the row's length
     shapes: pa.Array  # WKB
+    metres: Array  # by row
 
     @classmethod
     def of(cls, geometry: Geometry, lines: Polylines, tails: Array, heads: Array) -> "Pieces":
         check_size(0, len(tails), "the split lines")
         n_rows, lengths = len(geometry.column), lines.total(geometry.steps(lines))
-        totals = np.bincount(lines.row, lengths, n_rows)[lines.row]
+        metres = np.bincount(lines.row, lengths, n_rows)
+        totals = metres[lines.row]
         counts = np.bincount(lines.row, minlength=n_rows)
         shares = np.divide(lengths, totals, out=1 / counts[lines.row], where=totals > 0)
         row, shapes = lines.row, lines.to_wkb()
@@ -47,7 +49,7 @@ class Pieces:
             )
             shapes = pa.concat_arrays([shapes, pa.nulls(len(missing), shapes.type)])
             shapes = shapes.take(to_arrow(order))
-        return cls(geometry, row, tails, heads, shares, shapes)
+        return cls(geometry, row, tails, heads, shares, shapes, metres)
 
     def row_ends(self) -> tuple[Array, Array]:
         """Return the vertices at which each whole row starts and ends."""
