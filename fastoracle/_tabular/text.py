@@ -26,7 +26,7 @@ WHOLE_LINE = "\n"
 BLOCK_BYTES = 1 << 20
 
 _LONGEST_HEAD = 1 << 24
-_BINARY = re.compile(rb"\0{4}|^\x89(HDF|PNG)")  # no encoding of text has four NULs in a row
+_BINARY = re.compile(rb"\0{4}")  # no encoding of text has four NULs in a row
 _WHOLE_ROW = re.compile(rb"(?<![^\r\n])[ \t]*+(?![#%]+\s)[^\r\n]++[\r\n]")
 
 
