@@ -10,12 +10,12 @@ import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import NONE, Array, Index
 
+from .._base.arrow import with_nulls
 from .._base.errors import InputError, InputTypeError, show
 from .._graphs.inner import InnerGraph
 from .._graphs.multigraph import Multigraph
 from .._labels import Labels
 from .._querying.results import labelled_table
-from .._spatial.positions import with_nulls
 
 
 def reversed_multigraph(graph: InnerGraph) -> Multigraph:

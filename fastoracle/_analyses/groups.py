@@ -7,11 +7,10 @@ import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import Array
 
-from .._base.arrow import is_text, matches, plain, to_arrow, to_numpy
+from .._base.arrow import is_text, matches, plain, to_arrow, to_numpy, with_nulls
 from .._base.errors import InputError, InputTypeError, show
 from .._graphs.inner import InnerGraph
 from .._inputs.vertices import empty_cells
-from .._spatial.positions import with_nulls
 from .by_link import link_column
 
 _NO_VALUE = r"^(\s*|nan|NaN|None|NULL|null|<NA>)$"  # as other programs write an empty cell

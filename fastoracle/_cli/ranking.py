@@ -103,7 +103,8 @@ class Summary:
         self._kind, self._run = table.column_names[0], np.arange(len(table))
         self._counts = results.streets(graph) if self._kind == "link" else np.ones(len(table), bool)
         if self._kind == "link" and alike:
-            self._run = runs(*results.link_ends(graph), [column(table, name) for name in alike])
+            amounts = [column(table, name) for name in alike]
+            self._run = runs(*results.link_ends(graph), amounts, graph.directed)
         if "group" in table.column_names:
             self._run = _with_groups(self._run, table["group"].to_pylist())
 

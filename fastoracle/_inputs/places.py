@@ -8,14 +8,14 @@ import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import NONE, Array
 
-from .._base.arrow import to_arrow
+from .._base.arrow import to_arrow, with_nulls
 from .._base.errors import InputError, show
 from .._base.threads import thread_count
 from .._graphs.inner import InnerGraph
 from .._labels import row_of
 from .._spatial.overlap import links_in
 from .._spatial.points import Points, spots
-from .._spatial.positions import require_positions, with_nulls
+from .._spatial.positions import require_positions
 from .._spatial.snapping import snap
 from .._tabular import roles
 from .._tabular.frames import from_rows, is_instance
@@ -23,6 +23,7 @@ from .._tabular.names import position
 from .._tabular.opening import is_path, is_table, load_table
 from .._tabular.table import Table
 from .closures import scenario_names
+from .list_files import is_header
 
 
 def snap_table(graph: InnerGraph, given: Any, threads: int | None) -> pa.Table:
@@ -73,7 +74,7 @@ def _points(given: Any) -> Points:
     if (shapes := _bare_shapes(given)) is not None:
         return Points(spots(shapes, place), None, "points", place, is_bare=True)
     if is_path(given) or is_table(given):
-        table = load_table(given, "points")
+        table = load_table(given, "points", header=is_header, shapes="Point|Polygon")
     elif (table := from_rows(given, "points")).width == 2:
         table = table.with_columns(["x", "y"], table.cells)
     if (points := Points.in_table(table)) is None:

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import Array, Index
 
-from .._base.arrow import to_arrow, where
+from .._base.arrow import to_arrow, with_nulls
 from .._base.errors import InputError, require
 from .._base.reuse import per_object
 from .._graphs.inner import InnerGraph
@@ -87,10 +87,6 @@ def coordinate_table(graph: InnerGraph) -> pa.Table | None:
     vertex = graph.labels.take_arrow(np.arange(graph.n_vertices, dtype=Index))
     x, y = (with_nulls(to_arrow(axis), np.isnan(axis)) for axis in positions.points.T)
     return pa.Table.from_arrays([vertex, x, y], ["vertex", "x", "y"])
-
-
-def with_nulls(column: pa.Array, missing: Array) -> pa.Array:
-    return where(~missing, column, pa.nulls(len(column), column.type)) if missing.any() else column
 
 
 @per_object

@@ -9,7 +9,7 @@ import pyarrow as pa
 from fastoracle_kernels.analysis.totals import TOTALS
 from fastoracle_kernels.base.arrays import Array, Index
 
-from ..._base.arrow import to_arrow
+from ..._base.arrow import to_arrow, with_nulls
 from ..._base.errors import InputError, show
 from ..._graphs.graph import Graph, inner_graph
 from ..._graphs.inner import InnerGraph
@@ -18,7 +18,6 @@ from ..._querying.results import labelled_table
 from ..._readers.objects import as_graph
 from ..._scenarios.changes import Changes
 from ..._scenarios.files import read_scenarios
-from ..._spatial.positions import with_nulls
 from ..by_link import link_table
 from ..groups import Groups
 from ..run import Run
