@@ -27,6 +27,7 @@ def add_flags(parser: ArgumentParser) -> None:
     map_flags(parser)
     groups.reading(parser)
     groups.resources(parser)
+    groups.cache(parser)
 
 
 def map_flags(parser: ArgumentParser) -> None:

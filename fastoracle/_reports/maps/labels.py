@@ -67,12 +67,14 @@ class Labeller:
         offsets = np.outer([1.3, 2, 2.8, 3.6, 4.5, 6], BADGE * _AROUND).ravel()
         anchors = np.array([point @ self._to_page for point, _, _ in badges], complex)
         obstacles, placed = np.append(self._obstacles, anchors), np.empty(0, complex)
+        low, high = self._ax.viewLim.get_points() @ self._to_page
         for (point, tag, colour), anchor in zip(badges, anchors, strict=True):
             spots, texts = anchor + offsets[:, None], np.append(placed, self._letters)
             leaders = anchor + offsets[:, None, None] * np.linspace(0.2, 0.9, 8)[:, None]
             cost = (
                 abs(offsets) / BADGE
                 + 50 * (abs(spots - placed) < 1.15 * BADGE).sum(axis=1)
+                + 20 * ((spots.imag < low.imag) | (spots.imag > high.imag)).any(axis=1)
                 + 20 * (abs(spots - self._letters) < 0.9 * BADGE).any(axis=1)
                 + 4 * (abs(leaders - texts) < 0.5 * BADGE).any(axis=(1, 2))
                 + 7.5 * np.clip(1.1 - _clearance(spots[:, 0], obstacles) / BADGE, 0, 1)

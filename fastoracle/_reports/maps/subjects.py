@@ -141,7 +141,7 @@ class OfPlaces(OfVertices):
         for step in np.unique(steps).tolist():
             points = self.points[one.rows[steps == step]]
             size, layer = self._diameter(canvas, step), 4.2 + (one.grade + 2 * (1 - step)) / 5
-            canvas.marks(points, one.colour, size, layer, mew=min(size / 12, 0.6))
+            canvas.marks(points, one.colour, size, layer, mew=min(size / 12, 0.6) * (size > 2))
         return canvas.marks(np.empty((0, 2)), one.colour, 8, 0)
 
     def explain_sizes(self, canvas: Canvas) -> None:
@@ -153,7 +153,7 @@ class OfPlaces(OfVertices):
 
     def _diameter(self, canvas: Canvas, share: float) -> float:
         on_a_panel = len(self.vertices) / canvas.n_panels
-        largest = np.clip(300 / on_a_panel**0.5, 3, 16) * canvas.scale**1.5
+        largest = np.clip(300 / on_a_panel**0.5, 2, 16) * canvas.scale**1.5
         return float(max(largest * share, 8 if canvas.is_small else min(largest / 2, 2.5)))
 
 
