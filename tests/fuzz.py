@@ -151,7 +151,7 @@ class Places(Tables):
 
     def check(self):
         from fastoracle import FastOracleError
-        from fastoracle._inputs.coordinates import read_coordinates
+        from fastoracle._inputs.coordinates import placed_vertices
         from fastoracle._inputs.demand import Demand
         from fastoracle._inputs.lists import vertices_of
         from fastoracle._inputs.zones import read_zones
@@ -162,7 +162,7 @@ class Places(Tables):
             lambda: read_zones(path, graph.labels, None),
             lambda: Demand(path).rows(graph).vertices,
             lambda: Demand([(7, 8, 1)], path).between_pairs(graph)[0],
-            lambda: read_coordinates(path, graph.labels)[:, 0].nonzero()[0],
+            lambda: placed_vertices(path, graph.labels)[0][:, 0].nonzero()[0],
         ):
             with suppress(FastOracleError):
                 assert all(vertices() < 4)

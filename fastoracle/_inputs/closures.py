@@ -98,7 +98,7 @@ class Closures:
         filled = ~empty_cells(table.column(at))
         for other in self._columns.at.get("vertex"), *self.new_ends[:1]:
             if other is not None and (filled & ~empty_cells(table.column(other))).any():
-                if table.values(at) not in ([*range(n, n + table.n_rows)] for n in (0, 1)):
+                if not table.counts_rows(at):
                     self.warn_unused(at, "it closes nothing", "call it link if it should")
                 return {}
         return {"link": at}

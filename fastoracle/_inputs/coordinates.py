@@ -22,10 +22,6 @@ from .._tabular.text_table import TextTable
 from .vertices import find_some, known_share, label_cells, label_column
 
 
-def read_coordinates(given: Any, labels: Labels, encoding: str | None = None) -> Array:
-    return placed_vertices(given, labels, encoding)[0]
-
-
 def placed_vertices(
     given: Any, labels: Labels, encoding: str | None = None
 ) -> tuple[Array, str | None]:

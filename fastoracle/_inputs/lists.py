@@ -96,7 +96,19 @@ def named_in(table: Table, labels: Labels, role: roles.Role) -> Array:
         at = 0
     if at is None and (at := label_column(table, role, labels)) is None and not is_alone:
         raise table.lacks("a column 'vertex', or points")
+    if at in candidates(table.names, roles.COUNTER):
+        _question_counter(table, at or 0, labels, role)
     return find_all(label_cells(table, at or 0, labels), labels, table.place)
+
+
+def _question_counter(table: Table, at: int, labels: Labels, role: roles.Role) -> None:
+    """Ids that only count the rows are vertices by chance, if another column holds some too."""
+    told = {at, *candidates(table.names, role), *(axis_positions(table.names) or ())}
+    rivals = (other for other in range(table.width) if other not in told)
+    rival = next((other for other in rivals if known_share(table, other, labels) == 1), None)
+    if table.counts_rows(at) and rival is not None:
+        name, other = show(table.names[at]), show(table.names[rival])
+        table.warn(f"{name} is read as the vertex, and not {other} (call the right one 'vertex')")
 
 
 def snap_rows(graph: InnerGraph, table: Table, role: roles.Role) -> tuple[Array, Array] | None:

@@ -1,6 +1,6 @@
 """What people call the column with each role. Only data; docs/tables.md shows it.
 
-A role is a sequence of ranks, the most trusted first. A rank lists patterns, apart by spaces, for
+A role is a sequence of ranks, the most trusted first. A rank is space-separated patterns for
 names that are reduced to their letters and digits. Columns of the first rank that is present are
 the candidates. Names count by role: `from,to` is a trip among queries, and an edge among closures.
 """
@@ -28,16 +28,8 @@ NAMES = ("name",)  # which are ids only if they look the part
 KEY = "key"
 WEIGHTS = "weight", "length", "cost", "distance", "dist", "len", "w", "value"
 LINK_LAYERS = (
-    "links",
-    "edges",
-    "link",
-    "edge",
-    "lines",
-    "line",
-    "branches",
-    "branch",
-    "roads",
-    "pipes",
+    *("link", "edge", "line", "branch"),
+    *("links", "edges", "lines", "branches", "roads", "pipes"),
 )
 SHAPE = r"(?i)(.*_)?(geom|geometry|shape|wkt|wkb)(_.*)?"  # of the name as it is written
 SHAPE_NAME = ("(the|wkb)?(geom|geometry) wkt shape",)

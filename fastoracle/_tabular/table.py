@@ -187,6 +187,9 @@ class Table:
         texts = (value for value in values if value is not None)
         return any(not isinstance(text, str | tuple) or is_number(str(text)) for text in texts)
 
+    def counts_rows(self, at: int) -> bool:
+        return self.values(at) in ([*range(start, start + self.n_rows)] for start in (0, 1))
+
     def name_of(self, at: int) -> str | int:
         """Return what an option would call a column."""
         return str(self.names[at]) if self.names else at

@@ -13,7 +13,7 @@ import pytest
 
 import fastoracle as fo
 from fastoracle import FastOracleError, FastOracleWarning
-from fastoracle._inputs.coordinates import read_coordinates
+from fastoracle._inputs.coordinates import placed_vertices
 from fastoracle._inputs.lists import vertices_of
 from fastoracle._inputs.queries import read_queries
 from fastoracle._inputs.vertices import parse_labels, split_list
@@ -37,6 +37,10 @@ def graph_of(labels):
 
 def queries(path, labels=DIGITS, batch_bytes=1 << 20):
     return list(read_queries(path, graph_of(labels), batch_bytes=batch_bytes))
+
+
+def read_coordinates(path, labels):
+    return placed_vertices(path, labels)[0]
 
 
 def read_sources(path, labels):

@@ -12,7 +12,7 @@ import pytest
 import fastoracle as fo
 from fastoracle import FastOracleError
 from fastoracle._base import limits as _limits
-from fastoracle._inputs.coordinates import read_coordinates
+from fastoracle._inputs.coordinates import placed_vertices
 from fastoracle._inputs.lists import vertices_of
 from fastoracle._inputs.queries import read_queries
 from tests.shapes import seeds
@@ -234,4 +234,4 @@ def test_a_mutated_file_is_read_or_refused(save, name):
             with contextlib.suppress(FastOracleError):
                 assert all(vertices_of(known, path, "sources") < 4)
             with contextlib.suppress(FastOracleError):
-                assert read_coordinates(path, known.labels).shape == (4, 2)
+                assert placed_vertices(path, known.labels)[0].shape == (4, 2)

@@ -36,6 +36,12 @@ def test_facilities(roads, csv, text, warning):
         assert (found, warning in said, bool(said)) == (TO_4, True, bool(warning))
 
 
+def test_a_counter_beside_an_unknown_name_is_questioned(roads, csv):
+    with pytest.warns(fo.FastOracleWarning, match="'id' is read as the vertex, and not 'site'"):
+        increases(roads, nearest=csv("id,name,site / 1,General,4"))
+    assert increases(roads, nearest=csv("id,beds / 4,2")) == TO_4
+
+
 def test_lists_that_are_no_tables(roads):
     frames = pd.DataFrame([[4]]), pd.DataFrame({"depot": [4]}), pd.Series([4], [2])
     for given in 4, [4], {4}, {4: "General"}, {4: (0, 1)}, np.array([[4]]), *frames:
