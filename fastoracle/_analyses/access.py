@@ -9,7 +9,6 @@ import pyarrow as pa
 from fastoracle_kernels.analysis.nearest import distances, search_nearest
 from fastoracle_kernels.analysis.worst_link import worst_links
 from fastoracle_kernels.base.arrays import NONE, Array, Index
-from fastoracle_kernels.base.workspace import Workspace
 
 from .._base import memory
 from .._base.arrow import to_arrow
@@ -25,7 +24,7 @@ from .._scenarios.files import read_scenarios
 from .by_link import labels_or_null, reversed_multigraph, scenario_names
 from .residents import Residents
 from .run import Run
-from .searches import SCRATCH_BYTES, differs, open_starts
+from .searches import differs, open_starts
 
 _ROW_BYTES = 100  # of a result, while it is put together
 
@@ -110,10 +109,9 @@ class _Reach(NamedTuple):
 def _under_worst_links(graph: InnerGraph, trips: _Trips, residents: Residents) -> pa.Table:
     arcs = graph.multigraph if trips.outward else reversed_multigraph(graph)
     network, rows = graph.network_of(arcs.csr), residents.vertices
-    with Workspace(SCRATCH_BYTES * (len(arcs.csr.first) + len(arcs.link) // 2)).lease():
-        found, facility = search_nearest(network, trips.facilities)
-        worst = worst_links(network, found, facility)
-        before = _Reach(facility.take(rows), distances(found, graph.n_vertices).take(rows))
+    found, facility = search_nearest(network, trips.facilities)
+    worst = worst_links(network, found, facility)
+    before = _Reach(facility.take(rows), distances(found, graph.n_vertices).take(rows))
     distance = before.distance + worst.excess.take(rows)
     matters = distance > before.distance  # rounding can swallow an excess
     after = _Reach(np.where(matters, worst.facility.take(rows), before.facility), distance)

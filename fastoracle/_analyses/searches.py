@@ -7,8 +7,6 @@ from fastoracle_kernels.base.arrays import Array
 from .._graphs.inner import InnerGraph
 from .._scenarios.changes import Changes
 
-SCRATCH_BYTES = 400  # of a sweep, for each vertex and arc; most is reserved and never touched
-
 
 def open_starts(starts: Array, changes: Changes) -> Array:
     return starts[~np.isin(starts, changes.vertices)]

@@ -17,9 +17,10 @@ from fastoracle_kernels.replacement.tree import dominator_tree
 from ..._graphs.inner import InnerGraph
 from ..._layouts.solver import Solver
 from ..by_link import reversed_multigraph
-from ..searches import SCRATCH_BYTES
 from ..trips import Trips
 from .totals import Entries
+
+_SCRATCH_BYTES = 400  # for each vertex and arc; most of it is reserved and never touched
 
 
 class Sweeps:
@@ -31,7 +32,7 @@ class Sweeps:
         self._network = network._replace(csr=csr, zones=zones)
         self._failures = failures._replace(number=frozen(failures.number, Index))
         self._trips = trips
-        self._workspace = Workspace(SCRATCH_BYTES * (len(csr.first) + len(csr.head) // 2))
+        self._workspace = Workspace(_SCRATCH_BYTES * (len(csr.first) + len(csr.head) // 2))
 
     @classmethod
     def of(cls, graph: InnerGraph, trips: Trips, *, of_vertices: bool) -> "Sweeps":
