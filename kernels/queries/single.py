@@ -65,13 +65,3 @@ def _answer(
         if not is_valid:
             break
     return found
-
-
-@kernel
-def answer_one(
-    tables: Tables, graph: Csr, source: int, t: int, failure: int, u: int, v: int
-) -> Scalar:
-    """Return the distance, or NaN if the pair is not an edge."""
-    if failure == EDGE and not is_edge(graph, Index(u), Index(v)):
-        return np.nan
-    return distance(tables, Index(source), Index(t), failure, Index(u), Index(v))

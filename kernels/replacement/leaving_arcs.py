@@ -21,13 +21,12 @@ from ..base.arrays import (
     Scalar,
     grown,
     indices,
-    prefetch_unless_none,
     record,
 )
 from ..base.jit import kernel, step
 from ..base.machine import choose, prefetch
 from ..base.workspace import empty
-from .tree import Tree
+from .tree import Tree, prefetch_record
 
 # An arc is a heap node. Its tail is a position, and its head a place in the settling order. While
 # the heaps grow, `bound` is its LCA. Afterwards it is a rank: a detour that starts there or later
@@ -52,7 +51,7 @@ def find_exits(tree: Tree, non_tree: Records) -> tuple[Records, Records]:
     arcs = empty(len(non_tree) * (1 + tree.symmetric), node)
     arcs = arcs[: _list_arcs(tree, non_tree, arcs, highest)]
     pool = _Pool(empty(4 * len(arcs) + 8, node), np.zeros(3, np.int64))
-    while n := _grow_heaps(tree, arcs, n, highest, pool):
+    while len(arcs) and (n := _grow_heaps(tree, arcs, n, highest, pool)):
         pool = _Pool(grown(pool.nodes, pool.state[_USED], 2 * len(pool.nodes)), pool.state)
     return arcs, pool.nodes
 
@@ -63,11 +62,13 @@ def _list_arcs(tree: Tree, non_tree: Records, arcs: Records, highest: Array) -> 
 
     In this list `left` is the start of the detour that an arc offers, or NONE if it covers nothing.
     """
-    count = 0
+    count, last = 0, len(non_tree) - 1
     for i in range(len(non_tree)):
-        ahead = non_tree[min(i + 16, len(non_tree) - 1)]
-        prefetch(tree.at, tree.position[ahead.tail])
-        prefetch(tree.at, tree.position[ahead.head])
+        ahead = non_tree[min(i + 16, last)]
+        for end in tree.position[ahead.tail], tree.position[ahead.head]:
+            prefetch(tree.at, end)
+            prefetch(tree.distance, end)
+            prefetch(highest, end)
         x, y, reduced_cost = (
             tree.position[non_tree[i].tail],
             tree.position[non_tree[i].head],
@@ -105,7 +106,9 @@ def _grow_heaps(tree: Tree, arcs: Records, n: int, highest: Array, pool: _Pool) 
     (nodes, state), at, size = pool, tree.at, tree.paths.size
     for position in range(n - 1, -1, -1):
         u = Index(position)
-        prefetch_unless_none(arcs, at[Index(max(position - 24, 0))].exits)
+        prefetch_record(arcs, at[Index(max(position - 32, 0))].exits)
+        soon = at[Index(max(position - 16, 0))].exits
+        prefetch_record(arcs, arcs[choose(soon == NONE, Index(0), soon)].right)
         state[_FROZEN] = state[_USED]
         heap, child = NONE, Index(u + 1)
         while child < u + size[u]:
@@ -141,12 +144,8 @@ def _copy(pool: _Pool, arc: Scalar) -> Scalar:
         return NONE
     pool.state[_USED] += 1
     node = pool.nodes[index]
-    node.bound, node.tail, node.head, node.reduced_cost = (
-        arc.bound,
-        arc.tail,
-        arc.head,
-        arc.reduced_cost,
-    )
+    node.bound, node.tail, node.head = arc.bound, arc.tail, arc.head
+    node.reduced_cost = arc.reduced_cost
     node.left = node.right = NONE
     return index
 

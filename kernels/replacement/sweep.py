@@ -29,26 +29,17 @@ from ..base.arrays import (
     Scalar,
     grown,
     indices,
-    prefetch_unless_none,
     record,
 )
 from ..base.jit import kernel, step
-from ..base.machine import choose, prefetch
+from ..base.machine import LANES, choose, prefetch
 from ..base.workspace import empty
 from ..containers import bitset
+from . import radix_heap
 from .cover import TEST, Cover, empty_cover, extend, find_gaps
 from .leaving_arcs import find_exits
-from .radix_heap import (
-    RadixHeap,
-    advance,
-    doubled,
-    drop_chunk,
-    empty_radix_heap,
-    has_space,
-    push,
-    top_chunk,
-)
-from .tree import Tree
+from .radix_heap import RadixHeap, advance, drop_chunk, has_space, push, top_chunk
+from .tree import Tree, prefetch_record
 
 # `via` is the position that the detour arrives from, and `older` the one kept before it at `end`.
 DETOUR = {
@@ -59,7 +50,6 @@ DETOUR = {
 _SLOT = record(start=Index, via=Index, position=Index, horizon=Index)
 _VISIT = record(node=Index, start=Index)
 _BATCH = 320
-_AHEAD = 24
 
 
 class _Sweep(NamedTuple):
@@ -82,7 +72,7 @@ def sweep(tree: Tree, non_tree: Records) -> Records:
         tree,
         exits,
         empty_cover(tree),
-        empty_radix_heap(cost, 3 * len(arcs)),
+        radix_heap.empty_radix_heap(cost, 3 * len(arcs)),
         bitset.empty_bitset(n),
         empty(n, _SLOT),
         indices(_BATCH),
@@ -99,7 +89,7 @@ def sweep(tree: Tree, non_tree: Records) -> Records:
         if count + _BATCH > len(detours):
             detours = grown(detours, count, 2 * len(detours))
         else:
-            state = state._replace(offers=doubled(state.offers))
+            state = state._replace(offers=radix_heap.doubled(state.offers))
 
 
 @kernel
@@ -136,11 +126,9 @@ def _sweep(state: _Sweep, detours: Records, count: int) -> tuple[int, bool]:
 @step
 def _admit(state: _Sweep, offers: Records) -> None:
     """Put offers that are due into their slots, unless one that starts as early came before."""
-    for offer in offers[:_AHEAD]:
+    for offer in offers:
         prefetch(state.slots, offer.vertex)
-    for i in range(len(offers)):
-        prefetch(state.slots, offers[Index(min(i + _AHEAD, len(offers) - 1))].vertex)
-        offer = offers[i]
+    for offer in offers:
         slot = state.slots[offer.vertex]
         better = offer.start < slot.start
         slot.via = choose(better, offer.via, slot.via)
@@ -161,7 +149,11 @@ def _choose_batch(state: _Sweep) -> int:
     for test in tests[:count]:
         here = tree.at[test.u]
         test.stop = here.last
-        prefetch_unless_none(exits, here.exits)
+        prefetch_record(exits, here.exits)
+        # A test that this vertex cannot settle goes on along its heavy path, and then above that.
+        prefetch(cover.low, (cover.base + test.u) // LANES)
+        prefetch(tree.at, here.above)
+        prefetch(cover.low, cover.base + here.above)
     return find_gaps(cover, tree, tests[:count], batch)
 
 
@@ -187,7 +179,7 @@ def _keep(state: _Sweep, batch: Array, detours: Records, count: int) -> int:
 def _plan_visit(state: _Sweep, count: int, node: Scalar, start: Scalar) -> int:
     visit = state.visits[Index(count)]
     visit.node, visit.start = node, start
-    prefetch_unless_none(state.exits, node)
+    prefetch_record(state.exits, node)
     return count + int(node != NONE)
 
 
@@ -203,4 +195,7 @@ def _spread(state: _Sweep, n_visits: int) -> None:
             n_visits = _plan_visit(state, n_visits, arc.left, start)
             n_visits = _plan_visit(state, n_visits, arc.right, start)
             push(state.offers, excess + arc.reduced_cost, arc.head, start, arc.tail)
+            prefetch(
+                state.slots, arc.head * (arc.reduced_cost == 0)
+            )  # those are due at once
             arc.bound = start  # later detours cost more, so they must start earlier

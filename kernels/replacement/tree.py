@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import NONE, Array, Index, Records, indices, record
-from ..base.jit import kernel
+from ..base.arrays import NONE, Array, Index, Records, Scalar, indices, prefetch_unless_none, record
+from ..base.jit import kernel, step
 from ..base.machine import prefetch
 from ..base.workspace import empty
 from ..containers.heavy_light import Paths, decompose
@@ -43,6 +43,13 @@ class Tree(NamedTuple):
     settled_distance: Array
     symmetric: bool
     positive: bool  # no length is 0, so no tight arc joins two vertices at one distance
+
+
+@step
+def prefetch_record(records: Records, index: Scalar) -> None:
+    """Start to load a record that may straddle two cache lines. The index may be NONE."""
+    prefetch_unless_none(records, index)
+    prefetch(records, Index(index + 1))  # NONE wraps to 0
 
 
 def dominator_tree(

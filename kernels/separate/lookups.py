@@ -153,12 +153,5 @@ def read_header(cells: Records, at: Scalar, rank: Scalar) -> tuple[Scalar, Scala
 
 
 @step
-def read_profile(tables: SeparateTables, at: Scalar) -> tuple[Scalar, Scalar, Scalar]:
-    """Return a profile's count of intervals, the first rank beyond them, and the next profile."""
-    beyond, _ = read_interval(tables, at + np.uint64(1))
-    return _count(tables, at), beyond, read_header(tables.profiles, at, Index(0))[1]
-
-
-@step
 def _count(tables: SeparateTables, header: Scalar) -> Scalar:
     return np.uint64(tables.profiles[header].first_rank >> spare_bits(tables))

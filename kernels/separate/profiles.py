@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import NONE, Array, Index, Records, Scalar, grown, indices, prefetch_unless_none
+from ..base.arrays import NONE, Array, Index, Records, Scalar, grown, indices
 from ..base.jit import kernel, step
 from ..base.machine import choose
 from ..base.workspace import empty
-from ..replacement.tree import Tree
+from ..replacement.tree import Tree, prefetch_record
 from .columns import SourceColumns
 
 
@@ -112,7 +112,7 @@ def _fill(
         u = Index(position)
         if used + 2 * (tree.at[u].last + 2) > len(pool.excess):
             return position, used
-        prefetch_unless_none(detours, tree.at[Index(min(position + 24, len(level) - 1))].newest)
+        _look_ahead(tree, detours, position)
         parent = tree.paths.parent[u]
         above, end = owner[parent], used
         first[u], terminal[u] = used, parent if level[parent] else terminal[parent]
@@ -127,6 +127,18 @@ def _fill(
         owner[u], length[u] = above, end - used
         used = end
     return len(level), used
+
+
+@step
+def _look_ahead(tree: Tree, detours: Records, position: int) -> None:
+    """Prefetch the lists of detours of later vertices, one link further as each comes nearer."""
+    last = len(tree.at) - 1
+    for links in range(3 * (len(detours) > 0)):
+        index = tree.at[Index(min(position + 48 - 16 * links, last))].newest
+        for _ in range(links):
+            older = detours[choose(index == NONE, Index(0), index)].older
+            index = choose(index == NONE, NONE, older)
+        prefetch_record(detours, index)
 
 
 @step
