@@ -40,7 +40,7 @@ _SHORT = 8  # copying so many intervals takes less time than a loop whose end is
 
 
 class Traits(NamedTuple):
-    symmetric: bool  # an edge fails both ways
+    symmetric: bool  # an edge fails in both directions
     per_vertex: bool  # vertices are ranked too
     # Where each edge counts 1 and none is parallel, a distance serves as the stage.
     stage_is_distance: bool

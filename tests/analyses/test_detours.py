@@ -1,4 +1,4 @@
-"""The way round each link equals a search without it."""
+"""The route round each link equals a search without it."""
 
 import math
 import random
@@ -56,7 +56,7 @@ def test_rings_of_loops_and_single_tracks(directed):
         assert_detours(LinkCase(n, rows, directed, True, [3] * (seed % 3 == 0), "merge"))
 
 
-def test_a_huge_link_does_not_blur_the_way_round_it():
+def test_a_huge_link_does_not_blur_the_route_round_it():
     ring = [(0, 1, 0.5), (1, 2, 1e18), (2, 3, 0.25), (3, 0, 1.0)]
     table = fo.detours(fo.as_graph(ring, weight=True)).sort_by("detour")
     assert table["detour"][0].as_py() == 1.75

@@ -17,8 +17,8 @@ def assert_sampled_failures(oracle, count, zones=()):
     whole, labels, mattered = graph.to_scipy(), graph.labels, 0
     tails = np.repeat(labels, np.diff(whole.indptr))
     sources = rng.permutation(oracle.sources)
-    for turn in range(count):
-        s = sources[turn % len(sources)]
+    for trial in range(count):
+        s = sources[trial % len(sources)]
         source, matrix = np.searchsorted(labels, s), whole.copy()
         matrix.data[np.isin(tails, zones) & (tails != s)] = np.inf
         before, parent = dijkstra(matrix, indices=source, return_predecessors=True)
@@ -28,7 +28,7 @@ def assert_sampled_failures(oracle, count, zones=()):
         while path[-1] != source:
             path.append(parent[path[-1]])
         v, damaged = rng.choice(path[:-1]), matrix.copy()
-        if oracle.vertex_failures and turn % 3 == 0:
+        if oracle.vertex_failures and trial % 3 == 0:
             failure = {"avoid_vertex": labels[v]}
             damaged.data[damaged.indices == v] = np.inf
         else:
