@@ -22,7 +22,7 @@ from ..separate.lookups import (
     rank_for,
     run_lookups,
 )
-from ..separate.packing import read_vertex
+from ..separate.packing import prefetch_vertex, read_vertex
 from ..tables.queries import EDGE, NOTHING, Queries, is_edge
 from .index import HubTables
 from .trip import Leg, direction_of, in_tree, leg_length, plan, shows_a_cut, sides_in, through
@@ -180,14 +180,14 @@ def _next_below(trip: Scalar, sums: Array, limit: Scalar) -> Scalar:
 
 @step
 def _ask(tables: HubTables, scratch: _Scratch, i: Scalar, layer: Scalar, place: int) -> None:
-    ask, vertices = scratch.asks[Index(place)], tables.trees.vertices
+    ask, trees = scratch.asks[Index(place)], tables.trees
     ask.trip, ask.layer, scratch.sums[i, layer] = i, layer, np.inf
     for direction in range(tables.frame.ways):
         _, first, core_failure = in_tree(tables, scratch.trips[i], layer, direction)
-        prefetch(vertices, first + core_failure.u)
-        prefetch(vertices, first + core_failure.v)
+        prefetch_vertex(trees, first + core_failure.u)
+        prefetch_vertex(trees, first + core_failure.v)
         for side in sides_in(tables, direction):
-            prefetch(vertices, first + scratch.legs[i, Index(side)].junction)
+            prefetch_vertex(trees, first + scratch.legs[i, Index(side)].junction)
 
 
 @step

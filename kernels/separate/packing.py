@@ -16,7 +16,7 @@ import numpy as np
 
 from ..base.arrays import Index, Records, Scalar, record
 from ..base.jit import by_type, kernel, step
-from ..base.machine import choose
+from ..base.machine import choose, prefetch
 from ..tables.extent import WIDTHS, Extent, Width
 from ..tables.pages import release_beyond
 from .index import SeparateTables, Traits, allocate
@@ -103,6 +103,16 @@ def _packed_vertex(tables: SeparateTables, at: Scalar) -> Vertex:
     return Vertex(position, size, entry.profile, other >> _LONG_BITS, one >> _LONG_BITS)
 
 
+def _prefetch_plain(tables: SeparateTables, at: Scalar) -> None:
+    prefetch(tables.vertices, at)
+
+
+def _prefetch_packed(tables: SeparateTables, at: Scalar) -> None:
+    """A packed record may straddle two cache lines."""
+    prefetch(tables.vertices, at)
+    prefetch(tables.vertices, at + np.uint64(1))
+
+
 def _plain_interval(tables: SeparateTables, at: Scalar) -> tuple[Scalar, Scalar]:
     rank, excess = tables.profiles[at].first_rank, tables.profiles[at].excess
     return Index(rank), choose(excess != tables.infinite, np.float64(excess), np.inf)
@@ -121,6 +131,7 @@ def _packed_interval(tables: SeparateTables, at: Scalar) -> tuple[Scalar, Scalar
 read_vertex = by_type(
     {SeparateTables: lambda tables, at: tables.vertices[at], PackedTables: _packed_vertex}
 )
+prefetch_vertex = by_type({SeparateTables: _prefetch_plain, PackedTables: _prefetch_packed})
 read_interval = by_type({SeparateTables: _plain_interval, PackedTables: _packed_interval})
 # The low bits of `first_rank` that belong to the excess.
 spare_bits = by_type({SeparateTables: lambda _: 0, PackedTables: lambda _: _SPARE_BITS})
