@@ -111,7 +111,10 @@ def _search(
         rings = rings[:, ~network.zones[rings].any(axis=0)]
     if not network.symmetric:
         rings = np.hstack([rings, rings[::-1]])
-    stages = (*rings, True, np.full(rings.shape[1], np.inf)), (*ends, False, best)
+    stages: list[tuple[Array, Array, bool, Array]] = [
+        (rings[0], rings[1], True, np.full(rings.shape[1], np.inf)),
+        (*ends, False, best),
+    ]
     scratches = Pool(partial(new_scratch, network.csr))
 
     def work(tails: Array, heads: Array, are_rings: bool, out: Array, start: int) -> int:
@@ -122,6 +125,6 @@ def _search(
 
     with progress_bar("detours", rings.shape[1] + len(best), run.progress, "searches") as tell:
         for stage in stages:
-            starts = range(0, len(stage[0]), _BATCH)
+            starts = range(0, len(stage[-1]), _BATCH)
             for count in in_order(partial(work, *stage), starts, run.threads):
                 tell(count)

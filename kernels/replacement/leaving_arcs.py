@@ -13,16 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import (
-    NONE,
-    Array,
-    Index,
-    Records,
-    Scalar,
-    grown,
-    indices,
-    record,
-)
+from ..base.arrays import NONE, Array, Index, Records, Scalar, grown, indices, record
 from ..base.jit import kernel, step
 from ..base.machine import choose, prefetch
 from ..base.workspace import empty

@@ -23,10 +23,12 @@ ROUNDING = 2.0**-46
 # the heap in the order that integers would, so the tree does not depend on the type of costs.
 _INTEGER_ORIGIN = 2.0**52
 
-_NON_TREE_ARC = {
+_NON_TREE_ARC: dict[type, Scalar] = {
     cost: record(tail=Index, head=Index, reduced_cost=cost) for cost in (Index, np.float64)
 }
-_GAIN = {cost: record(vertex=Index, distance=cost) for cost in (Index, np.float64)}
+_GAIN: dict[type, Scalar] = {
+    cost: record(vertex=Index, distance=cost) for cost in (Index, np.float64)
+}
 
 
 class Network(NamedTuple):

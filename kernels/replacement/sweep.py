@@ -21,16 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import (
-    NONE,
-    Array,
-    Index,
-    Records,
-    Scalar,
-    grown,
-    indices,
-    record,
-)
+from ..base.arrays import NONE, Array, Index, Records, Scalar, grown, indices, record
 from ..base.jit import kernel, step
 from ..base.machine import LANES, choose, prefetch
 from ..base.workspace import empty
@@ -195,7 +186,5 @@ def _spread(state: _Sweep, n_visits: int) -> None:
             n_visits = _plan_visit(state, n_visits, arc.left, start)
             n_visits = _plan_visit(state, n_visits, arc.right, start)
             push(state.offers, excess + arc.reduced_cost, arc.head, start, arc.tail)
-            prefetch(
-                state.slots, arc.head * (arc.reduced_cost == 0)
-            )  # those are due at once
+            prefetch(state.slots, arc.head * (arc.reduced_cost == 0))  # those are due at once
             arc.bound = start  # later detours cost more, so they must start earlier

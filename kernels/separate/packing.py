@@ -57,7 +57,8 @@ def packed(tables: SeparateTables) -> SeparateTables:
 @kernel
 def _pack(wide_vertices: Records, wide_cells: Records, vertices: Records, cells: Records) -> bool:
     """The packed arrays start where the wide ones do, so each item is read before it is written."""
-    short = long = 0
+    short: Scalar = 0
+    long: Scalar = 0
     for wide in wide_vertices:
         short, long = short | wide.rank | wide.stage, long | wide.size
     for cell in wide_cells:

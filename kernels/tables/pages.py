@@ -27,4 +27,5 @@ def _mapping_of(array: Array) -> mmap.mmap | None:
     owner: Any = array
     while isinstance(owner, np.ndarray):
         owner = owner.base
-    return owner.obj if isinstance(owner, memoryview) else owner
+    owner = getattr(owner, "obj", owner)  # through a memoryview
+    return owner if isinstance(owner, mmap.mmap) else None
