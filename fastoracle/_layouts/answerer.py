@@ -61,7 +61,7 @@ class Answerer(ABC):
     # One query, in arcs of a breadth-first search. Queries that share an end and a failure are
     # answered by a search where that costs less. With 0, they never are.
     query_cost = 0.0
-    likes_order = False  # whether scattered queries repay being sorted by their sources
+    likes_order = False  # whether scattered queries repay being sorted
     # Takes a vertex, whether to go backward, and one failure, and returns all distances from or to
     # that vertex. If it is None, a plain search serves.
     row: Callable[[int, bool, Failure], Array] | None = None

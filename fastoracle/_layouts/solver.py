@@ -120,7 +120,8 @@ class _Walker:
         return Routes(first, vertices[: first[-1]])
 
     def _bind(self) -> Callable[..., int]:
-        none, scratch = np.empty(0, Index), new_scratch(self._n_vertices, self._n_visits)
+        none = np.empty(0, Index)
+        scratch = new_scratch(self._fixed[0], self._n_vertices, self._n_visits)
         example = _queries(none, none, Failure()), 0, Routes(np.empty(0, np.int64), none)
         return bound(walk, *self._fixed, scratch, example=example)
 

@@ -14,7 +14,6 @@ import numpy as np
 from fastoracle_kernels.base.arrays import Array
 from fastoracle_kernels.base.jit import SOURCE_KEY
 
-from .. import __version__
 from .._base.errors import InputError, StoreError, file_errors
 from .._layouts.solver import Solver
 from .._querying.paged import Pager
@@ -32,9 +31,7 @@ def cached(pager: Pager, cache: Path) -> Solver:
     sources = store.sources if layout.name in ("hubs", "overlay") else pager.sources
     choice = digest(np.ascontiguousarray(sources))
     path = cache / f"{digest(bytes(folder) + choice.encode())[:24]}.tables"
-    key = " ".join(
-        [digest(store.manifest.to_bytes()), choice, __version__, SOURCE_KEY, sys.byteorder]
-    )
+    key = " ".join([digest(store.manifest.to_bytes()), choice, SOURCE_KEY, sys.byteorder])
     with file_errors("use the cache", cache):
         tables = mapped.read(path, key)
         if tables is None:

@@ -301,7 +301,7 @@ class Oracle:
         [1, 0, 0]
         """
         from .._analyses.impact.edges import edge_impact
-        from .._analyses.impact.totals import Run
+        from .._analyses.run import Run
 
         vertices = self._sources if sources is None else chosen_sources(self._solver, sources)
         return edge_impact(self._solver, vertices, Run.checked(threads, progress))

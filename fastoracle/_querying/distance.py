@@ -1,7 +1,7 @@
 """`distance`, by a method that follows the shape of its batch.
 
 A few plain labels are asked one by one, without any arrays. A larger batch goes in chunks over
-threads. In each, whole rows are searched, and the rest is looked up, in order if that pays.
+threads. In each, rows are swept or searched, and the rest is looked up, in order if that pays.
 """
 
 import math
@@ -14,7 +14,8 @@ from fastoracle_kernels.base.arrays import Array
 from fastoracle_kernels.tables.queries import EDGE, NOTHING, VERTEX
 
 from .._base.threads import thread_count
-from .._layouts.answerer import Answerer, Trips
+from .._graphs.inner import InnerGraph
+from .._layouts.answerer import LINK, Answerer, Trips
 from .._layouts.solver import Solver
 from . import link_failures as links
 from . import rows
@@ -146,9 +147,9 @@ def _arrangement(solver: Answerer, batch: Batch, threads: int | None) -> tuple[S
 
 def _answer_chunk(solver: Answerer, trips: Trips, out: Array) -> int:
     """Fill `out`. Return -1, or the first query whose pair is not an edge."""
-    left = rows.search_runs(solver, trips, out)
+    left = rows.answer_runs(solver, trips, out)
     if left is None and solver.likes_order and len(out) >= _SORTED_FROM:
-        left = _order_of(trips.ordinals, len(solver.sources))
+        left = _order_of(trips, solver.graph)
     if left is not None:
         answers = np.empty(len(left))
         if not len(left) or links.answer(solver, *trips.take(left), answers) < 0:
@@ -157,13 +158,15 @@ def _answer_chunk(solver: Answerer, trips: Trips, out: Array) -> int:
     return links.answer(solver, *trips, out)
 
 
-def _order_of(ordinals: Array, n_sources: int) -> Array | None:
-    """Sort by the leading 16 bits, which numpy does by counting. None means it is not needed."""
-    if 2 * np.count_nonzero(ordinals[1:] == ordinals[:-1]) > len(ordinals):
-        return None
-    return (
-        (ordinals >> max(n_sources.bit_length() - 16, 0)).astype(np.uint16).argsort(kind="stable")
-    )
+def _order_of(trips: Trips, graph: InnerGraph) -> Array:
+    """Sort by the failure, or else by the source, as near numbers tend to be near in the graph.
+
+    Only the leading 16 bits count, which numpy sorts by counting.
+    """
+    kind, u, _ = trips.failure
+    keys = trips.ordinals if kind == NOTHING else u
+    count = len(graph.links) if kind == LINK else graph.n_vertices
+    return (keys >> max(count.bit_length() - 16, 0)).astype(np.uint16).argsort(kind="stable")
 
 
 def _answer_in_pages(pager: Pager, batch: Batch, out: Array, threads: int | None) -> None:

@@ -66,12 +66,12 @@ def links_taken(graph: InnerGraph, routes: Routes, failure: Failure) -> Taken:
     count = int(link_counts(routes).sum())
     taken = Taken(*np.empty((3, count), Index), np.empty(count), np.empty(count))
     avoided = Avoided(frozen(failed, Index), u, v, not graph.directed)
-    choose_links(_link_arcs(graph), *map(frozen, routes), avoided, taken)
+    choose_links(link_arcs(graph), *map(frozen, routes), avoided, taken)
     return taken
 
 
 @per_object
-def _link_arcs(graph: InnerGraph) -> LinkArcs:
+def link_arcs(graph: InnerGraph) -> LinkArcs:
     """Of two mirrored rows, an arc names the shorter, or else the one written in its direction."""
     links, arcs = graph.links, graph.multigraph
     name = arcs.row

@@ -9,23 +9,20 @@ import numpy as np
 import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import NONE, Array, indices
-from fastoracle_kernels.routes.links import Taken
-from fastoracle_kernels.routes.walk import Routes
-from fastoracle_kernels.tables.queries import EDGE, NOTHING
+from fastoracle_kernels.tables.queries import NOTHING
 
 from .._base.arrow import to_arrow, where
 from .._base.options import switch
-from .._layouts.answerer import LINK, Answerer, Failure, Trips, link_counts, trip_of_each_link
+from .._layouts.answerer import Answerer, Trips, link_counts
 from .batch import NO_FAILURE, Avoided, Batch, checked_threads, each_chunk
 from .broadcast import require_memory
 from .link_failures import answered
 from .link_routes import links_taken, routes_of
 from .link_routes import route as route
 from .paged import AnyAnswerer, Pager, in_memory
+from .replacements import Under, groups, replaced, replaced_under, worst_cases
 from .validation import one_failure, one_ordinal, one_target
 
-# Gives the network with one more failure.
-Under: TypeAlias = Callable[[Failure], Answerer]
 # Makes the rows of some trips, whose places in the batch come last.
 _Tabulate: TypeAlias = Callable[[Answerer, Trips, Array], pa.Table]
 
@@ -66,9 +63,11 @@ def routes(
             "length": to_arrow(taken.length),
         }
         if replacements and trips.failure.kind == NOTHING:
-            columns["distance"] = to_arrow(_replaced(answerer, trips, found, taken, False)[1])
+            before = answered(answerer, trips)
+            after = replaced(answerer, trips, before, found, taken, worst_only=False)
+            columns["distance"] = to_arrow(after)
         elif replacements:
-            columns["distance"] = to_arrow(_replaced_under(under, answerer, trips, found, taken))
+            columns["distance"] = to_arrow(replaced_under(under, answerer, trips, found, taken))
         return pa.Table.from_arrays([*columns.values()], [*columns])
 
     if batch.size * solver.graph.n_vertices > 1 << 26 and batch.size > 16 * _SAMPLE:
@@ -83,17 +82,13 @@ def worst_case(solver: AnyAnswerer, s: Any, t: Any, threads: Any) -> pa.Table:
     batch.open()
 
     def tabulate(answerer: Answerer, trips: Trips, places: Array) -> pa.Table:
-        graph, found = answerer.changed_graph, answerer.routes(*trips)
-        taken = links_taken(graph, found, trips.failure)
-        before, after = _replaced(answerer, trips, found, taken, True)
-        at, rows = _first_greatest(after, link_counts(found))
-        # A route as short, but summed in another order, may round otherwise.
-        matters = after[rows] > before[at] * (1 + 4 * graph.network.rounding)
-        at, rows = at[matters], rows[matters]
-        worst, row_of = before.copy(), np.full(len(before), -1)
-        worst[at], row_of[at] = after[rows], np.arange(len(at))
-        names = graph.links.labels.take_arrow(taken.link[rows])
-        links = names.take(where(row_of >= 0, to_arrow(row_of), pa.nulls(len(row_of), pa.int64())))
+        before, worst, link = worst_cases(answerer, trips)
+        at = np.flatnonzero(link != NONE)
+        names, order = (
+            answerer.changed_graph.links.labels.take_arrow(link[at]),
+            np.cumsum(link != NONE) - 1,
+        )
+        links = names.take(where(link != NONE, to_arrow(order), pa.nulls(len(link), pa.int64())))
         columns = [to_arrow(places), to_arrow(before), to_arrow(worst), links]
         return pa.Table.from_arrays(columns, ["trip", "distance", "worst", "link"])
 
@@ -124,16 +119,10 @@ def _tabulated(batch: Batch, tabulate: _Tabulate, threads: int | None) -> pa.Tab
 
 def _by_source(pager: Pager, trips: Trips) -> Iterator[tuple[Answerer, Trips, Array]]:
     """A route needs all the tables of its source at once, so a store is read source by source."""
-    for places in _groups(trips.ordinals):
+    for places in groups(trips.ordinals):
         answerer, ordinal = in_memory(pager, int(trips.ordinals[places[0]]) if len(places) else 0)
         some = trips.take(places)
         yield answerer, some._replace(ordinals=np.full_like(some.ordinals, ordinal)), places
-
-
-def _groups(keys: Array) -> list[Array]:
-    """Return the rows of each key. Without any rows, that is one empty group."""
-    order = keys.argsort(kind="stable")
-    return np.split(order, np.flatnonzero(keys[order][1:] != keys[order][:-1]) + 1)
 
 
 def _estimate(batch: Batch, tabulate: _Tabulate) -> float:
@@ -146,43 +135,3 @@ def _estimate(batch: Batch, tabulate: _Tabulate) -> float:
         trips = trips._replace(ordinals=indices(1, ordinal))
         total += tabulate(answerer, trips, np.zeros(1, np.int64)).nbytes
     return total / count * batch.size
-
-
-def _replaced(
-    solver: Answerer, trips: Trips, found: Routes, taken: Taken, worst_only: bool
-) -> tuple[Array, Array]:
-    """Return the distance of each trip, and that without each link of its route."""
-    before = answered(solver, trips)
-    if solver.takes_links:
-        failure, after = Failure(LINK, taken.link, taken.link), np.full(len(taken.link), np.inf)
-    else:  # the trip may also stay as it is, and take the next parallel link
-        failure = Failure(EDGE, taken.tail, taken.head)
-        after = np.repeat(before, link_counts(found)) + taken.gap
-    solver.replacements(trips.ordinals, found, failure, after, worst_only)
-    return before, after
-
-
-def _replaced_under(
-    under: Under, solver: Answerer, trips: Trips, found: Routes, taken: Taken
-) -> Array:
-    """With the trip's own failure that makes two, which no table knows."""
-    trip, (kind, u, v) = trip_of_each_link(found), trips.failure
-    after = np.empty(len(trip))
-    for rows in _groups((u.astype(np.int64) << 32 | v)[trip]) if len(trip) else []:
-        x, y = int(u[trip[rows[0]]]), int(v[trip[rows[0]]])
-        is_intact = x == y if kind == EDGE else x == NONE
-        changed = solver if is_intact else under(Failure(kind, x, y))
-        sources = solver.sources[trips.ordinals[trip[rows]]].astype(np.int64)
-        links = Failure(LINK, taken.link[rows], taken.link[rows])
-        asked = Trips(changed.ordinals.find(sources), trips.targets[trip[rows]], links)
-        after[rows] = answered(changed, asked)
-    return after
-
-
-def _first_greatest(values: Array, counts: Array) -> tuple[Array, Array]:
-    """Return the groups that are not empty, and the first row of each that has its maximum."""
-    groups = np.flatnonzero(counts)
-    starts = (counts.cumsum() - counts)[groups]
-    greatest = np.repeat(np.maximum.reduceat(values, starts), counts[groups])
-    hits = np.flatnonzero(values == greatest)
-    return groups, hits[hits.searchsorted(starts)]

@@ -1,12 +1,18 @@
-"""Rows and columns of a distance matrix: where one search costs less than the look-ups."""
+"""Rows and columns of a distance matrix: *runs* of queries that share an end and a failure.
+
+A run may be answered by one search from that end, or from hub tables by one sweep over the labels.
+"""
 
 import math
 import operator
 from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fastoracle_kernels.base.arrays import NONE, Array, Index, Records, frozen
+from fastoracle_kernels.hubs.index import HubTables
+from fastoracle_kernels.routes.labels import new_labels
 from fastoracle_kernels.tables.queries import EDGE, NOTHING, VERTEX
 
 from .._base.reuse import Pool, per_object
@@ -17,15 +23,20 @@ from .broadcast import Shape
 
 FEWEST = 1 << 12  # queries; fewer are not worth compiling a search for
 _HEAP_WORK = 5  # Dijkstra's algorithm, in breadth-first searches
+_WORTH_A_SWEEP = 8  # queries
+
+
+class _Runs(NamedTuple):
+    starts: Array
+    stops: Array
+    ends: Array  # the vertex that each shares
+    failure: Failure
+    backward: bool  # whether that is the target
 
 
 def shortest_run(solver: Answerer) -> float:
-    """Return how many queries must share an end and a failure to repay a search."""
-    graph = solver.graph
-    if not (solver.query_cost and solver.has_rows):
-        return math.inf
-    work = (2 * graph.n_vertices + len(graph.csr.head) / 4) * (_HEAP_WORK if graph.weighted else 1)
-    return max(work / solver.query_cost, 2)
+    """Return how many queries must share an end and a failure to be answered together."""
+    return min(_worth_a_search(solver), _WORTH_A_SWEEP if _has_labels(solver) else math.inf)
 
 
 def row_axes(batch: Batch) -> Shape:
@@ -43,30 +54,56 @@ def row_axes(batch: Batch) -> Shape:
     return max(choices, key=lambda axes: math.prod(shape[axis] for axis in axes))
 
 
-def search_runs(solver: Answerer, trips: Trips, out: Array) -> Array | None:
+def answer_runs(solver: Answerer, trips: Trips, out: Array) -> Array | None:
     """Answer the long runs among some queries. Return the other rows, or None if that is all."""
-    if len(out) < FEWEST or len(out) < (least := shortest_run(solver)):
+    if len(out) < FEWEST or len(out) < shortest_run(solver):
         return None
-    for backward, shared in enumerate((trips.ordinals, trips.targets)):
-        starts, stops = _runs(shared, trips.failure, least)
-        if not len(starts):
-            continue
-        heads = trips.take(starts)
-        if heads.failure.kind == EDGE and solver.first_non_edge(*heads.failure[1:]) >= 0:
-            return None  # for the look-ups to report
-        ends = heads.targets if backward else solver.sources[heads.ordinals]
-        others = solver.sources[trips.ordinals] if backward else trips.targets
-        if solver.row is None:
-            graph = solver.changed_graph
-            runs = _described(graph, starts, stops, ends, heads.failure)
-            _searchers(graph)[backward].run(operator.call, runs, frozen(others), out)
-        else:
-            kind, u, v = heads.failure
-            for start, stop, end, x, y in np.broadcast(starts, stops, ends, u, v):
-                failure = Failure() if x == NONE else Failure(kind, int(x), int(y))
-                out[start:stop] = solver.row(int(end), bool(backward), failure)[others[start:stop]]
-        return _between(starts, stops, len(out))
+    search = _worth_a_search(solver)
+    methods = [(_search, False, search), (_search, True, search)]
+    if _has_labels(solver):  # a sweep beats Dijkstra's algorithm, but not a breadth-first search
+        methods.insert(not solver.graph.weighted, (_sweep, False, _WORTH_A_SWEEP))
+    for method, backward, least in methods:
+        starts, stops = _runs(trips.targets if backward else trips.ordinals, trips.failure, least)
+        if len(starts):
+            heads = trips.take(starts)
+            if heads.failure.kind == EDGE and solver.first_non_edge(*heads.failure[1:]) >= 0:
+                return None  # for the look-ups to report
+            ends = heads.targets if backward else solver.sources[heads.ordinals]
+            others = solver.sources[trips.ordinals] if backward else trips.targets
+            out[:] = np.nan
+            method(solver, _Runs(starts, stops, ends, heads.failure, backward), frozen(others), out)
+            return np.flatnonzero(np.isnan(out))
     return None
+
+
+def _has_labels(solver: Answerer) -> bool:
+    return isinstance(getattr(solver, "tables", None), HubTables)
+
+
+def _worth_a_search(solver: Answerer) -> float:
+    graph = solver.graph
+    if not (solver.query_cost and solver.has_rows):
+        return math.inf
+    work = (2 * graph.n_vertices + len(graph.csr.head) / 4) * (_HEAP_WORK if graph.weighted else 1)
+    return max(work / solver.query_cost, 2)
+
+
+def _search(solver: Answerer, runs: _Runs, others: Array, out: Array) -> None:
+    if solver.row is None:
+        graph = solver.changed_graph
+        _searchers(graph)[runs.backward].run(operator.call, _described(graph, runs), others, out)
+        return
+    kind, u, v = runs.failure
+    for start, stop, end, x, y in np.broadcast(runs.starts, runs.stops, runs.ends, u, v):
+        failure = Failure() if x == NONE else Failure(kind, int(x), int(y))
+        out[start:stop] = solver.row(int(end), runs.backward, failure)[others[start:stop]]
+
+
+def _sweep(solver: Any, runs: _Runs, targets: Array, out: Array) -> None:
+    from fastoracle_kernels.routes.sweep import sweep_runs
+
+    graph, tables = solver.graph, solver.tables
+    sweep_runs(tables, graph.csr, new_labels(tables, 2), _described(graph, runs), targets, out)
 
 
 def _runs(shared: Array, failure: Failure, least: float) -> tuple[Array, Array]:
@@ -80,20 +117,11 @@ def _runs(shared: Array, failure: Failure, least: float) -> tuple[Array, Array]:
     return bounds[long], bounds[long + 1]
 
 
-def _between(starts: Array, stops: Array, size: int) -> Array:
-    firsts, lengths = np.append(0, stops), np.append(starts, size) - np.append(0, stops)
-    return np.asarray(
-        np.repeat(firsts - lengths.cumsum() + lengths, lengths) + np.arange(lengths.sum())
-    )
-
-
-def _described(
-    graph: InnerGraph, starts: Array, stops: Array, ends: Array, failure: Failure
-) -> Records:
+def _described(graph: InnerGraph, given: _Runs) -> Records:
     from fastoracle_kernels.routes.rows import RUN
 
-    runs, (kind, u, v) = np.zeros(len(starts), RUN), failure
-    runs["start"], runs["stop"], runs["end"] = starts, stops, ends
+    runs, (kind, u, v) = np.zeros(len(given.starts), RUN), given.failure
+    runs["start"], runs["stop"], runs["end"] = given[:3]
     if kind == NOTHING:
         return runs
     at = np.flatnonzero(u != v if kind == EDGE else u != NONE)

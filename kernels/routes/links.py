@@ -51,7 +51,7 @@ def choose_links(
             prefetch(graph.first, vertices[min(at + 2 * _AHEAD, last)])
             soon = graph.first[vertices[min(at + _AHEAD, last)]]
             prefetch(graph.head, soon)
-            prefetch(graph.weight, soon)
+            prefetch(graph.weight, soon * (len(graph.weight) > 0))
             prefetch(arcs.name, soon)
             x, y = vertices[at], vertices[at + 1]
             best, second = two_shortest(graph, x, y, NONE)

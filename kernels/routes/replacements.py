@@ -13,16 +13,30 @@ import numpy as np
 
 from ..base.arrays import NONE, Array, Index, Records, Scalar, record
 from ..base.jit import kernel, step
-from ..base.machine import prefetch
+from ..base.machine import choose, prefetch
 from ..hubs.index import HubTables
 from ..hubs.trip import Breach, Trip, in_tree, leg_length, plan, shows_a_cut, sides_in, through
-from ..separate.lookups import below_failure, excess_at, rank_for
+from ..separate.lookups import (
+    Lookups,
+    below_failure,
+    no_lookups,
+    plan_lookup,
+    rank_for,
+    run_lookups,
+)
 from ..separate.packing import read_vertex
 from ..tables.queries import EDGE, NOTHING
 from .walk import Routes
 
-# An edge of the core between the junctions `u` and `v`, and its rows of the result.
-_EDGE = record(best=np.float64, start=np.int64, stop=np.int64, u=Index, v=Index)
+# An edge of the core between the junctions `u` and `v`, its rows of the result, and the subtree
+# below it in the tree that is being asked.
+_EDGE = record(
+    best=np.float64,
+    start=np.int64,
+    stop=np.int64,
+    **dict.fromkeys(["u", "v", "position", "size", "rank"], Index),
+)
+_AHEAD = 48
 
 
 class _Scratch(NamedTuple):
@@ -30,6 +44,8 @@ class _Scratch(NamedTuple):
     unsettled: Array  # edges
     intact: Array  # by layer: the distance through it, or infinity once it is asked
     unasked: Array  # a copy, for one set of edges
+    lengths: Array  # of the four legs in a layer
+    lookups: Lookups
 
 
 def lower_in_core(tables: HubTables, routes: Routes, worst_only: bool, out: Array) -> Array:
@@ -40,7 +56,9 @@ def lower_in_core(tables: HubTables, routes: Routes, worst_only: bool, out: Arra
     """
     longest, layers = int(np.diff(routes.first).max(initial=0)), tables.stop_layer + 1
     edges, unsettled = np.empty(longest, _EDGE), np.empty(longest, Index)
-    scratch = _Scratch(edges, unsettled, np.empty(layers), np.empty(layers))
+    scratch = _Scratch(
+        edges, unsettled, np.empty(layers), np.empty(layers), np.empty(4), no_lookups(4 * longest)
+    )
     outside = np.ones(len(out), bool)
     _lower(tables, routes, worst_only, scratch, outside, out)
     return np.flatnonzero(outside)
@@ -58,7 +76,11 @@ def _lower(
     edges, row = scratch.edges, 0
     for i in range(len(routes.first) - 1):
         route = routes.vertices[routes.first[i] : routes.first[i + 1]]
-        count = _list_edges(tables, route, row, out, edges)
+        count = (
+            _list_edges(tables, routes.vertices[routes.first[i] :], len(route), row, out, edges)
+            if len(route) > 1
+            else 0
+        )
         row += max(len(route) - 1, 0)
         if not count:
             continue
@@ -72,20 +94,20 @@ def _lower(
 
 
 @step
-def _list_edges(tables: HubTables, route: Array, row: int, out: Array, edges: Records) -> int:
-    """Count the edges of the core along a route, whose first link has this row."""
+def _list_edges(
+    tables: HubTables, vertices: Array, length: int, row: int, out: Array, edges: Records
+) -> int:
+    """Count the edges of the core along the route at the start of `vertices`, from a row on."""
     footholds, count, tail, start, limit = tables.frame.footholds, 0, NONE, row, 0.0
-    for at in range(len(route)):
-        prefetch(footholds, route[min(at + 16, len(route) - 1)])
-        hold = footholds[route[at]]
-        if hold.parent == NONE:
-            edge = edges[count]
-            edge.best, edge.start, edge.stop = limit, start, row + at
-            edge.u, edge.v = tail, hold.near if hold.far == NONE else hold.far  # into a zone
-            count += tail != NONE
-            tail, start, limit = hold.near, row + at, 0.0
-        if at + 1 < len(route):
-            limit = max(limit, out[row + at])
+    for at in range(length):
+        prefetch(footholds, vertices[np.uint64(min(at + _AHEAD, len(vertices) - 1))])
+        access, edge = footholds[vertices[at]], edges[np.uint64(count)]
+        is_junction = access.parent == NONE
+        edge.best, edge.start, edge.stop = limit, start, row + at
+        edge.u, edge.v = tail, choose(access.far == NONE, access.near, access.far)  # into a zone
+        count += is_junction & (tail != NONE)
+        tail, start = choose(is_junction, access.near, tail), choose(is_junction, row + at, start)
+        limit = max(choose(is_junction, 0.0, limit), out[np.uint64(min(row + at, len(out) - 1))])
     return count
 
 
@@ -94,13 +116,13 @@ def _settle_trip(
     tables: HubTables, trip: Trip, scratch: _Scratch, count: int, worst_only: bool
 ) -> None:
     """Ask the best layer about every edge, and then the others about those that still matter."""
-    edges, unsettled, intact, _ = scratch
+    edges, unsettled, intact, _, _, _ = scratch
     layer, least = _take_least(intact[: trip.layers])
     for i in range(count):
         unsettled[i], edges[i].best = i, min(edges[i].best, trip.direct)
     if least == np.inf:
         return
-    count, worst = _ask(tables, trip, layer, edges, unsettled[:count]), 0.0
+    count, worst = _ask(tables, trip, layer, scratch, unsettled[:count]), 0.0
     if worst_only and count:
         top = _move_greatest_last(edges, unsettled[:count])
         _settle(tables, trip, scratch, unsettled[count - 1 : count], 0.0)
@@ -111,7 +133,7 @@ def _settle_trip(
 @step
 def _settle(tables: HubTables, trip: Trip, scratch: _Scratch, asked: Array, worst: float) -> None:
     """Lower some edges until each is exact or below `worst`."""
-    edges, _, intact, unasked = scratch
+    edges, _, intact, unasked, _, _ = scratch
     for layer in range(trip.layers):
         unasked[layer] = intact[layer]
     count = len(asked)
@@ -121,33 +143,39 @@ def _settle(tables: HubTables, trip: Trip, scratch: _Scratch, asked: Array, wors
         for i in asked[:count]:
             asked[kept] = i
             kept += (edges[i].best > least) & (edges[i].best >= worst)
-        count = _ask(tables, trip, layer, edges, asked[:kept])
+        count = _ask(tables, trip, layer, scratch, asked[:kept])
 
 
 @step
-def _ask(tables: HubTables, trip: Trip, layer: int, edges: Records, asked: Array) -> int:
+def _ask(tables: HubTables, trip: Trip, layer: int, scratch: _Scratch, asked: Array) -> int:
     """Lower some edges to their answers in a layer. Keep those that another layer could help."""
-    trees, kept = tables.trees, 0
-    for i in asked:
-        for way in range(tables.frame.ways):
-            first = trees.first_vertex[layer * tables.frame.ways + way]
+    trees, edges, lookups, lengths = tables.trees, scratch.edges, scratch.lookups, scratch.lengths
+    count = kept = 0
+    for direction in range(tables.frame.ways):
+        tree = layer * tables.frame.ways + direction
+        first = np.uint64(trees.first_vertex[tree])
+        for i in asked:
             prefetch(trees.vertices, first + edges[i].u)
             prefetch(trees.vertices, first + edges[i].v)
-    for i in asked:
-        edge = edges[i]
-        breach = Breach(np.int64(EDGE), edge.u, edge.v, trees.symmetric)
-        to_hub = from_hub = np.inf
-        for way in range(tables.frame.ways):
-            tree, first, (failure, u, v, both_ways) = in_tree(tables, breach, layer, way)
-            affected = below_failure(trees, first, failure, u, v, both_ways)
-            for side in sides_in(tables, way):
-                length = leg_length(tables, trip.legs[side], way, layer)
-                if length < (to_hub if side < 2 else from_hub):
-                    end = read_vertex(trees, first + trip.legs[side].junction)
-                    length += excess_at(trees, tree, end.profile, rank_for(end, affected))
-                    to_hub = min(to_hub, length if side < 2 else np.inf)
-                    from_hub = min(from_hub, np.inf if side < 2 else length)
-        edge.best, asked[kept] = min(edge.best, to_hub + from_hub), i
+        for i in asked:
+            failed = Breach(np.int64(EDGE), edges[i].u, edges[i].v, trees.symmetric)
+            kind, u, v, undirected = in_tree(tables, failed, layer, direction)[2]
+            below = edges[i]
+            below.position, below.size, below.rank = below_failure(
+                trees, first, kind, u, v, undirected
+            )
+        for side in sides_in(tables, direction):
+            leg = trip.legs[side]
+            lengths[side] = leg_length(tables, leg, direction, layer)
+            end = read_vertex(trees, first + (leg.junction if lengths[side] < np.inf else Index(0)))
+            for at in range(len(asked)):
+                rank, result = rank_for(end, edges[asked[at]]), Index(4 * at + side)
+                count = plan_lookup(trees, tree, end.profile, rank, result, lookups, count)
+    run_lookups(trees, lookups, count)
+    for at in range(len(asked)):
+        edge, a, b = edges[asked[at]], lengths, lookups.excess[4 * at :]
+        to_hub, from_hub = min(a[0] + b[0], a[1] + b[1]), min(a[2] + b[2], a[3] + b[3])
+        edge.best, asked[kept] = min(edge.best, to_hub + from_hub), asked[at]
         kept += not shows_a_cut(tables, layer, to_hub, from_hub)
     return kept
 

@@ -15,27 +15,29 @@ import numpy as np
 from ..base.arrays import NONE, Array, Index, Records, Scalar, record
 from ..base.jit import kernel, step
 from ..base.machine import prefetch
-from ..containers.csr import arc_length
+from ..containers.csr import Csr, arc_length
 from ..queries.single import Tables
 from ..replacement.search import Network, is_zone
 from ..tables.queries import EDGE, Queries
+from .labels import STAGES, new_labels
 from .links import two_shortest
-from .probes import STAGES, prefetch_probe, probe
+from .probes import PROBE, prefetch_probe, prepare, probe
 
 GROUP = 32  # the bits of a cell of `seen`
 # A vertex that a walker has reached, the arc into it to try next, and the visit before it.
 _VISIT = record(vertex=Index, arc=Index, previous=Index)
 _WALKER = record(
-    distance=np.float64,  # of the latest visit; NaN until it is known
-    total=np.float64,  # of the target
+    **PROBE,
+    total=np.float64,  # the distance of the target
     tolerance=np.float64,  # as a share of a distance
     latest=Index,  # a visit; NONE if there is no route
-    probe=Index,  # NONE once the walk is over
     source=Index,  # a vertex
     target=Index,
     bit=Index,
     failed=Index,  # an arc, or NONE
     failed_back=Index,
+    is_known=bool,  # whether the distance is the tables' own, and no rounded difference
+    is_forced=bool,  # whether the probe's arc must be tight, so that the tables are not asked
     is_sure=bool,  # whether one of the arcs that are left is known to be tight
 )
 
@@ -50,15 +52,16 @@ class Routes(NamedTuple):
 class Scratch(NamedTuple):
     walkers: Records
     active: Array
+    labels: Array  # by walker
     seen: Array  # by vertex: a bit for each walker
     visits: Records
     used: Array  # one cell: the number of visits
 
 
-def new_scratch(n_vertices: int, n_visits: int) -> Scratch:
+def new_scratch(tables: Tables, n_vertices: int, n_visits: int) -> Scratch:
     walkers, active = np.empty(GROUP, _WALKER), np.empty(GROUP, Index)
     seen, visits = np.zeros(n_vertices, Index), np.empty(n_visits, _VISIT)
-    return Scratch(walkers, active, seen, visits, np.zeros(1, np.int64))
+    return Scratch(walkers, active, new_labels(tables, GROUP), seen, visits, np.zeros(1, np.int64))
 
 
 @kernel
@@ -76,7 +79,7 @@ def walk(
     `reverse` has every arc turned round. Room for the visits of a group is needed both in `scratch`
     and at the end of `routes`.
     """
-    walkers, _, seen, visits, used = scratch
+    walkers, _, _, seen, visits, used = scratch
     while done < len(queries.target):
         count, used[0] = min(GROUP, len(queries.target) - done), 0
         fits = _walk_group(tables, reverse, sources, scratch, queries, done, count)
@@ -109,10 +112,14 @@ def _walk_group(
     walkers, active = scratch.walkers, scratch.active
     for i in range(count):
         walker, trip = walkers[i], start + i
-        walker.source, walker.bit, active[i] = sources[ordinals[trip]], 1 << i, i
+        walker.ordinal, walker.source = ordinals[trip], sources[ordinals[trip]]
+        walker.failure, walker.u, walker.v = failure, u[trip], v[trip]
         walker.target = walker.probe = targets[trip]
         walker.latest = walker.failed = walker.failed_back = NONE
-        walker.tolerance = 4 * reverse.rounding
+        walker.distance, walker.allowed = np.nan, np.inf
+        walker.length, walker.is_forced = 0, False
+        walker.tolerance, walker.bit, active[i] = 4 * reverse.rounding, 1 << i, i
+        prepare(tables, walker, scratch.labels[i])
         if failure == EDGE:
             walker.failed = two_shortest(graph, v[trip], u[trip], NONE)[0]
             if reverse.symmetric:
@@ -120,13 +127,19 @@ def _walk_group(
     while count:
         for stage in range(STAGES * (count > 1)):
             for i in active[:count]:
-                prefetch_probe(tables, ordinals[start + i], walkers[i].probe, stage)
+                _prefetch_arcs(graph, scratch.seen, walkers[i].probe, stage)
+                if not walkers[i].is_forced:
+                    prefetch_probe(tables, walkers[i], stage)
+        if scratch.used[0] + count > len(scratch.visits):
+            return False
         kept = 0
         for i in active[:count]:
-            walker, trip = walkers[i], start + i
-            found = probe(tables, ordinals[trip], walker.probe, failure, u[trip], v[trip])
-            if not _advance(reverse, scratch, walker, found):
-                return False
+            walker = walkers[i]
+            found = walker.distance - walker.length
+            if not walker.is_forced:
+                found = probe(tables, walker, scratch.labels[i])
+            _take_answer(reverse, scratch, walker, found)
+            _choose_probe(reverse, scratch, walker)
             active[kept] = i
             kept += walker.probe != NONE
         count = kept
@@ -134,50 +147,58 @@ def _walk_group(
 
 
 @step
-def _advance(reverse: Network, scratch: Scratch, walker: Scalar, found: Scalar) -> bool:
-    """Take the answer to a probe, and walk on until the next is needed. False if out of room."""
-    graph, visits, is_exact = reverse.csr, scratch.visits, reverse.rounding == 0
-    onward, length = NONE, np.inf  # the vertex to visit next, and the arc to it
+def _prefetch_arcs(graph: Csr, seen: Array, x: Scalar, stage: int) -> None:
+    if stage == 0:
+        prefetch(graph.first, x)
+    elif stage == 1:
+        prefetch(graph.head, graph.first[x])
+        prefetch(graph.weight, graph.first[x] * (len(graph.weight) > 0))
+    elif len(graph.head):
+        for arc in range(4):
+            prefetch(seen, graph.head[np.uint64(min(graph.first[x] + arc, len(graph.head) - 1))])
+
+
+@step
+def _take_answer(reverse: Network, scratch: Scratch, walker: Scalar, found: Scalar) -> None:
+    """Go on to the probed vertex if its arc is tight."""
+    is_exact = reverse.rounding == 0
     if walker.latest == NONE:
         walker.total = found
-        onward = walker.target if found < np.inf else NONE
-    elif np.isnan(walker.distance):
+        if found < np.inf:
+            _visit(reverse, scratch, walker, found, np.inf)
+    elif not (walker.is_known | walker.is_forced):
         walker.distance = found
     else:
-        here = visits[walker.latest]
-        length = arc_length(graph, here.arc)
-        is_tight = found + length <= walker.distance * (1 + walker.tolerance)
-        onward, here.arc = walker.probe if is_tight else NONE, here.arc + 1
-        walker.is_sure &= is_exact  # a fraction may have missed by a rounding
-    walker.probe = NONE
-    while onward != NONE or walker.latest != NONE:
-        if onward != NONE:
-            if scratch.used[0] == len(visits):
-                return False
-            _visit(reverse, scratch, walker, onward, found, length)
-            if onward == walker.source:
-                break
-        here = visits[walker.latest]
+        scratch.visits[walker.latest].arc += 1
+        walker.is_sure &= is_exact  # a fraction may miss by a rounding
+        if walker.is_forced | (found + walker.length <= walker.allowed):
+            _visit(reverse, scratch, walker, found, walker.length)
+    walker.is_known = is_exact | (not walker.is_forced)
+
+
+@step
+def _choose_probe(reverse: Network, scratch: Scratch, walker: Scalar) -> None:
+    graph, walker.probe, walker.is_forced = reverse.csr, NONE, False
+    while walker.latest != NONE and scratch.visits[walker.latest].vertex != walker.source:
+        here = scratch.visits[walker.latest]
         stop = graph.first[Index(here.vertex + 1)]
         arc = here.arc = _next_open(reverse, scratch.seen, walker, here.arc, stop)
         if arc == stop:
-            onward, found, length = _step_back(scratch, walker), walker.total, np.inf
-        elif walker.is_sure and _next_open(reverse, scratch.seen, walker, arc + 1, stop) == stop:
-            onward, length, here.arc = graph.head[arc], arc_length(graph, arc), stop
-            found = walker.distance - length if is_exact else np.nan
-        else:
-            walker.probe = here.vertex if np.isnan(walker.distance) else graph.head[arc]
-            prefetch(graph.head, graph.first[walker.probe])
-            break
-    return True
+            _step_back(scratch, walker)
+            continue
+        is_last = _next_open(reverse, scratch.seen, walker, arc + 1, stop) == stop
+        walker.is_forced, walker.length = walker.is_sure & is_last, arc_length(graph, arc)
+        walker.probe = graph.head[arc] if walker.is_known | walker.is_forced else here.vertex
+        walker.allowed = walker.distance * (1 + walker.tolerance) if walker.is_known else np.inf
+        return
 
 
 @step
 def _visit(
-    reverse: Network, scratch: Scratch, walker: Scalar, x: Scalar, distance: Scalar, length: Scalar
+    reverse: Network, scratch: Scratch, walker: Scalar, distance: Scalar, length: Scalar
 ) -> None:
-    """After an arc of some length, all that was seen is farther than x, and not in its way."""
-    visit = scratch.visits[np.uint64(scratch.used[0])]
+    """After an arc of some length, all that was seen is farther than here, and not in the way."""
+    visit, x = scratch.visits[np.uint64(scratch.used[0])], walker.probe
     visit.vertex, visit.arc, visit.previous = x, reverse.csr.first[x], walker.latest
     walker.latest, walker.distance = scratch.used[0], distance
     walker.is_sure = length > 2 * walker.tolerance * walker.total
@@ -186,20 +207,18 @@ def _visit(
 
 
 @step
-def _step_back(scratch: Scratch, walker: Scalar) -> Scalar:
-    """Leave a dead end. Return the target if the walk is to start again, or else NONE.
+def _step_back(scratch: Scratch, walker: Scalar) -> None:
+    """Leave a dead end, or start again if there is nothing to go back to.
 
     Among lengths of very different sizes, the distances of neighbours can disagree by more than the
     tolerance, so that no route is found. The next try allows more.
     """
     walker.latest = scratch.visits[walker.latest].previous
-    walker.distance, walker.is_sure = np.nan, False
-    if walker.latest != NONE or not 0 < walker.tolerance < 1:
-        return NONE
-    for visit in scratch.visits[: scratch.used[0]]:
-        scratch.seen[visit.vertex] &= ~walker.bit
-    walker.tolerance *= 4
-    return walker.target
+    walker.distance, walker.is_known, walker.is_sure = np.nan, False, False
+    if walker.latest == NONE and 0 < walker.tolerance < 1:
+        for visit in scratch.visits[: scratch.used[0]]:
+            scratch.seen[visit.vertex] &= ~walker.bit
+        walker.probe, walker.allowed, walker.tolerance = walker.target, np.inf, 4 * walker.tolerance
 
 
 @step

@@ -13,15 +13,16 @@ from tests.shapes import seeds
 @pytest.fixture
 def searches(monkeypatch):
     """Let tiny batches be searched and sorted, and count the queries that searches answer."""
-    counts, search = [], rows.search_runs
+    counts, search = [], rows.answer_runs
 
     def counted(solver, trips, out):
         left = search(solver, trips, out)
         counts.append(0 if left is None else len(out) - len(left))
         return left
 
-    monkeypatch.setattr(rows, "search_runs", counted)
+    monkeypatch.setattr(rows, "answer_runs", counted)
     monkeypatch.setattr(rows, "FEWEST", 2)
+    monkeypatch.setattr(rows, "_WORTH_A_SWEEP", 2)
     monkeypatch.setattr(distance, "_SORTED_FROM", 2)
     monkeypatch.setattr("fastoracle._layouts.solver._CACHED_BYTES", 0)
     return counts
@@ -35,7 +36,7 @@ def one_by_one(oracle, s, t, name, *failed):
 
 
 @pytest.mark.parametrize("directed", [False, True])
-@pytest.mark.parametrize("weights", ["unit", "zeros", "wide", "floats"])
+@pytest.mark.parametrize("weights", ["unit", "zeros", "wide", "floats", "scales"])
 def test_every_shape_of_batch(searches, monkeypatch, weights, directed):
     monkeypatch.setattr(Answerer, "chunk", 200)
     for seed in seeds(10):
@@ -65,7 +66,7 @@ def test_every_shape_of_batch(searches, monkeypatch, weights, directed):
                     avoided = {name: tuple(ends) if len(ends) == 2 else ends[0]}
                     found = oracle.distance(s, t, **avoided)
                     assert np.array_equal(found, truth) and found.flags.c_contiguous, case
-    assert sum(searches) > 1000 or weights == "floats"
+    assert sum(searches) > 1000
 
 
 @pytest.mark.parametrize("transposed", [False, True])

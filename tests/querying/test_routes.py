@@ -173,7 +173,7 @@ def test_lengths_of_very_different_sizes():
             assert_route(rows, case, 0, t, distance)
 
 
-ROADS = "id,u,v,km,circuits\np,a,b,1,1\nq,b,z,1,1\nr,z,b,3,1\ns,a,z,9,2\n"
+ROADS = "id,u,v,km,circuits\np,a,b,1,1\nq,b,z,1,1\nr,b,z,3,1\ns,a,z,9,2\n"
 READING = {"weight": "km", "parallel": "keep"}
 
 
