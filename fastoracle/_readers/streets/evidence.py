@@ -70,7 +70,7 @@ def lists_arcs(edges: EdgeList, geometry: Geometry) -> bool:
     """
     owner = owners(edges.tails, edges.heads, None, np.ones(len(edges.tails), bool))
     second = np.flatnonzero(owner != np.arange(len(owner)))
-    n_others = np.count_nonzero(edges.tails != edges.heads) - 2 * len(second)
+    n_others = int(np.sum(edges.tails != edges.heads)) - 2 * len(second)
     if 0 < len(second) < _FEW_PAIRS:
         pairs = to_arrow(np.append(second, owner[second]))
         ours, theirs = replace(geometry, column=geometry.column.take(pairs)).shapes.reshape(2, -1)

@@ -142,7 +142,7 @@ def _missed(junctions: Junctions, geometry: Geometry, vertex: Array, options: Op
             gaps = _suspect_gaps(junctions, geometry, inner=options.split is not False)
             metres = gaps.metres
             if options.split is None:
-                n_shared += np.count_nonzero(~np.isin(gaps.other, vertex[junctions.is_end]))
+                n_shared += int(np.sum(~np.isin(gaps.other, vertex[junctions.is_end])))
     return _Missed(n_shared, metres, untried, junctions.n_flyovers)
 
 

@@ -36,8 +36,8 @@ def connector_column(table: Table) -> int | None:
 def join_segments(table: Table, geometry: Geometry, at: int, options: Options) -> Lines:
     lines, n_rows = geometry.polylines, len(geometry.column)
     if not np.array_equal(lines.row, np.arange(n_rows)):
-        row = int(np.argmax(np.bincount(lines.row, minlength=n_rows) != 1))
-        raise InputError(f"{table.place(row)}: a segment with connectors must be one line")
+        odd = int(np.argmax(np.bincount(lines.row, minlength=n_rows) != 1))
+        raise InputError(f"{table.place(odd)}: a segment with connectors must be one line")
     row, fraction, names = _connectors(table, at)
     labels, (vertex,) = encode(text_array(names))
     cut = _between(geometry, row, fraction)

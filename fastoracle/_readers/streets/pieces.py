@@ -22,7 +22,7 @@ _BY_ROW = "directions", "closed", "spare", "halves"
 
 @dataclass(frozen=True, eq=False)
 class Pieces:
-    """Every array but `metres` is by piece. A row without a line is one piece, so that no row is lost."""
+    """Every array but `metres` is by piece. A row without a line is kept as one piece."""
 
     geometry: Geometry
     row: Array
