@@ -34,7 +34,7 @@ class ProfileLayout(Layout):
         with workspace.lease():
             tree, non_tree = dominator_tree(network, source, self.vertex_failures)
             columns = make_columns(tree, sweep(tree, non_tree))
-            if network.small:  # a tiny graph is swept in floats, and measured as it is stored
+            if network.small and not self.traits.is_tiny:  # a tiny core was swept in floats
                 columns = converted(columns, Width(Index, Index))
             extent = self.measure(columns)
             return Made(converted(columns, WIDTHS[extent.width], copy=True), extent)
