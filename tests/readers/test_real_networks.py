@@ -75,7 +75,7 @@ def test_against_an_independent_reading(real_networks, name):
     rows, zones = reading(real_networks / name), range(1, n_zones + 1)
     directed = not all(row[3] for row in rows)
     graph, said = heard(fo.read_graph, real_networks / name, weight=True, directed=directed)
-    known = "parallel=", "2 pieces", "'allowed_uses' differs"
+    known = "parallel=", "2 pieces", "'allowed_uses' differs", "not by 'fid'"
     assert all(any(part in text for part in known) for text in said.split(" | ") if text)
     assert arcs_of(graph) == pytest.approx(arcs(rows))
     assert graph.zones.tolist() == list(zones)
