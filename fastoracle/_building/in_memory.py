@@ -1,26 +1,28 @@
 """Build an oracle in memory."""
 
-import sys
 from contextlib import closing
 from functools import partial
 from typing import Any
 
 from fastoracle_kernels.base.arrays import Array
+from fastoracle_kernels.overlay.cells import n_entries
 
 from .._base import memory
 from .._base.threads import for_each
-from .._layouts import Builder, Layout, Made
+from .._layouts import Builder, Layout, Made, Overlay
 from .._layouts.base import held_bytes
-from .._layouts.forecast import Forecast, require_room
+from .._layouts.forecast import Forecast, free_memory, require_room
+from .._layouts.overlay import OverlaySolver
 from .._layouts.solver import Solver
 from .._oracle import Oracle
 from .._readers.objects import as_graph
+from .any_pair import Room, build_any_pair
 from .job import Job, LayoutName
 
 _ADVICE = "build_to writes them to disk one by one"
 # For each tree and vertex: about the least that any tables take, and that shared columns do.
 _LEAST_BYTES, _LEAST_SHARED_BYTES = 16, 40
-_TINY = 100  # vertices, whose tables take less time to build than free memory takes to find
+_MOST_BYTES = 100  # for each pair of vertices; only a small graph comes near that
 
 
 def build(
@@ -40,8 +42,9 @@ def build(
     graph : Graph, or anything that `as_graph` converts
     sources : label or collection of labels, optional
         The vertices that questions start from; repeats count once. By default, every vertex.
-    layout : {"auto", "hubs", "separate", "shared"}
-        The form of the tables. Without sources it is "hubs". With them, "auto" takes "separate"
+    layout : {"auto", "hubs", "overlay", "separate", "shared"}
+        The form of the tables. Without sources, "hubs" answer soonest, and the "overlay" is ready
+        at once and small; "auto" takes hubs if they fit. With sources, "auto" takes "separate"
         tables for each, unless those would pass the paper's bound on size, which "shared" keeps.
     vertex_failures : bool
         Whether to answer `avoid_vertex=` too.
@@ -66,19 +69,33 @@ def build(
     """
     graph = as_graph(graph)
     job = Job.checked(graph, sources, layout, vertex_failures, threads, seed, progress)
-    free = memory.available() if graph.n_vertices > _TINY else sys.maxsize
+    free = free_memory(_MOST_BYTES * graph.n_vertices**2)
 
     def check_shared() -> None:
         needed = _LEAST_SHARED_BYTES * len(job.sources) * job.graph.n_vertices
-        require_room(None, len(job.sources), needed, free, "memory", _ADVICE)
+        require_room(len(job.sources), needed, free, "memory", _ADVICE)
 
+    make_trees = partial(_make_trees, job, free)
     with memory.memory_errors(_ADVICE):
-        kind, roots, made = job.run(partial(_make_trees, job, free), keep=check_shared)
-        trees = range(len(roots))
-        # In the memory that the builder has just given back.
-        tables = kind.allocate(trees, [made[tree].extent for tree in trees])
-        for_each(lambda tree: kind.fill(tables, tree, made.pop(tree).columns), trees, job.threads)
-    return Oracle(Solver(kind, kind.sources_of(roots), tables), graph)
+        if len(job.sources):
+            made = job.run(make_trees, keep=check_shared)
+        else:
+            room = Room("memory", free, _LEAST_BYTES, _ADVICE)
+            made = build_any_pair(job, room, make_trees, partial(_customize, job))
+        return Oracle(made if isinstance(made, Solver) else _lay_out(job, *made), graph)
+
+
+def _customize(job: Job, layout: Overlay) -> Any:
+    with job.counting("customizing", n_entries(layout.cells), "entries") as advance:
+        return OverlaySolver(layout, layout.sources_of(job.sources), layout.customized(advance))
+
+
+def _lay_out(job: Job, layout: Layout, roots: Array, made: dict[int, Made]) -> Solver:
+    """Make the tables, in the memory that the builder has just given back."""
+    trees = range(len(roots))
+    tables = layout.allocate(trees, [made[tree].extent for tree in trees])
+    for_each(lambda tree: layout.fill(tables, tree, made.pop(tree).columns), trees, job.threads)
+    return Solver(layout, layout.sources_of(roots), layout.finished(tables))
 
 
 def _make_trees(job: Job, free: int, builder: Builder) -> tuple[Layout, Array, dict[int, Made]]:

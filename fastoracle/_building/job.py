@@ -13,21 +13,22 @@ from .._base.options import switch, whole_number
 from .._base.threads import Result, in_order, progress_bar, thread_count
 from .._graphs.graph import Graph, inner_graph
 from .._graphs.inner import InnerGraph
-from .._layouts import Builder, HubBuilder, Outgrown, SeparateBuilder, SharedBuilder
-from .._querying.validation import distinct_vertices
+from .._inputs.lists import distinct_vertices
+from .._layouts import Builder, Outgrown, SeparateBuilder, SharedBuilder
 
-LayoutName: TypeAlias = Literal["auto", "hubs", "separate", "shared"]
+LayoutName: TypeAlias = Literal["auto", "hubs", "overlay", "separate", "shared"]
 
 
 @dataclass(frozen=True)
 class Job:
     graph: InnerGraph
-    sources: Array  # vertex numbers; none for the hub layout
+    sources: Array  # vertex numbers; none for any pair
     layout: LayoutName  # "auto" only where the shared layout is possible
     vertex_failures: bool
     threads: int
     seed: int
     progress: bool | None
+    is_chosen: bool  # whether the user has named the layout
 
     @classmethod
     def checked(
@@ -42,7 +43,7 @@ class Job:
     ) -> "Job":
         if not isinstance(layout, str) or layout not in get_args(LayoutName):
             raise InputError(
-                f"layout is 'auto', 'hubs', 'separate' or 'shared', not {show(layout)}"
+                f"layout is 'auto', 'hubs', 'overlay', 'separate' or 'shared', not {show(layout)}"
             )
         vertex_failures = switch("vertex_failures", vertex_failures)
         inner = inner_graph(graph)
@@ -54,18 +55,17 @@ class Job:
             thread_count(threads),
             whole_number("seed", 0 if seed is None else seed, least=0),
             None if progress is None else switch("progress", progress),
+            layout != "auto",
         )
 
     def run(
         self, attempt: Callable[[Builder], Result], *, keep: Callable[[], None] | None = None
     ) -> Result:
-        """Call `attempt` with the builder of the right layout, which "auto" finds by trying.
+        """Call `attempt` with the builder for named sources, whose layout "auto" finds by trying.
 
         With `keep`, which checks that there is room, a shared builder keeps its columns in memory.
         """
         graph, sources = self.graph, self.sources
-        if self.layout == "hubs":
-            return attempt(HubBuilder(graph, self.vertex_failures, self.threads))
         if self.layout == "separate":
             return attempt(SeparateBuilder(graph, sources, self.vertex_failures))
         if self.layout == "auto":
@@ -86,8 +86,10 @@ class Job:
                 advance(1)
                 yield result
 
-    def counting(self, title: str, total: int) -> AbstractContextManager[Callable[[int], object]]:
-        unit = "trees" if self.layout == "hubs" else "sources"
+    def counting(
+        self, title: str, total: int, unit: str = ""
+    ) -> AbstractContextManager[Callable[[int], object]]:
+        unit = unit or ("sources" if len(self.sources) else "trees")
         return progress_bar(title, total, self.progress, unit)
 
     def _over_sources(self, work: Callable[[int], Result], title: str) -> Iterator[Result]:
@@ -104,13 +106,14 @@ def _possible_layout(
     graph: InnerGraph, has_sources: bool, layout: LayoutName, vertex_failures: bool
 ) -> LayoutName:
     if not has_sources:
-        if layout not in ("auto", "hubs"):
+        if layout not in ("auto", "hubs", "overlay"):
             raise InputError(f"the {layout} layout needs sources; layout='hubs' answers any pair")
         if not graph.n_vertices:
             raise InputError("the graph has no vertices")
-        return "hubs"
-    if layout == "hubs":
-        raise InputError("the hub layout answers for every source, and so takes no list of them")
+        return "hubs" if layout == "auto" else layout
+    if layout in ("hubs", "overlay"):
+        name = "the hub layout" if layout == "hubs" else "the overlay"
+        raise InputError(f"{name} answers for every source, and so takes no list of them")
     features = {
         "weights": graph.weighted,
         "directed edges": graph.directed,

@@ -14,13 +14,14 @@ from .._base import cluster, memory
 from .._base.errors import file_errors
 from .._base.options import folder_path, switch
 from .._base.threads import in_order
-from .._layouts import Builder, Hubs, Outgrown
+from .._layouts import Builder, Hubs, Outgrown, Overlay
 from .._layouts.forecast import Forecast
 from .._readers.objects import as_graph
 from .._store import manifest, parquet
 from .._store.graph import graph_files
 from .._store.staging import Staging, staged, write_file
 from .._store.write import Draft, Receipt
+from .any_pair import Room, build_any_pair
 from .job import Job, LayoutName
 
 _LEAST_BYTES = 3  # about the least that a layer takes on disk for each junction
@@ -75,16 +76,21 @@ def build_to(
     with staged(target, overwrite) as staging:
         if _stopped_after_commit(staging, key):
             staging.discard("")
+            return target
+        staging.check_target()
+        write_trees = partial(_write_trees, job, staging, key, client)
+        if len(job.sources):
+            job.run(write_trees)
         else:
-            staging.check_target()
-            job.run(partial(_write_store, job, staging, key, client))
+            room = Room("disk", memory.free_disk(staging.root), _LEAST_BYTES, "")
+            build_any_pair(job, room, write_trees, partial(_write_overlay, staging, key))
     return target
 
 
 def _fingerprint(job: Job) -> str:
     """Name all that the store depends on, so that a build only ever resumes itself."""
     graph = job.graph
-    options = job.layout, job.vertex_failures, job.seed, graph.directed
+    options = job.layout, job.vertex_failures, job.seed, graph.directed, graph.keeps_parallel
     digest = hashlib.sha256(repr((manifest.VERSION, SOURCE_KEY, options)).encode())
     for stem, columns in graph_files(graph).items():
         if stem != "edges":  # which the arrays below stand for, and sooner
@@ -95,7 +101,7 @@ def _fingerprint(job: Job) -> str:
     return digest.hexdigest()[:24]
 
 
-def _write_store(job: Job, staging: Staging, key: str, client: Any, builder: Builder) -> None:
+def _write_trees(job: Job, staging: Staging, key: str, client: Any, builder: Builder) -> None:
     name = f"{key}-{builder.layout.name}"
     draft = Draft(staging, name, builder.layout, builder.roots)
     try:
@@ -103,6 +109,19 @@ def _write_store(job: Job, staging: Staging, key: str, client: Any, builder: Bui
     except Outgrown:
         staging.discard(name)
         raise
+    _commit(staging, key, draft)
+
+
+def _write_overlay(staging: Staging, key: str, layout: Overlay) -> None:
+    """Only its order is stored, but its cells show whether it could ever be loaded."""
+    layout.require_memory()
+    staging.discard(f"{key}-{Hubs.name}")
+    draft = Draft(staging, f"{key}-{layout.name}", layout, layout.roots_of(layout.junctions.vertex))
+    draft.finish([])
+    _commit(staging, key, draft)
+
+
+def _commit(staging: Staging, key: str, draft: Draft) -> None:
     write_file(_proof(staging, key), (draft.folder / manifest.NAME).read_bytes(), staging.root)
     staging.commit(draft.folder)
 

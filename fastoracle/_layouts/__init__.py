@@ -1,7 +1,8 @@
-"""The three layouts of tables, behind one interface."""
+"""The layouts of tables, behind one interface."""
 
 from .base import Builder, Columns, Layout, Made
 from .hubs import HubBuilder, Hubs
+from .overlay import Overlay
 from .separate import Outgrown, Separate, SeparateBuilder
 from .shared import Shared, SharedBuilder
 
@@ -13,6 +14,7 @@ __all__ = [
     "Layout",
     "Made",
     "Outgrown",
+    "Overlay",
     "Separate",
     "SeparateBuilder",
     "Shared",

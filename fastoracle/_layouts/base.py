@@ -7,16 +7,18 @@ which queries are answered.
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from fastoracle_kernels.base.arrays import Array
+from fastoracle_kernels.base.arrays import Array, Index, frozen
 from fastoracle_kernels.tables.extent import Extent
 from fastoracle_kernels.tables.queries import Queries
 
 from .._graphs.inner import InnerGraph
+from .._searching.cells import Junctions
 
 Columns: TypeAlias = Any  # a named tuple of arrays, of the layout's `columns_class`
 Tables: TypeAlias = Any
@@ -32,6 +34,8 @@ class Layout(ABC):
     """What all trees of an oracle have in common. An ordinal counts trees."""
 
     name: ClassVar[str]
+    version: ClassVar[int] = 2  # the earliest format of store that holds it as it is written
+    any_pair: ClassVar[bool] = False
     columns_class: ClassVar[type[Columns]]
     common_bytes = 0  # of tables that belong to no one tree
     later_share = 1.0  # what a later tree may take for each vertex, against the first ones
@@ -79,6 +83,10 @@ class Layout(ABC):
     def fill(self, tables: Tables, ordinal: int, columns: Columns) -> None:
         """Enter one tree, or raise ValueError. Trees may be entered at once."""
 
+    def finished(self, tables: Tables) -> Tables:
+        """Return tables that are full in the form that queries read. The given ones are used up."""
+        return tables
+
     @abstractmethod
     def export(self, tables: Tables, ordinal: int) -> Columns: ...
 
@@ -89,6 +97,23 @@ class Layout(ABC):
     @abstractmethod
     def below(self, tables: Tables, ordinal: int, vertex: int) -> Array:
         """Return the only targets that a vertex, or the edge above it, can matter to."""
+
+
+class AnyPairLayout(Layout):
+    """Every vertex is a source, and none has a tree of its own."""
+
+    any_pair = True
+    junctions: Junctions
+
+    def sources_of(self, roots: Array) -> Array:
+        return self._every_vertex
+
+    def below(self, tables: Tables, ordinal: int, vertex: int) -> Array:
+        return self._every_vertex
+
+    @cached_property
+    def _every_vertex(self) -> Array:
+        return frozen(np.arange(self.graph.n_vertices, dtype=Index))
 
 
 class Builder(Protocol):

@@ -1,18 +1,27 @@
 """Whether tables will fit, and what to do if they will not."""
 
+import sys
+
 import numpy as np
 
+from .._base import memory
 from .._base.errors import TooLargeError
 from .._base.memory import size_text
 from .base import Layout
-from .hubs import Hubs
+
+NAME_SOURCES = "naming sources takes far less where a graph has no small separators"
+_NOT_WORTH_ASKING = 1 << 20  # bytes, which take less time to fill than free memory takes to find
 
 
-def require_room(
-    layout: Layout | None, n_trees: int, needed: float, free: int, medium: str, advice: str
-) -> None:
+def free_memory(needed: float) -> int:
+    """Return the bytes that are free, or no limit if no more than a few can be needed."""
+    return int(memory.available()) if needed > _NOT_WORTH_ASKING else sys.maxsize
+
+
+def require_room(n_sources: int | None, needed: float, free: int, medium: str, advice: str) -> None:
+    """Raise TooLargeError unless the tables of so many sources fit. None stands for any pair."""
     if needed > free:
-        whose = "every pair" if isinstance(layout, Hubs) else f"{n_trees:,} source(s)"
+        whose = "every pair" if n_sources is None else f"{n_sources:,} source(s)"
         raise TooLargeError(
             f"the tables of {whose} need about {size_text(needed)} of {medium}, "
             f"and {size_text(free)} is free; {advice}"
@@ -27,8 +36,8 @@ class Forecast:
         self._sizes = np.cumsum([0, *map(layout.size_of, range(n_trees))])
         self._done = self._held = 0
         other = (
-            "naming sources takes far less where a graph has no small separators"
-            if isinstance(layout, Hubs)
+            NAME_SOURCES
+            if layout.any_pair
             else "without sources, the hub layout answers any pair in far less on roads and grids"
         )
         self._advice = "; ".join(filter(None, [advice, other]))
@@ -36,8 +45,8 @@ class Forecast:
     def expect(self, bytes_per_vertex: float) -> None:
         """Raise TooLargeError unless the trees still to come fit at this rate."""
         needed = self._held + bytes_per_vertex * (self._sizes[-1] - self._sizes[self._done])
-        n_trees = len(self._sizes) - 1
-        require_room(self._layout, n_trees, needed, self._free, self._medium, self._advice)
+        n_sources = None if self._layout.any_pair else len(self._sizes) - 1
+        require_room(n_sources, needed, self._free, self._medium, self._advice)
 
     def add(self, n_trees: int, n_bytes: int, *, is_new: bool = True) -> None:
         """Count trees that are made. Those that are not new have their room already."""

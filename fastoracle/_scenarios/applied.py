@@ -11,7 +11,7 @@ from fastoracle_kernels.base.arrays import Array, frozen
 from .._graphs.inner import InnerGraph
 from .._graphs.links import Links, MirroredLinks
 from .._graphs.mirrors import has_mirror
-from .._labels import Labels
+from .._labels import Labels, RangeLabels
 from .._labels.columns import flat_column
 from .._labels.encode import in_given_order
 from .._searching.edit_log import Log
@@ -52,12 +52,26 @@ def applied_links(log: Log, new_u: Array, new_v: Array, closed_vertices: Array) 
 
     backward = frozen(lengths[1]) if np.any(lengths[1] < np.inf) else None
     links = Links(frozen(tail), frozen(head), frozen(lengths[0]), backward, spare, owner)
-    links = replace(links, ids=_ids(old, n_new), columns=_columns(old, n_new), names=old.names)
+    links = replace(
+        links,
+        ids=None if old.ids is None else link_labels(old, n_new),
+        columns=_padded(old.columns, n_new),
+        attributes=_padded(old.attributes, n_new),
+        names=old.names,
+    )
     if owner is None:
         return links
     mirrored = MirroredLinks(**vars(links), halves=has_mirror(owner))
     vars(mirrored)["owner"] = owner  # the new lengths could pair parallel rows otherwise
     return mirrored
+
+
+def link_labels(links: Links, n_new: int) -> Labels:
+    """Return the ids of the links, and of some new ones after them."""
+    if links.ids is None or not n_new:
+        return RangeLabels(range(len(links) + n_new)) if links.ids is None else links.ids
+    labels = links.ids.take(np.arange(len(links))).tolist() + new_ids(links, n_new)
+    return in_given_order(flat_column(labels, lambda _: "links"))
 
 
 def new_ids(links: Links, n_new: int) -> list[int] | list[str]:
@@ -82,18 +96,11 @@ def _lengths_before(log: Log) -> Array:
     return np.where(lengths < np.inf, given, np.inf)
 
 
-def _ids(links: Links, n_new: int) -> Labels | None:
-    if links.ids is None or not n_new:
-        return links.ids
-    labels = links.ids.take(np.arange(len(links))).tolist() + new_ids(links, n_new)
-    return in_given_order(flat_column(labels, lambda _: "links"))
-
-
-def _columns(links: Links, n_new: int) -> pa.Table | None:
+def _padded(table: pa.Table | None, n_new: int) -> pa.Table | None:
     """New links have none of the input's own cells."""
-    if links.columns is None or not n_new:
-        return links.columns
-    rows = np.arange(len(links) + n_new)
-    table = links.columns.take(pa.array(rows, mask=rows >= len(links)))
+    if table is None or not n_new:
+        return table
+    rows = np.arange(len(table) + n_new)
     fields = [field.with_nullable(True) for field in table.schema]
-    return pa.Table.from_arrays(table.columns, schema=pa.schema(fields, table.schema.metadata))
+    columns = table.take(pa.array(rows, mask=rows >= len(table))).columns
+    return pa.Table.from_arrays(columns, schema=pa.schema(fields, table.schema.metadata))

@@ -7,10 +7,12 @@ import numpy as np
 
 from fastoracle_kernels.base.arrays import NONE, Array, Index, Records
 from fastoracle_kernels.closures.edits import ADD, CLOSE_EDGE, CLOSE_VERTEX, REWEIGH
+from fastoracle_kernels.tables.queries import EDGE, NOTHING, VERTEX
 
 from .._graphs.inner import InnerGraph
 from .._graphs.links import Links
-from .._searching.edit_log import NO_EDITS, Log, edits_of, link_edits, link_failures
+from .._layouts.answerer import LINK, Failure
+from .._searching.edit_log import NO_EDITS, Log, edits_of, link_edits, link_ends, link_failures
 from .._searching.weights import Weights, pairs_that_differ
 from .applied import applied_graph, applied_links
 
@@ -55,7 +57,7 @@ class Changes(NamedTuple):
         parts = []
         if len(links):
             links = np.array(links, Index)
-            parts += link_failures(graph, *_ends(graph, new, links))
+            parts += link_failures(graph, *link_ends(graph, new.u, new.v, links))
         if len(u):
             u, v = np.array(u, Index), np.array(v, Index)
             parts.append(edits_of(graph, CLOSE_EDGE, u, v))
@@ -69,16 +71,32 @@ class Changes(NamedTuple):
     ) -> "Changes":
         return self._followed_by(Changes.of(graph, u, v, vertices, links, self.new))
 
+    def then_failing(
+        self, graph: InnerGraph, failure: Failure, *, at_once: bool = False
+    ) -> "Changes":
+        """Close one more thing. `at_once`, an edge counts once if the last call closed it too."""
+        kind, u, v = failure.kind, np.array([failure.u]), np.array([failure.v])
+        if kind == NOTHING:
+            return self
+        closed = {EDGE: (u, v), VERTEX: (_EMPTY, _EMPTY, u), LINK: (_EMPTY, _EMPTY, _EMPTY, u)}[
+            kind
+        ]
+        return self._followed_by(Changes.of(graph, *closed, new=self.new), at_once)
+
     def with_weights(
         self, graph: InnerGraph, links: Array, forward: Array, backward: Array | None = None
     ) -> "Changes":
-        """Give some links new lengths, in the directions in which they lead."""
+        """Give some links new lengths, in the directions in which they lead. NaN keeps one."""
         links, forward = np.array(links, Index), np.array(forward, float)
         lengths = forward, forward if backward is None else backward
-        parts = link_edits(graph, REWEIGH, *_ends(graph, self.new, links), lengths)
+        parts = link_edits(
+            graph, REWEIGH, *link_ends(graph, self.new.u, self.new.v, links), lengths
+        )
         if graph.links.owner is not None:  # of two mirrored rows, the shorter has the last word
             last = len(links) - 1 - np.unique(links[::-1], return_index=True)[1]
             parts = [parts[0][last[np.argsort(-forward[last])]]]
+        parts = [edits[~np.isnan(edits["length"])] for edits in parts]
+        forward = np.where(np.isnan(forward), lengths[1], forward)
         later = Changes(Log.of(graph, parts, True), reweighed=links, lengths=forward)
         return self._followed_by(later)
 
@@ -127,7 +145,7 @@ class Changes(NamedTuple):
             edits["link"] += shift * ((edits["link"] >= n) & (edits["link"] != NONE))
             closed, reweighed = (x + shift * (x >= n) for x in (later.links, later.reweighed))
             log = replace(later.log, edits=edits)
-            later = replace(later, log=log, links=closed, reweighed=reweighed)
+            later = later._replace(log=log, links=closed, reweighed=reweighed)
         return self._followed_by(later, at_once)
 
     @property
@@ -173,18 +191,3 @@ class Changes(NamedTuple):
             np.append(self.lengths[stays_reweighed], later.lengths),
             NewLinks(*map(np.append, self.new, later.new)),
         )
-
-
-def _ends(graph: InnerGraph, new: NewLinks, links: Array) -> tuple[Array, Array, Array]:
-    """Return the tails and heads of some links, and the links that their arcs name."""
-    rows, n = graph.links, len(graph.links)
-    if not len(new.u):
-        return (
-            rows.tail[links],
-            rows.head[links],
-            links if rows.owner is None else rows.owner[links],
-        )
-    found = np.stack([links] * 3)
-    found[:, links < n] = _ends(graph, NewLinks(), links[links < n])
-    found[:2, links >= n] = new.u[links[links >= n] - n], new.v[links[links >= n] - n]
-    return found[0], found[1], found[2]

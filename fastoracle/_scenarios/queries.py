@@ -7,13 +7,13 @@ import numpy as np
 import pyarrow as pa
 
 from fastoracle_kernels.base.arrays import NONE, Array, indices
-from fastoracle_kernels.tables.queries import EDGE, NOTHING, VERTEX
+from fastoracle_kernels.tables.queries import NOTHING
 
 from .._base.arrow import plain, to_arrow
 from .._base.errors import NotFoundError, show
 from .._inputs.queries import QueryBatch
 from .._inputs.vertices import empty_cells
-from .._querying.link_failures import LINK
+from .._layouts.answerer import Failure
 from .._querying.paged import AnySolver, Pager
 from .._querying.query_file import QueryFile, held_back, with_column
 from .._tabular.names import position
@@ -25,7 +25,7 @@ _ROWS_AT_ONCE = 1 << 20  # of the result
 
 
 def answered_under(
-    pager: Pager, scenarios: Mapping[Any, tuple[Any, Any, Any]], file: QueryFile, threads: int
+    pager: Pager, scenarios: Mapping[Any, Any], file: QueryFile, threads: int
 ) -> Iterator[pa.Table]:
     """Yield the rows of a file with their distances.
 
@@ -35,7 +35,10 @@ def answered_under(
     """
     # Tables guide the searches only if all of them are in memory.
     solver = pager.load(threads) if pager.nbytes <= pager.budget else pager
-    closures = [closure_of(solver, *closed) for closed in scenarios.values()]
+    closures = [
+        closed if isinstance(closed, Changes) else closure_of(solver, *closed)
+        for closed in scenarios.values()
+    ]
     names = None if None in scenarios else pa.array(list(scenarios))
     return held_back(_answered(solver, closures, names, file.batches(searching=True), threads))
 
@@ -95,16 +98,7 @@ def _distances(
     for rows in np.split(order, changes) if len(order) else []:
         scenario, *failure = keys[:, rows[0]].tolist()
         closure = Changes.of(solver.graph) if scenario == NONE else closures[scenario]
-        view = Scenario(solver, _with_failure(solver, closure, *failure))
+        view = Scenario(solver, closure.then_failing(solver.graph, Failure(*failure), at_once=True))
         s, t = (labels.take(queries[end][rows]) for end in ("source", "target"))
         out[rows] = view.distance(s, t, threads=threads)
     return to_arrow(out)
-
-
-def _with_failure(solver: AnySolver, closure: Changes, kind: int, u: int, v: int) -> Changes:
-    if kind == NOTHING:
-        return closure
-    added = {EDGE: {"u": u, "v": v}, VERTEX: {"vertices": u}, LINK: {"links": u}}[kind]
-    parts = {name: getattr(closure, name) for name in ("u", "v", "vertices", "links")}
-    parts |= {name: np.append(parts[name], number) for name, number in added.items()}
-    return Changes.of(solver.graph, **parts)

@@ -1,37 +1,34 @@
-"""An oracle with many things closed at once, as users see it."""
+"""An oracle under changes to its network, as users see it."""
 
-from functools import partial
+from functools import cached_property
 from typing import Any, overload
 
-import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
-from fastoracle_kernels.base.arrays import Array
-
-from .._base.threads import thread_count
-from .._layouts.solver import Failure
+from .._graphs.graph import Graph
+from .._layouts.answerer import Failure
 from .._querying import routes
-from .._querying.broadcast import common_shape, new_result, spread
-from .._querying.distance import answer_any
-from .._querying.paged import AnySolver, in_memory
+from .._querying.distance import distance
+from .._querying.paged import AnySolver
 from .._querying.results import labelled_table
 from .._querying.types import Distances, Label, OneOrMany
-from .._querying.validation import Operand, one_ordinal, one_target
-from .arguments import closure_of
+from .._querying.validation import one_ordinal
+from .._searching.edit_log import Log
+from . import arguments
 from .changes import Changes
-from .solver import closure_solver
-
-_One = int | str | np.integer[Any]
-_Many = list[Any] | range | NDArray[Any]
-_PLAIN = {int: int, str: str, np.int64: int, np.int32: int, np.uint32: int, np.str_: str}
+from .solver import ScenarioSolver
 
 
 class Scenario:
-    """Exact distances while some edges, vertices and links are closed. Made by `Oracle.without`.
+    """Exact distances in a changed network. Made by `without`, `with_weights` and `with_links`.
 
-    It shares the oracle's tables, is immutable and picklable, and is safe to query from many
-    threads. Its answers are searches that the tables guide. The examples use a ladder::
+    Those chain in any order, and the last word on a link stands. A scenario shares its oracle's
+    tables, is immutable and picklable, and is safe to query from many threads. Its questions are
+    those of `Oracle`, and take one more failure as those do.
+
+    Examples
+    --------
+    The examples use a ladder, whose links are numbered in the order given::
 
         0 - 1 - 2
         |   |   |
@@ -39,138 +36,153 @@ class Scenario:
 
     >>> from fastoracle import build
     >>> oracle = build([(0, 1), (1, 2), (3, 4), (4, 5), (0, 3), (1, 4), (2, 5)], sources=[0])
-    >>> closed = oracle.without(edges=[(0, 1), (1, 4)])
-    >>> closed.distance(0, [1, 2, 5])
+    >>> works = oracle.without(edges=[(0, 1), (1, 4)])
+    >>> works.distance(0, [1, 2, 5])
     array([5., 4., 3.])
-    >>> closed.path(0, 1)
+    >>> works.path(0, 1)
     [0, 3, 4, 5, 2, 1]
-    >>> closed.affected(0).to_pydict()
+    >>> works.affected(0).to_pydict()
     {'target': [1, 2], 'before': [1.0, 2.0], 'after': [5.0, 4.0]}
+    >>> ferry = works.with_weights({2: 1.5}).with_links([(3, 1, 4)])
+    >>> ferry.distance(0, 1), ferry.distance(0, 1, avoid_edge=(3, 1))
+    (5.0, 5.5)
     """
 
-    def __init__(self, solver: AnySolver, closure: Changes) -> None:
-        self._solver, self._closure = solver, closure
-        self._searches = closure_solver(solver)
+    def __init__(self, solver: AnySolver, changes: Changes) -> None:
+        self._answerer = ScenarioSolver(solver, changes)
 
     @classmethod
     def of(cls, solver: AnySolver, edges: Any, vertices: Any, links: Any) -> "Scenario":
-        return cls(solver, closure_of(solver, edges, vertices, links))
+        return unchanged(solver).without(edges=edges, vertices=vertices, links=links)
+
+    _solver = property(lambda self: self._answerer.solver)
+    _closure = property(lambda self: self._answerer.changes)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Scenario, (self._solver, self._closure)
+        return Scenario, inner_scenario(self)
 
-    @overload
-    def distance(self, s: _One, t: _One, *, threads: int | None = None) -> float: ...
-    @overload
-    def distance(self, s: _Many, t: OneOrMany, *, threads: int | None = None) -> Distances: ...
-    @overload
-    def distance(self, s: OneOrMany, t: _Many, *, threads: int | None = None) -> Distances: ...
-    @overload
-    def distance(self, s: OneOrMany, t: OneOrMany, *, threads: int | None = None) -> Any: ...
-    def distance(self, s: Any, t: Any, *, threads: int | None = None) -> Any:
-        """Return the distance from `s` to `t` under the closure.
+    @cached_property
+    def graph(self) -> Graph:
+        """The changed network. Closed links keep their rows in `links`, and new ones follow."""
+        return Graph(self._answerer.changed_graph)
 
-        Parameters
-        ----------
-        s : label or array_like of labels
-            Sources of the oracle.
-        t : label or array_like of labels
-            Any vertices. They broadcast against `s` as in numpy. Ask for many in one call, since
-            trips with an end in common can share a search.
-        threads : int, optional
-            For large batches; by default one for each core.
+    def without(
+        self,
+        *,
+        edges: OneOrMany | None = None,
+        vertices: OneOrMany | None = None,
+        links: OneOrMany | None = None,
+    ) -> "Scenario":
+        """Return a scenario in which these are closed too. See `Oracle.without`."""
+        return Scenario(
+            self._answerer.solver, arguments.without(self._answerer, edges, vertices, links)
+        )
 
-        Returns
-        -------
-        float or numpy.ndarray of float64
-            A float for two labels. It is `inf` where no route is left, or either end is closed.
+    def with_weights(self, weights: Any, *, reverse: Any = None) -> "Scenario":
+        """Return a scenario in which links have new weights. See `Oracle.with_weights`."""
+        return Scenario(
+            self._answerer.solver, arguments.with_weights(self._answerer, weights, reverse)
+        )
 
-        Raises
-        ------
-        NotFoundError
-            If `s` is not a source, or `t` is not a vertex.
+    def with_links(self, links: Any) -> "Scenario":
+        """Return a scenario with new links too. See `Oracle.with_links`."""
+        return Scenario(self._answerer.solver, arguments.with_links(self._answerer, links))
+
+    # fmt: off
+    @overload
+    def distance(  # type: ignore[overload-overlap]
+        self, s: Label, t: Label, *, avoid_edge: tuple[Label, Label] | None = None,
+        avoid_vertex: Label | None = None, avoid_link: Label | None = None,
+        threads: int | None = None,
+    ) -> float: ...
+    @overload
+    def distance(
+        self, s: OneOrMany, t: OneOrMany, *, avoid_edge: OneOrMany | None = None,
+        avoid_vertex: OneOrMany | None = None, avoid_link: OneOrMany | None = None,
+        threads: int | None = None,
+    ) -> Distances: ...
+    def distance(
+        self, s: Any, t: Any, *, avoid_edge: Any = None, avoid_vertex: Any = None,
+        avoid_link: Any = None, threads: int | None = None,
+    ) -> Any:
+        # fmt: on
+        """Return the distance from `s` to `t`: `inf` if no route is left, or an end is closed.
+
+        Ask for many trips in one call, since they share the work on the changes.
         """
-        solver, closure = self._solver, self._closure
-        if not len(closure.barriers):
-            return answer_any(solver, s, t, (None, None, None), threads)
-        if threads is None and (trip := self._plain_trip(s, t)):
-            return self._searches.distance(closure, *trip)
-        threads = thread_count(threads)
-        source, target = Operand.of(solver.graph, "s", s), Operand.of(solver.graph, "t", t)
-        result = new_result(common_shape([source, target]))
-        ordinals, targets = source.ordinals(solver), target.vertices()
-        stretches = partial(spread, shape=result.shape)
-        columns = stretches(ordinals, source), stretches(targets, target)
-        by_target = _has_fewer(targets, ordinals)
-        self._searches.answer(closure, columns, by_target, result.reshape(-1), threads)
-        return result if result.shape else float(result)
+        return distance(self._answerer, s, t, (avoid_edge, avoid_vertex, avoid_link), threads)
 
-    def path(self, s: Label, t: Label) -> list[Any] | None:
-        """Return a shortest route from `s` to `t` under the closure.
+    def path(
+        self,
+        s: Label,
+        t: Label,
+        *,
+        avoid_edge: tuple[Label, Label] | None = None,
+        avoid_vertex: Label | None = None,
+        avoid_link: Label | None = None,
+    ) -> list[Any] | None:
+        """Return the labels along a shortest route, or None if there is none.
 
-        Parameters
-        ----------
-        s : label
-            A source of the oracle.
-        t : label
-            Any vertex.
-
-        Returns
-        -------
-        list or None
-            The labels along the route, both ends included, or None if no route is left.
+        It is the oracle's own route wherever that is still a shortest one.
         """
-        solver = self._solver
-        ordinal, target = self._plain_trip(s, t) or (one_ordinal(solver, s), one_target(solver, t))
-        if len(self._closure.barriers):
-            route = self._searches.route(self._closure, ordinal, target)
-        else:
-            route = routes.route(*in_memory(solver, ordinal), target, Failure())
-        return solver.graph.labels.take(route).tolist() or None
+        return routes.path(self._answerer, s, t, (avoid_edge, avoid_vertex, avoid_link))
+
+    def routes(
+        self,
+        s: OneOrMany,
+        t: OneOrMany,
+        *,
+        avoid_edge: OneOrMany | None = None,
+        avoid_vertex: OneOrMany | None = None,
+        avoid_link: OneOrMany | None = None,
+        replacements: bool = False,
+        threads: int | None = None,
+    ) -> pa.Table:
+        """Return a row for each link of each trip's route. See `Oracle.routes`."""
+        avoid, answerer = (avoid_edge, avoid_vertex, avoid_link), self._answerer
+
+        def under_one_more(failure: Failure) -> ScenarioSolver:
+            return under(answerer.solver, failure, answerer.changes)
+
+        return routes.routes(answerer, s, t, avoid, threads, replacements, under_one_more)
+
+    def worst_case(self, s: OneOrMany, t: OneOrMany, *, threads: int | None = None) -> pa.Table:
+        """Return each trip's distance if one more link fails, at worst. See `Oracle.worst_case`."""
+        return routes.worst_case(self._answerer, s, t, threads)
 
     def affected(self, s: Label) -> pa.Table:
-        """Return the vertices that the closure takes farther from `s`.
+        """Return each `target` whose distance from `s` changes, with `before` and `after`.
 
-        Parameters
-        ----------
-        s : label
-            A source of the oracle.
-
-        Returns
-        -------
-        pyarrow.Table
-            Each `target`, in the order of `graph.labels`, with its distance `before` and `after`.
-            Closed vertices that `s` could reach are among them.
+        They come in the order of `graph.labels`, and include closed ones that `s` could reach.
         """
-        vertex, before, after = self._searches.changes(self._closure, one_ordinal(self._solver, s))
+        vertex, before, after = self._answerer.affected(one_ordinal(self._answerer, s))
         numbers = {"before": before, "after": after}
-        return labelled_table(self._solver.graph, {"target": vertex}, numbers)
+        return labelled_table(self._answerer.graph, {"target": vertex}, numbers)
 
     def __repr__(self) -> str:
-        closure, u, v = self._closure, self._closure.u.tolist(), self._closure.v.tolist()
-        edges = set(
-            map(tuple if self._solver.graph.directed else frozenset, zip(u, v, strict=True))
-        )
+        changes, graph = self._answerer.changes, self._answerer.graph
+        ends = zip(changes.u.tolist(), changes.v.tolist(), strict=True)
+        edges = set(map(tuple if graph.directed else frozenset, ends))
+        weights = len(set(changes.reweighed)) if changes.log.weights is None else len(graph.links)
         return (
-            f"<Scenario: without {len(edges):,} edge(s), "
-            f"{len(set(closure.vertices)):,} vertices, {len(set(closure.links)):,} link(s)>"
+            f"<Scenario: without {len(edges):,} edge(s), {len(set(changes.vertices)):,} vertices, "
+            f"{len(set(changes.links)):,} link(s)"
+            + f"; {weights:,} new weight(s)" * bool(weights)
+            + f"; {len(changes.new.u):,} new link(s)" * bool(len(changes.new.u))
+            + ">"
         )
 
-    def _plain_trip(self, s: Any, t: Any) -> tuple[int, int] | None:
-        """Return the ordinal and the target, if they are plain labels and both are known."""
-        if type(s) not in _PLAIN or type(t) not in _PLAIN:
-            return None
-        find = self._solver.graph.labels.find_one
-        ordinal = self._solver.ordinals.find_one(find(_PLAIN[type(s)](s)))
-        target = find(_PLAIN[type(t)](t))
-        return None if ordinal is None or target is None else (ordinal, target)
+
+def unchanged(solver: AnySolver) -> Scenario:
+    return Scenario(solver, Changes(Log.of(solver.graph)))
 
 
-def _has_fewer(targets: Array, ordinals: Array) -> bool:
-    """Tell whether to search from the targets, which forgoes the search below the barriers."""
-    if len(ordinals) < 2:
-        return False
-    sources = len(np.unique(ordinals))
-    return (
-        2 * len(np.unique(targets[: 1 << 16])) < sources and 2 * len(np.unique(targets)) < sources
-    )
+def inner_scenario(view: Scenario) -> tuple[AnySolver, Changes]:
+    """The one door from the public class to what is inside."""
+    return view._answerer.solver, view._answerer.changes
+
+
+def under(solver: AnySolver, failure: Failure, changes: Changes | None = None) -> ScenarioSolver:
+    """Return what answers for the network with one failure, after any changes."""
+    changes = Changes.of(solver.graph) if changes is None else changes
+    return ScenarioSolver(solver, changes.then_failing(solver.graph, failure))

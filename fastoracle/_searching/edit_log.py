@@ -69,13 +69,13 @@ class Log:
             partial(kernels.replay, _link_arcs(self.graph, True, self.weights)), self.edits
         )[0]
 
-    def after_each(self, further: Sequence[Records], at_once: bool = False) -> Records:
+    def after_each(self, further: Sequence[Records]) -> Records:
         """Return the pairs of some more edits, each as long as that edit alone leaves it.
 
         The result has a column for each array of edits.
         """
         edits = _joined(further).reshape(len(further), -1).T.ravel()
-        edits["call"] = self._next_call() - at_once
+        edits["call"] = self._next_call()
         names_links = self.names_links or bool(np.any(edits["link"] != NONE))
         graph = _link_arcs(self.graph, names_links, self.weights)
         log, pairs = np.empty(len(self.edits) + 1, EDIT), np.empty(len(edits), CHANGED_PAIR)
@@ -103,6 +103,23 @@ def link_edits(
     for edits, length in zip(ways, lengths, strict=False):
         edits["link"], edits["length"] = links, length
     return ways
+
+
+def link_ends(
+    graph: InnerGraph, new_u: Array, new_v: Array, links: Array
+) -> tuple[Array, Array, Array]:
+    """Return the tails and heads of some links, old or new, and the links that their arcs name."""
+    rows, n = graph.links, len(graph.links)
+    if not len(new_u):
+        return (
+            rows.tail[links],
+            rows.head[links],
+            links if rows.owner is None else rows.owner[links],
+        )
+    found, is_new = np.stack([links] * 3), links >= n
+    found[:, ~is_new] = link_ends(graph, new_u[:0], new_v[:0], links[~is_new])
+    found[:2, is_new] = new_u[links[is_new] - n], new_v[links[is_new] - n]
+    return found[0], found[1], found[2]
 
 
 def link_failures(graph: InnerGraph, u: Array, v: Array, links: Array) -> list[Records]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +20,7 @@ class Weights:
     graph: InnerGraph
     forward: Array
     backward: Array | None = None  # None if it is the same
+    searches: Any = None  # on an overlay with these weights, once one is made
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return Weights, (self.graph, self.forward, self.backward)

@@ -16,7 +16,7 @@ from .._graphs.inner import InnerGraph
 from .._graphs.links import ColumnNames, Links, MirroredLinks
 from .._labels import labels_from_arrow
 from .manifest import Manifest
-from .parquet import Content, notes_of, with_notes
+from .parquet import Content, has_notes, notes_of, with_notes
 
 # Opens a file by name. A ValueError within the block is reported as damage to that file.
 Opener: TypeAlias = Callable[[str], AbstractContextManager[pa.Table]]
@@ -31,6 +31,8 @@ def graph_files(graph: InnerGraph) -> dict[str, Content]:
         labels["zone"] = graph.zones
     u, v, weight = graph.edges()
     files: dict[str, Content] = {"labels": labels, "edges": _present(u=u, v=v, weight=weight)}
+    if graph.keeps_parallel and not graph.has_parallel_arcs:  # or the edges themselves show it
+        files["edges"] = with_notes(_present(u=u, v=v, weight=weight), {"parallel": "keep"})
     if (links := graph.given_links) is not None:
         files["links"] = _links_file(links)
         if (own := links.columns) is not None:
@@ -58,14 +60,15 @@ def read_graph(about: Manifest, opened: Opener) -> InnerGraph:
             raise ValueError("edges are missing")
         if weight is not None and not np.all(np.isfinite(weight) & (weight >= 0)):
             raise ValueError("a weight is negative or not finite")
+        keeps = has_notes(table) and notes_of(table)["parallel"] == "keep"
     if "links.parquet" not in about.files:
         csr = restore_csr(n, u, v, weight, directed)
-        return InnerGraph(labels, csr, directed, coordinates, zones)
+        return InnerGraph(labels, csr, directed, coordinates, zones, keeps_parallel=keeps)
     with opened("links.parquet") as table:
         links = _read_links(table, about)
         merge = not np.any((u[1:] == u[:-1]) & (v[1:] == v[:-1]))
         csr, _ = links.to_csr(n, directed=directed, weighted=about.weighted, merge=merge)
-        graph = InnerGraph(labels, csr, directed, coordinates, zones, links)
+        graph = InnerGraph(labels, csr, directed, coordinates, zones, links, keeps)
         if not _has_edges(graph, u, v, weight):
             raise ValueError("the links must make the edges of edges.parquet")
         if "columns.parquet" not in about.files:

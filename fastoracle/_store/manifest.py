@@ -11,10 +11,10 @@ from .._base.errors import StoreError, show
 from .._writers.atomic import is_litter, manifest_in
 
 NAME = "manifest.json"
-VERSION = 2  # the one that is written; all earlier ones are read
+VERSION = 3  # the latest; a store is written in the earliest from 2 on that can hold it
 _FORMAT = "fastoracle"
 _FILE = re.compile(
-    r"(labels|edges|links|columns|sources|forest|hubs|(tree|intervals|near)-\d+)\.parquet"
+    r"(labels|edges|links|columns|sources|forest|hubs|junctions|(tree|intervals|near)-\d+)\.parquet"
 )
 
 

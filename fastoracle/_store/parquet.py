@@ -22,6 +22,10 @@ def with_notes(columns: dict[str, Any], notes: dict[str, Any]) -> pa.Table:
     return _table(columns).replace_schema_metadata({_NOTES: json.dumps(notes)})
 
 
+def has_notes(table: pa.Table) -> bool:
+    return _NOTES in (table.schema.metadata or {})
+
+
 def notes_of(table: pa.Table) -> Any:
     return json.loads((table.schema.metadata or {})[_NOTES])
 

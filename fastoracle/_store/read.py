@@ -28,9 +28,11 @@ from .._base.errors import (
 )
 from .._base.threads import for_each, thread_count
 from .._labels import Place
-from .._layouts import Columns, Hubs, Layout, Separate, Shared
-from .._layouts.forecast import require_room
+from .._layouts import Columns, Hubs, Layout, Overlay, Separate, Shared
+from .._layouts.forecast import free_memory, require_room
+from .._layouts.overlay import OverlaySolver
 from .._layouts.solver import Solver
+from .._searching.cells import Junctions
 from . import manifest, parquet
 from .graph import read_graph
 from .manifest import Manifest
@@ -78,6 +80,9 @@ class Store:
         The answer for a source is the least among the solvers that have it as a source. Drop each
         one before asking for the next.
         """
+        if isinstance(self.layout, Overlay) and len(ordinals):
+            fits = self.layout.common_bytes <= budget
+            yield self.load(ordinals) if fits else OverlaySolver(self.layout, self.sources, None)
         trees, step = self._trees_for(ordinals), self.layout.trees_at_once
         start = held = 0
         for at in range(0, len(trees), step):
@@ -91,23 +96,26 @@ class Store:
 
     def one_source(self, ordinal: int) -> Solver:
         """Return a solver that has this source alone, and a tree for it."""
-        if isinstance(self.layout, Hubs):  # much quicker than reading every layer
+        if self.layout.any_pair:  # much quicker than reading every layer
             return Solver.afresh(self.graph, ordinal, self.layout.vertex_failures)
         return self._load_trees([ordinal], None)
 
     def load(self, ordinals: Array, threads: int | None = None) -> Solver:
-        """Return a solver for some distinct sources, in their order; from hubs, for all."""
+        """Return a solver for some distinct sources, in their order; or else for any pair."""
+        if isinstance(self.layout, Overlay):
+            with memory.memory_errors(_ADVICE):
+                return OverlaySolver(self.layout, self.sources, self.layout.allocate([], []))
         return self._load_trees(self._trees_for(ordinals), threads)
 
     def _trees_for(self, ordinals: Array) -> list[int]:
-        if isinstance(self.layout, Hubs) and len(ordinals):
+        if self.layout.any_pair and len(ordinals):
             return list(range(len(self._roots)))
         return list(ordinals.tolist())
 
     def _load_trees(self, trees: list[int], threads: int | None) -> Solver:
         layout, needed = self.layout, self._bytes_in(trees)
-        if needed > 1 << 26:  # less is not worth the time that asking takes
-            require_room(layout, len(trees), needed, memory.available(), "memory", _ADVICE)
+        n_sources = None if layout.any_pair else len(trees)
+        require_room(n_sources, needed, free_memory(needed), "memory", _ADVICE)
         place = {tree: at for at, tree in enumerate(trees)}
 
         def remeasure(tree: int, columns: Columns) -> None:
@@ -125,7 +133,7 @@ class Store:
                 self._for_each_tree(remeasure, trees, threads)
             tables = layout.allocate(trees, [self.extents[tree] for tree in trees])
             self._for_each_tree(fill, trees, threads)
-        return Solver(layout, layout.sources_of(self._roots[trees]), tables)
+        return Solver(layout, layout.sources_of(self._roots[trees]), layout.finished(tables))
 
     def _for_each_tree(
         self, work: Callable[[int, Columns], None], trees: list[int], threads: int | None
@@ -156,7 +164,7 @@ class Store:
     def _read_layout(self) -> Layout:
         about = self.manifest
         with self._parsing(manifest.NAME):
-            known = (Separate.name, Shared.name, Hubs.name)[: about.version + 1]
+            known = (Separate.name, Shared.name, Hubs.name, Overlay.name)[: about.version + 1]
             if about.sources_per_part < 1 or about.layout not in known:
                 raise ValueError("it names no known layout")
             if about.layout == Separate.name:
@@ -164,10 +172,11 @@ class Store:
             beyond = about.directed or about.weighted or about.vertex_failures
             if about.layout == Shared.name and (beyond or len(self.graph.zones)):
                 raise ValueError("it asks more of the shared layout than that can do")
-        if about.layout == Hubs.name:
-            with self._table("hubs.parquet") as table:
-                junctions = to_numpy(table["vertex"], Index), to_numpy(table["entrance"], bool)
-                return Hubs.restored(self.graph, about.vertex_failures, *junctions)
+        for kind, file in (Hubs, "hubs.parquet"), (Overlay, "junctions.parquet"):
+            if about.layout == kind.name:
+                with self._table(file) as table:
+                    columns = to_numpy(table["vertex"], Index), to_numpy(table["entrance"], bool)
+                    return kind.restored(self.graph, about.vertex_failures, Junctions(*columns))
         with self._table("forest.parquet") as table:
             nodes = np.empty(len(table), forest.NODE)
             for name in forest.NODE.names or ():
@@ -185,8 +194,12 @@ class Store:
                 width = np.where(to_numpy(table["short"], bool), 0, WIDEST)
             else:
                 width = to_numpy(table["width"], np.uint8)
-            if not 0 < len(roots) == self.manifest.sources:
+            if len(roots) != self.manifest.sources or isinstance(layout, Overlay) == bool(
+                len(roots)
+            ):
                 raise ValueError("there must be as many sources as the manifest counts")
+            if not len(roots):
+                return roots, []
             if isinstance(layout, Hubs):
                 if not np.array_equal(roots, layout.virtual_sources):
                     raise ValueError("the sources must be those of the layers of hubs.parquet")

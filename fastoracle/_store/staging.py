@@ -118,18 +118,31 @@ def _lock(staging: Staging) -> AbstractContextManager[object]:
 
     path = staging.root / _LOCK
     try:
+        _require_flock(staging.root / UNFINISHED_MARK)
         return FileLock(path, timeout=0).acquire()
     except Timeout:
         # Without flock, the file itself is the lock, and may outlive a crash.
         advice = f"if none is, delete {path}"
         raise FileError(f"another build or save is writing {staging.name}; {advice}") from None
     except OSError as error:
-        if error.errno not in (errno.ENOLCK, errno.ENOTSUP, errno.EOPNOTSUPP):
+        if error.errno not in (errno.ENOLCK, errno.ENOTSUP, errno.EOPNOTSUPP, errno.ENOSYS):
             raise
         with suppress(OSError):
             _remove_if_idle(staging.root)
         advice = "build on another drive and copy the folder"
+        advice += ", or install filelock>=4.1" * (error.errno == errno.ENOSYS)
         raise FileError(f"the drive of {staging.name} cannot lock files; {advice}") from error
+
+
+def _require_flock(file: Path) -> None:
+    """Before filelock 4.1, its stand-in for flock lets a second build go ahead."""
+    import filelock
+
+    if sys.platform != "win32" and tuple(map(int, filelock.__version__.split(".")[:2])) < (4, 1):
+        import fcntl
+
+        with file.open() as opened:
+            fcntl.flock(opened, fcntl.LOCK_UN)
 
 
 def _names_in(folder: Path) -> set[str]:

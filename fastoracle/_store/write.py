@@ -47,7 +47,7 @@ class Draft:
         layout, ordinals = self.layout, np.array(self.ordinals_in(part), Index)
         made = [layout.stored(columns_of(ordinal)) for ordinal in ordinals.tolist()]
         files: dict[str, str] = {}
-        for stem, schema in layout.schemas(manifest.VERSION).items():
+        for stem, schema in layout.schemas(layout.version).items():
             pieces = {name: [getattr(columns, name) for columns in made] for name in schema}
             source = np.repeat(ordinals, [len(piece) for piece in next(iter(pieces.values()))])
             table = {"source": source} | {name: _joined(p) for name, p in pieces.items()}
@@ -79,7 +79,7 @@ class Draft:
             if stray.name not in files:
                 stray.unlink()
         contents = Manifest(
-            version=manifest.VERSION,
+            version=layout.version,
             layout=layout.name,
             vertices=graph.n_vertices,
             edges=graph.n_edges,
@@ -126,7 +126,8 @@ def _joined(pieces: list[Array]) -> Array:
 def _common_files(
     layout: Layout, roots: Array, receipts: Sequence[Receipt]
 ) -> dict[str, parquet.Content]:
-    cells, terminals, width = np.array([e for r in receipts for e in r.extents], np.int64).T
+    extents = [extent for receipt in receipts for extent in receipt.extents]
+    cells, terminals, width = np.array(extents, np.int64).reshape(-1, 3).T
     sources = {
         "source": np.arange(len(roots), dtype=Index),
         "vertex": roots,

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..base.arrays import NONE, Array, Index, Scalar, indices
 from ..base.jit import kernel, step
+from ..base.machine import highest_bit
 from ..containers.csr import Csr
 
 _FREE, _JUNCTION, _CONTRACTED = range(3)
@@ -40,6 +41,28 @@ def contract(skeleton: Csr, pinned: Array) -> Contraction:
     n_chains, n_peeled = _contract(skeleton, growing, indices(n, NONE))
     chains, peeled = growing.chains[:n_chains], growing.peeled[:n_peeled]
     return Contraction(growing.state == _JUNCTION, growing.above, chains, peeled)
+
+
+def balanced_order(contraction: Contraction) -> Array:
+    """List the contracted vertices so that their elimination tree is low, from its top.
+
+    As on a ruler, a vertex comes the earlier, the higher the bit in which the size of its subtree
+    differs from that of its largest child. That halves a long chain again and again.
+    """
+    n, chains = len(contraction.above), contraction.chains
+    vertices = np.concatenate([chains[chains < n], contraction.peeled[::-1]])
+    keys = np.empty(len(vertices), np.uint8)
+    _find_keys(vertices, contraction.above, indices(n, 1), indices(n, 0), keys)
+    return np.asarray(vertices[keys.argsort(kind="stable")])
+
+
+@kernel
+def _find_keys(vertices: Array, above: Array, size: Array, largest: Array, keys: Array) -> None:
+    for at in range(len(vertices) - 1, -1, -1):
+        x = vertices[at]
+        keys[at] = 32 - highest_bit(np.uint64(size[x] ^ largest[x]))
+        size[above[x]] += size[x]
+        largest[above[x]] = max(largest[above[x]], size[x])
 
 
 @kernel

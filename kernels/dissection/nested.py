@@ -1,7 +1,9 @@
 """Nested dissection: put a small separator first, and go on in each component that is left.
 
 A region is a range of the order. Its separator is the best of several least cuts, each between the
-vertices nearest to one landmark and those nearest to another, or else its highest degrees.
+vertices nearest to one landmark and those nearest to another, or else its highest degrees. Nested
+dissection is due to George (1973), and the cuts follow Inertial Flow (Schild and Sommer 2015), with
+distances to landmarks in the place of coordinates.
 """
 
 from collections.abc import Callable, Iterable
@@ -42,10 +44,15 @@ class _Scratch(NamedTuple):
     regions: Records  # a stack from the front; those for other tasks from the back
 
 
-def dissect(graph: Csr, run: Callable[[Callable[[Any], Any], Any], Iterable[Any]]) -> Array:
+def dissect(
+    graph: Csr,
+    run: Callable[[Callable[[Any], Any], Any], Iterable[Any]],
+    watch: Callable[[int, int], object] = lambda _left, _depth: None,
+) -> Array:
     """Return the vertices of an undirected graph, each separator before all that it separates.
 
-    `run` is like `map`, and may use threads.
+    `run` is like `map`, and may use threads. Now and then, `watch` is told the size and the depth
+    of what is left: how many vertices have no place yet, and how many are above each on average.
     """
     n = len(graph.first) - 1
     order, place = np.arange(n, dtype=Index), np.arange(n, dtype=Index)
@@ -53,6 +60,8 @@ def dissect(graph: Csr, run: Callable[[Callable[[Any], Any], Any], Iterable[Any]
     while regions:
         done = run(partial(_task, graph, order, place), regions)
         regions = [region for left in done for region in left]
+        size = sum(stop - start for start, stop, _ in regions)
+        watch(size, sum((stop - start) * above for start, stop, above in regions) // max(size, 1))
     return order
 
 

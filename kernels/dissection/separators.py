@@ -1,7 +1,8 @@
 """Two ways to cut a region apart, which compete: least vertex cuts, and the highest degrees.
 
-A region of n vertices is taken to need n^1.5 cells, as a planar one does. The worth of a cut is
-what it saves of that, for each of its own vertices.
+A region of n vertices is taken to need n^1.5 entries, as a planar one does. The worth of a cut is
+what it saves of that, for each of its own vertices. The least cuts come from augmenting paths (Ford
+and Fulkerson 1956).
 """
 
 from typing import NamedTuple

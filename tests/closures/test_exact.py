@@ -10,25 +10,10 @@ import pytest
 
 import fastoracle as fo
 from asv_benchmarks.shapes import thin_road
-from fastoracle._scenarios import solver as closed_module
 from tests.brute import Case
+from tests.closures.methods import LAYOUTS, build
 from tests.link_cases import LinkCase, Row, random_links
 from tests.shapes import WEIGHTS, random_case, seeds
-
-LAYOUTS = ["separate", "hubs"]
-
-
-@pytest.fixture(autouse=True)
-def unaided(monkeypatch):
-    """On tiny graphs the plain search would win every race, unless look-ups cost nothing."""
-    monkeypatch.setattr(closed_module, "_PRICE", 0)
-    monkeypatch.setattr(closed_module, "_HUB_PRICE", 0)
-
-
-def build(graph, sources, layout, **options):
-    if layout == "hubs":
-        return fo.build(graph, **options)
-    return fo.build(graph, sources, layout=layout, **options)
 
 
 def assert_equal(found, expected, case):
@@ -90,7 +75,7 @@ def check_random_closures(case, sources, layout, seed):
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("weights", WEIGHTS)
 def test_edges_and_vertices(layout, directed, weights):
-    for seed in seeds(30):
+    for seed in seeds(60):
         case, sources = random_case(
             seed, weights=weights, directed=directed, parallel=seed % 3 == 0
         )
@@ -98,15 +83,15 @@ def test_edges_and_vertices(layout, directed, weights):
 
 
 def test_shared_layout():
-    for seed in seeds(80):
+    for seed in seeds(150):
         check_random_closures(*random_case(seed), "shared", seed)
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("weights", WEIGHTS)
-def test_links_with_twins_and_zones(layout, directed, weights):
-    for seed in seeds(30):
+def test_links_with_parallels_and_zones(layout, directed, weights):
+    for seed in seeds(60):
         rng = random.Random(seed)
         case = random_links(seed, weights=weights, directed=directed, zones=seed % 3 == 0)
         sources = list({rng.randrange(case.n), *case.zones[:1]})
@@ -141,7 +126,7 @@ def test_edges_that_matter_only_together(layout):
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_both_arcs_of_a_street(layout):
-    for seed in seeds(20):
+    for seed in seeds(40):
         case, sources = random_case(seed, size=10, weights="ties", directed=True)
         oracle, arcs = build(case.graph(), sources, layout, threads=1), case.pairs()
         for u, v in [(u, v) for u, v in arcs if u < v and (v, u) in arcs][:4]:
@@ -156,8 +141,7 @@ def test_a_closed_source_reaches_nothing(layout):
     assert closed.affected(0)["target"].to_pylist() == [0, 1, 2]
 
 
-def test_the_race_with_the_plain_search(monkeypatch):
-    monkeypatch.undo()
+def test_larger_graphs():
     for seed, layout in itertools.product(range(60), LAYOUTS):
         weights = list(WEIGHTS)[seed % len(WEIGHTS)]
         case, sources = random_case(seed, size=60, weights=weights, directed=seed % 4 == 0)
@@ -167,7 +151,7 @@ def test_the_race_with_the_plain_search(monkeypatch):
 @pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize("weights", WEIGHTS)
 def test_many_failures_along_one_route(layout, weights):
-    """Each closed edge lies on the route that the earlier ones leave, so all give bounds."""
+    """Each closed edge lies on the route that the earlier ones leave."""
     for seed in range(4):
         rng, directed = random.Random(seed), seed % 2 == 1
         pairs = [(int(u), int(v)) for u, v in thin_road(300)]

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import fastoracle as fo
-from fastoracle._scenarios import solver as closed_module
+from fastoracle._layouts.searched import Searched
 from tests.closures.truth import distances_without, some_edges
 
 LADDER = [(0, 1), (1, 2), (3, 4), (4, 5), (0, 3), (1, 4), (2, 5)]
@@ -112,8 +112,7 @@ def test_a_view_stands_alone():
 
 @pytest.mark.parametrize("memory", [None, 1])
 def test_batches_of_every_form(road, tmp_path, monkeypatch, memory):
-    monkeypatch.setattr(closed_module, "_TASK_TRIPS", 16)
-    monkeypatch.setattr(closed_module, "_STRETCH", 1)
+    monkeypatch.setattr(Searched, "chunk", 128)
     fo.build_to(tmp_path / "road", road)
     edges, everyone = some_edges(road, 12, seed=0), road.labels
     closed = fo.load(tmp_path / "road", memory=memory).without(edges=edges)

@@ -4,6 +4,7 @@ import errno
 import fcntl
 import os
 
+import filelock
 import pytest
 
 import fastoracle as fo
@@ -31,6 +32,14 @@ def write(target, overwrite=False):
         staging.commit(folder)
 
 
+def test_an_old_filelock_may_not_stand_in_for_flock(tmp_path, without_flock, monkeypatch):
+    monkeypatch.setattr(filelock, "__version__", "3.20.0")
+    without_flock(errno.ENOSYS)
+    with pytest.raises(fo.FastOracleError, match=r"cannot lock files.*filelock>=4\.1"):
+        write(tmp_path / "o")
+
+
+@pytest.mark.skipif(filelock.__version__ < "4.1", reason="an older filelock has no safe stand-in")
 @pytest.mark.filterwarnings("ignore:flock")
 def test_a_file_stands_in_for_flock(tmp_path, without_flock):
     without_flock(errno.ENOSYS)

@@ -28,7 +28,7 @@ def contents(folder):
 )
 def test_every_answer_survives_and_both_writers_agree(tmp_path, options, build_options):
     saved, streamed = tmp_path / "saved", tmp_path / "streamed"
-    for case, sources in random_cases(20, size=60, **options):
+    for case, sources in random_cases(30, size=60, **options):
         fo.build(case.graph(), sources[:4], **build_options).save(saved, overwrite=True)
         fo.build_to(streamed, case.graph(), sources[:4], overwrite=True, **build_options)
         assert contents(saved) == contents(streamed)

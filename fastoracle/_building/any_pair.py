@@ -1,0 +1,73 @@
+"""A build for any pair: dissect the graph, and then make hub labels or the overlay."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import NamedTuple
+
+from .._base.errors import TooLargeError, warn
+from .._base.threads import Result
+from .._layouts import Builder, HubBuilder, Overlay
+from .._layouts.forecast import NAME_SOURCES, require_room
+from .._layouts.overlay import too_wide, widest_separator
+from .._searching.cells import Dissection, plane_depth
+from .job import Job
+
+_QUICK_DEPTH = 8192  # the overlay's work is cubic in this; unasked, it takes a minute at most
+
+
+class Room(NamedTuple):
+    """Where hub labels would go."""
+
+    medium: str
+    free: int
+    least_bytes: int  # that one of their entries takes there
+    advice: str
+
+
+def build_any_pair(
+    job: Job, room: Room, hubs: Callable[[Builder], Result], overlay: Callable[[Overlay], Result]
+) -> Result:
+    """Call `hubs` or `overlay`. Without a choice, the second stands in if the first has no room."""
+    dissection = _dissect(job, room)
+    junctions = dissection.junctions(job.graph)
+    if job.layout == "overlay":
+        return overlay(Overlay(job.graph, job.vertex_failures, junctions))
+    try:
+        return hubs(HubBuilder(job.graph, job.vertex_failures, dissection))
+    except MemoryError as error:
+        if job.is_chosen:
+            raise
+        refusal = str(error)  # not the error itself, which holds on to the trees that were made
+    del dissection
+    try:
+        result = overlay(Overlay(job.graph, job.vertex_failures, junctions))
+    except TooLargeError as error:
+        raise TooLargeError(refusal) from error
+    warn(
+        f"the layout is the overlay, which searches and so answers more slowly than hubs: "
+        f"{refusal.partition(';')[0]} (layout='overlay' asks for it at once)"
+    )
+    return result
+
+
+def _dissect(job: Job, room: Room) -> Dissection:
+    """Show progress, and give up as soon as the separators so far rule out every layout."""
+    widest = 0 if job.is_chosen and job.layout == "hubs" else widest_separator(job.graph)
+    if not job.is_chosen:
+        widest = min(widest, max(_QUICK_DEPTH, plane_depth(job.graph)))
+    advice, before = "; ".join(filter(None, [room.advice, NAME_SOURCES])), None
+    with ExitStack() as stack:
+
+        def watch(left: int, depth: int) -> None:
+            nonlocal before, advance
+            if before is None:
+                advance = stack.enter_context(job.counting("dissecting", left, "junctions"))
+            advance(0 if before is None else before - left)
+            before = left
+            if depth > widest and job.layout == "overlay":
+                raise too_wide(widest)
+            if depth > widest:
+                require_room(None, left * depth * room.least_bytes, room.free, room.medium, advice)
+
+        advance: Callable[[int], object]
+        return Dissection.of(job.graph, job.threads, watch)
