@@ -81,17 +81,18 @@ def changed_by(
 
 
 def _kinds(graph: InnerGraph, changes: Changes, new: Array) -> dict[str, Elements]:
-    n = len(graph.links)
+    n, old = len(graph.links), graph.links
     closed = np.append(changes.links, links_of_edges(graph, changes.u, changes.v)).astype(np.int64)
-    new, closed = np.delete(new, closed[closed >= n] - n), closed[closed < n]
-    slower = faster = NO_LINKS
-    if len(changes.reweighed) or changes.log.weights is not None:
-        old, links = graph.links, changes.reweighed[changes.reweighed < n].astype(np.int64)
-        if changes.log.weights is not None:
-            links = np.arange(n)
+    closed, slower, faster = closed[closed < n], NO_LINKS, NO_LINKS
+    links = (
+        changes.reweighed[changes.reweighed < n] if changes.log.weights is None else np.arange(n)
+    )
+    if len(links) or len(new):  # this takes time for the whole graph
+        applied = changes.applied_links(graph)
+        new = new[np.isfinite(_lengths(applied, n + np.arange(len(new)))).any(axis=0)]
         at_closed = np.isin([old.tail[links], old.head[links]], changes.vertices).any(axis=0)
-        links = links[~at_closed]
-        before, after = _lengths(old, links), _lengths(changes.applied_links(graph), links)
+        links = links[~at_closed].astype(np.int64)
+        before, after = _lengths(old, links), _lengths(applied, links)
         is_slower = (after > before).any(axis=0)
         is_shut = is_slower & np.isinf(after).all(axis=0)
         closed = np.append(np.setdiff1d(closed, links), links[is_shut])

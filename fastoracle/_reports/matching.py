@@ -134,7 +134,8 @@ def links_of_edges(graph: InnerGraph, u: Array, v: Array) -> Array:
     copies = [np.sum(head[first[x] : first[x + 1]] == y) for x, y in zip(u, v, strict=True)]
     merged = (u * n + v)[np.equal(copies, 1)]
     parallel = [link for link, _, _ in _arcs_along(graph, merged)]
-    closed = np.concatenate([links_between(graph, u, v)[0], *parallel])
+    is_own = np.greater(copies, 0)  # and not the edge of a scenario's new link
+    closed = np.concatenate([links_between(graph, u[is_own], v[is_own])[0], *parallel])
     return closed if links.owner is None else links.owner[closed].astype(np.int64)
 
 

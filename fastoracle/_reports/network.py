@@ -4,10 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from fastoracle_kernels.tables.queries import EDGE, VERTEX
-
 from .._base.errors import InputError, show
 from .._graphs.graph import inner_graph
 from .._graphs.inner import InnerGraph
@@ -16,10 +12,12 @@ from .._querying.validation import one_failure
 from .._readers.objects import as_graph
 from .._scenarios.changes import Changes
 from .._scenarios.files import read_scenarios
-from .._scenarios.view import Scenario
+from .._scenarios.solver import ScenarioSolver
+from .._scenarios.view import Scenario, inner_scenario
 from .elements import Changed, changed_by
 
 _ALWAYS = object()
+_AVOID = "avoid_edge", "avoid_vertex", "avoid_link"
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,15 +35,17 @@ class Network:
     ) -> "Network":
         oracle, always = network if isinstance(network, Oracle) else None, None
         if isinstance(network, Scenario):
-            solver, always = network._solver, network._closure
+            solver, always = inner_scenario(network)
             oracle = Oracle(solver)
         intact = inner_graph(as_graph(network) if oracle is None else oracle.graph)
         if avoided := {name: value for name, value in avoided.items() if value is not None}:
             if oracle is None:
                 raise InputError("a failure is drawn from an oracle, and this is a graph")
-            failure = _failure(oracle, avoided)
+            solver, before = inner_solver(oracle), Changes.of(intact) if always is None else always
+            asked = solver if always is None else ScenarioSolver(solver, always)
+            failure = one_failure(asked, *map(avoided.get, _AVOID))
             avoided = avoided if always is None and closures is None else {}
-            always = failure if always is None else always.then(intact, failure, at_once=True)
+            always = before.then_failing(intact, failure, at_once=True)
         cases: dict[Any, Changes] = {} if always is None else {_ALWAYS: always}
         if closures is not None:
             for name, one in read_scenarios(intact, closures, encoding=encoding).items():
@@ -61,14 +61,3 @@ class Network:
         if unknown := [text for text in texts if text not in by_text]:
             raise InputError(f"pass closures= that say what the scenario {show(unknown[0])} closes")
         return [by_text[text] for text in texts]
-
-
-def _failure(oracle: Oracle, avoided: Mapping[str, Any]) -> Changes:
-    solver, names = inner_solver(oracle), ("avoid_edge", "avoid_vertex", "avoid_link")
-    kind, x, y = one_failure(solver, *map(avoided.get, names))
-    u, v = np.array([x]), np.array([y])
-    if kind == EDGE:
-        return Changes.of(solver.graph, u, v)
-    if kind == VERTEX:
-        return Changes.of(solver.graph, vertices=u)
-    return Changes.of(solver.graph, links=u)

@@ -238,6 +238,14 @@ def test_of_new_weights_for_all_links_only_the_differences_show(oracle):
     assert "closed: 1 vertex" in legend(ax)
 
 
+@pytest.mark.parametrize("failure", [{"avoid_link": 5}, {"avoid_edge": ("a", "e")}])
+def test_a_new_link_may_fail_and_a_closed_one_be_rebuilt(oracle, failure):
+    view = oracle.without(edges=[("a", "b")]).with_links([("a", "e", 1), ("a", "b", 0.5)])
+    ax = draw(view, s="a", t="e", coordinates=PLACES, **failure)
+    assert (roads(ax, COLOURS["new"]), roads(ax, trip.AFTER)) == (["ab"], ["ab", "bc", "ce"])
+    assert "after: 4 (\N{MINUS SIGN}0.5)" in legend(ax)
+
+
 def test_a_scenario_that_shortens_trips_has_its_own_list(oracle):
     plans = {"scenario": ["bypass", "ford"], "new_u": ["a", "b"], "new_v": ["e", "d"]}
     ax = draw(oracle, closures=plans | {"new_weight": [1, 2.5]}, coordinates=PLACES)

@@ -198,7 +198,7 @@ def _under(graph: InnerGraph, name: object, changed: Changed) -> str:
     """Return the end of a title."""
     if name not in ("", None):
         return f"in scenario {short(name)}"
-    if changed.kinds.keys() - {"closed"}:
+    if changed.kinds.keys() != {"closed"} or len(changed.new):
         return f"with {extent(changed.elements)} changed"
     u, v, vertices, links = (getattr(changed.changes, x) for x in ("u", "v", "vertices", "links"))
     words = [f"({_quoted(graph, x)}, {_quoted(graph, y)})" for x, y in zip(u[:2], v, strict=False)]
