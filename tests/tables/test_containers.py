@@ -15,6 +15,8 @@ import fastoracle as fo
 
 from .network import ROADS, answers, coordinates, increases, scenarios, zones
 
+pytestmark = pytest.mark.filterwarnings("ignore:Normalized/laundered", "ignore:Column names longer")
+
 
 def geojson(frame, path):
     rows = frame.to_dict("records")
@@ -161,7 +163,6 @@ def tables(groups, rows, container, folder):
             yield header, path
 
 
-@pytest.mark.filterwarnings("ignore:Normalized/laundered", "ignore:Column names longer")
 @pytest.mark.parametrize("container", [*FILES, *OBJECTS])
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind(kind, container, roads, tmp_path):
