@@ -2,25 +2,42 @@
 
 from argparse import Namespace
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import pyarrow as pa
 
+import fastoracle as fo
+
 from .._base.errors import InputError, show
-from .._graphs.graph import inner_graph
-from .._oracle import Oracle
 from .inputs import Closed, failures
 
 
 @dataclass(frozen=True)
 class Case:
-    """Asks the tables if one thing fails at most, and otherwise `Oracle.without`."""
+    """Asks the oracle's tables if one thing fails at most, and otherwise a view."""
 
-    oracle: Oracle
-    failures: Closed
-    is_closure: bool
+    oracle: fo.Oracle
+    failures: Closed  # those of the flags
+    asked: Any  # the oracle, or an `fo.Scenario` that has all the changes
     scenario: Any = None  # its name, if it has one
+
+    @property
+    def is_closure(self) -> bool:
+        return self.asked is not self.oracle
+
+    @property
+    def avoided(self) -> dict[str, Any]:
+        """The keyword that tells `asked` of a failure which it does not know already."""
+        return {} if self.is_closure else self.failures.avoided()
+
+    @property
+    def view(self) -> Any:
+        """The oracle if nothing changes, and otherwise a view with every change."""
+        is_pending = not self.is_closure and any(self.failures)
+        return self.oracle.without(**self.failures._asdict()) if is_pending else self.asked
+
+    def routes(self, s: Any, t: Any, replacements: bool = False) -> pa.Table:
+        return self.asked.routes(s, t, replacements=replacements, **self.avoided)
 
     def distance(self, s: Any, t: Any) -> Any:
         return self.asked.distance(s, t, **self.avoided)
@@ -34,33 +51,16 @@ class Case:
             return table
         return table.add_column(0, "scenario", pa.repeat(self.scenario, len(table)))
 
-    @cached_property
-    def asked(self) -> Any:
-        return self.oracle.without(**self.failures._asdict()) if self.is_closure else self.oracle
 
-    @property
-    def avoided(self) -> dict[str, Any]:
-        return {} if self.is_closure else self.failures.avoided()
-
-
-def cases_of(oracle: Oracle, options: Namespace) -> list[Case]:
+def cases_of(oracle: fo.Oracle, options: Namespace) -> list[Case]:
     """Return at least one."""
     flagged = failures(oracle.graph, options)
     if options.closures is None:
-        return [Case(oracle, flagged, flagged.are_several)]
-    from .._scenarios.files import UNNAMED, read_scenarios
+        asked = oracle.without(**flagged._asdict()) if flagged.are_several else oracle
+        return [Case(oracle, flagged, asked)]
+    from .._adapters.scenarios import scenarios_in
 
-    graph, cases = inner_graph(oracle.graph), []
-    for name, closure in read_scenarios(graph, options.closures, encoding=options.encoding).items():
-        u, v, vertices = (
-            graph.labels.take(part).tolist() for part in (closure.u, closure.v, closure.vertices)
-        )
-        closed = Closed(
-            [*flagged.edges, *zip(u, v, strict=True)],
-            [*flagged.vertices, *vertices],
-            [*flagged.links, *graph.links.labels.take(closure.links).tolist()],
-        )
-        cases.append(Case(oracle, closed, True, None if name == UNNAMED else name))
-    if not cases:
+    views = scenarios_in(oracle, options.closures, options.encoding, flagged)
+    if not views:
         raise InputError(f"--closures: {show(options.closures)} has no scenario")
-    return cases
+    return [Case(oracle, flagged, view, name) for name, view in views.items()]

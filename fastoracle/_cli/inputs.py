@@ -14,7 +14,6 @@ from .._adapters import graphs, stores
 from .._adapters import labels as typed
 from .._base import memory
 from .._base.errors import FileError, InputError, NotFoundError, require, show
-from .._oracle import inner_solver
 from .messages import with_flags
 
 # The flags of `groups.reading`, each named as the option of `read_graph` that it sets.
@@ -68,11 +67,6 @@ def open_oracle(options: Namespace) -> fo.Oracle:
         return fo.load(options.store, memory=limit, cache=cache)
     budget = limit or memory.available() // 2
     return stores.open_unread(options.store, budget * 3 // 4)  # the rest is for queries
-
-
-def pager_of(oracle: fo.Oracle) -> Any:
-    """Return the store behind what `open_oracle` gave."""
-    return inner_solver(oracle)
 
 
 def graph_or_oracle(options: Namespace, *, quietly: bool = False) -> fo.Graph | fo.Oracle:

@@ -1,16 +1,13 @@
 """Tables for people and for programs."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from .._base.errors import printable, show, warn
-from .._labels import Labels
 from .._writers.tables import TableWriter
 from .messages import number
 
@@ -37,15 +34,6 @@ def write_table(table: pa.Table, output: str | None, *, inputs: Iterable[object]
         return
     with TableWriter(output, inputs=inputs) as writer:
         writer.write(table)
-
-
-def numbers_of(labels: Labels, known: Sequence[Any]) -> NDArray[np.int64]:
-    return np.array([labels.find_one(label) for label in known], np.int64)
-
-
-def label_column(labels: Labels, known: Sequence[Any]) -> pa.Array:
-    """Return some labels in the type that every table gives them."""
-    return labels.take_arrow(numbers_of(labels, known))
 
 
 def print_table(table: pa.Table) -> None:

@@ -1,58 +1,51 @@
 """`fastoracle path`."""
 
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from .._base.arrow import to_arrow
+from .._adapters.labels import vertex_column
+from .._base.arrow import to_arrow, to_numpy
 from .._base.errors import show
-from .._graphs.graph import inner_graph
-from .._graphs.inner import InnerGraph
-from .._reports import export
-from .._reports.matching import links_of_edges
-from . import inputs
+from .._writers.results import check_export, needs_shapes
+from . import inputs, trips
 from .cases import Case, cases_of
 from .messages import tell
-from .outputs import is_for_a_person, label_column, numbers_of, question_name, write_table
-
-_FOR_MAPS = ".gpkg", ".geojson", ".geoparquet"
+from .outputs import is_for_a_person, question_name, write_table
 
 
 def run(options: Namespace) -> None:
     oracle = inputs.open_oracle(options)
-    graph = inner_graph(oracle.graph)
-    if is_for_a_map := Path(options.output or "").suffix.lower() in _FOR_MAPS:
-        export.check_export(graph, options.output, [options.closures])
+    if is_for_a_map := needs_shapes(options.output):
+        check_export(oracle.graph, options.output, [options.closures])
     else:
         question_name(options.output)
     s, t = inputs.stored_trip(oracle, options)
-    routes = [(case, case.path(s, t)) for case in cases_of(oracle, options)]
+    cases = cases_of(oracle, options)
+    routes = [(case, case.path(s, t)) for case in cases]
     for case in (case for case, route in routes if not route):
         where = "" if case.scenario is None else f" in {show(case.scenario)}"
         tell(f"there is no route{where}: the target is cut off from the source")
     if is_for_a_map:
-        tables, links = zip(*(_by_link(graph, *found) for found in routes), strict=True)
-        features = export.Features(graph, pa.concat_tables(tables), np.concatenate(links))
-        export.write(features, options.output)
+        trips.export_links(cases, pa.concat_tables(_by_link(case, s, t) for case in cases), options)
         return
-    table = pa.concat_tables(_by_vertex(graph, *found) for found in routes)
+    table = pa.concat_tables(_by_vertex(*found) for found in routes)
     if len(table) or not is_for_a_person(options.output):
         write_table(table, options.output, inputs=[options.closures])
 
 
-def _by_vertex(graph: InnerGraph, case: Case, route: list[Any]) -> pa.Table:
+def _by_vertex(case: Case, route: list[Any]) -> pa.Table:
     distances = case.distance(route[0], route) if route else np.empty(0)
-    columns = [label_column(graph.labels, route), to_arrow(distances)]
+    columns = [vertex_column(case.oracle.graph, route), to_arrow(distances)]
     return case.named(pa.Table.from_arrays(columns, ["vertex", "distance"]))
 
 
-def _by_link(graph: InnerGraph, case: Case, route: list[Any]) -> tuple[pa.Table, Any]:
-    """The closed links tell which of some twins the route takes."""
-    edges, _, links = case.failures
-    u, v = (numbers_of(graph.labels, [edge[end] for edge in edges]) for end in (0, 1))
-    closed = np.append(links_of_edges(graph, u, v), numbers_of(graph.links.labels, links))
-    features = export.route_features(graph, numbers_of(graph.labels, route), closed)
-    return case.named(features.table), features.links
+def _by_link(case: Case, s: Any, t: Any) -> pa.Table:
+    links = case.routes(s, t)
+    table = links.select(["link", "u", "v"]).add_column(
+        0, "step", to_arrow(np.arange(len(links)) + 1)
+    )
+    so_far = to_numpy(links["length"], np.float64).cumsum()
+    return case.named(table.append_column("distance", to_arrow(so_far)))

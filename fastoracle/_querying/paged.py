@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from copy import copy
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
@@ -66,7 +67,7 @@ class Pager:
         """Return a solver for one vertex alone. It is kept, as the next query often needs it."""
         solver = self._latest
         if solver is None or solver.sources[0] != source:
-            solver = self._latest = None  # makes room
+            solver = self._latest = None  # frees its memory
             [ordinal] = self._stored(np.array([source])).tolist()
             with _unless_replaced(self.store.folder, self._stamp):
                 solver = self._latest = self.store.one_source(ordinal)
@@ -87,12 +88,19 @@ class Pager:
 
     def consult(self, sources: Array, threads: int | None, visit: Callable[[Solver], Any]) -> None:
         """Do as `each_page` does, but take the short way to a few sources."""
-        few = len(self.store.extents) // _TREES_PER_BUILD if self.layout.name == "hubs" else 0
-        if len(sources) > max(few, 1):
+        if len(sources) > max(self._few, 1):
             self.each_page(sources, threads, visit)
         else:
             for source in sources.tolist():
                 visit(self.one_source(source))
+
+    def narrowed(self, sources: Array, threads: int | None) -> "Solver | Pager":
+        """Load all that some distinct vertices need, if that fits and beats going one by one."""
+        if len(sources) <= self._few:
+            return self
+        some = copy(self)
+        some.choose(sources)
+        return some.load(threads) if some.nbytes <= self.budget else self
 
     def bytes_on_disk(self) -> int:
         """Raises StoreError if a file is missing."""
@@ -102,6 +110,11 @@ class Pager:
             if missing := sorted(self.store.manifest.files.keys() - sizes.keys()):
                 raise StoreError(f"{folder} is incomplete: {missing[0]} is missing")
         return sum(sizes.values())
+
+    @property
+    def _few(self) -> int:
+        """So many sources are sooner built afresh than the hub tables are read."""
+        return len(self.store.extents) // _TREES_PER_BUILD if self.layout.name == "hubs" else 0
 
     def _stored(self, sources: Array) -> Array:
         return self.store.ordinals_of(sources, lambda _: "sources")

@@ -55,9 +55,9 @@ def assert_route(route, case, s, t, distance, failure):
 
 def test_routes_are_walks_of_the_right_length(oracles):
     for oracle, case, (s, *_) in oracles:
-        for turn, (ours, theirs) in enumerate([({}, {}), *failures(oracle, case)]):
+        for number, (ours, theirs) in enumerate([({}, {}), *failures(oracle, case)]):
             truth = case.distances(s, **theirs)
-            for t in range(turn % 4, case.n, 4):
+            for t in range(number % 4, case.n, 4):
                 assert_route(oracle.path(s, t, **ours), case, s, t, truth[t], theirs)
 
 

@@ -31,14 +31,14 @@ modes = pytest.mark.parametrize(
 def test_routes_and_affected_targets(options):
     for case, (s, *_) in random_cases(30, size=16, **options):
         oracle, before = fo.build(case.graph(), vertex_failures=True), case.distances(s)
-        for turn, (ours, theirs) in enumerate(failures(oracle, case)):
+        for number, (ours, theirs) in enumerate(failures(oracle, case)):
             truth = case.distances(s, **theirs)
-            for t in range(turn % 3, case.n, 3):
+            for t in range(number % 3, case.n, 3):
                 assert_route(oracle.path(s, t, **ours), case, s, t, truth[t], theirs)
-            hurt = [t for t in range(case.n) if is_longer(truth[t], before[t])]
+            longer = [t for t in range(case.n) if is_longer(truth[t], before[t])]
             table = oracle.affected(s, **ours).to_pydict()
-            assert table["target"] == hurt
-            assert table["after"] == pytest.approx([truth[t] for t in hurt])
+            assert table["target"] == longer
+            assert table["after"] == pytest.approx([truth[t] for t in longer])
 
 
 @modes

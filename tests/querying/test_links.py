@@ -32,10 +32,10 @@ def build(case, layout="separate"):
 def length_of(route, case, link):
     """Walk a route over the rows that remain."""
     rows = [row for number, row in enumerate(case.rows) if number != link]
-    ways = [(u, v, there) for u, v, there, _ in rows] + [(v, u, back) for u, v, _, back in rows]
+    arcs = [(u, v, there) for u, v, there, _ in rows] + [(v, u, back) for u, v, _, back in rows]
     return sum(
-        min(length for *ends, length in ways if tuple(ends) == hop and length is not None)
-        for hop in pairwise(route)
+        min(length for *ends, length in arcs if tuple(ends) == pair and length is not None)
+        for pair in pairwise(route)
     )
 
 
@@ -78,7 +78,7 @@ def test_single_queries_routes_and_affected_targets(layout, options):
 
 
 def test_routes_that_cross_a_free_link_both_ways(monkeypatch):
-    """Each search is told of one arc, and here the other is as good as any way."""
+    """Each search is told of one arc, and here the other is as good as any route."""
     rows = [Row(1, 2, 0, 0), *(Row(*ends, 1, None) for ends in [(0, 1), (0, 2), (1, 3), (2, 3)])]
     case = LinkCase(4, rows, directed=True, weighted=True, zones=[], parallel="merge")
 

@@ -25,11 +25,11 @@ fastoracle query roads.oracle trips.csv --closures floods.csv
 """
 
 
-def add_flags(parser: ArgumentParser) -> None:
+def add_flags(parser: ArgumentParser, *, shapes: bool = False) -> None:
     groups.store(parser)
     add = parser.add_argument
     add("queries", metavar="QUERIES", nargs="?", help="CSV or Parquet; default: standard input")
     groups.one_query(parser, required=False)
-    groups.output(parser)
+    groups.output(parser, shapes=shapes)
     groups.resources(parser)
     groups.encoding(parser)
