@@ -13,7 +13,7 @@ from fastoracle_kernels.tables.queries import NOTHING
 
 from .._base.arrow import to_arrow, where
 from .._base.options import switch
-from .._layouts.answerer import Answerer, Trips, link_counts
+from .._layouts.answerer import Answerer, Failure, Trips, link_counts
 from .batch import NO_FAILURE, Avoided, Batch, checked_threads, each_chunk
 from .broadcast import require_memory
 from .link_failures import answered
@@ -27,7 +27,7 @@ from .validation import one_failure, one_ordinal, one_target
 _Tabulate: TypeAlias = Callable[[Answerer, Trips, Array], pa.Table]
 
 _LINKS_AT_ONCE = 1 << 17
-_SAMPLE = 64  # trips, from which the size of a result is estimated
+_SAMPLE = 32  # trips, from which the size of a result is estimated
 _WORST_CASE_BYTES = 24
 
 
@@ -70,7 +70,7 @@ def routes(
             columns["distance"] = to_arrow(replaced_under(under, answerer, trips, found, taken))
         return pa.Table.from_arrays([*columns.values()], [*columns])
 
-    if batch.size * solver.graph.n_vertices > 1 << 26 and batch.size > 16 * _SAMPLE:
+    if batch.size * solver.graph.n_vertices > 1 << 26 and batch.size > _SAMPLE**2:
         needed = _estimate(batch, tabulate)
         require_memory(needed, batch.shape, "routes need about")
     return _tabulated(batch, tabulate, threads)
@@ -127,11 +127,13 @@ def _by_source(pager: Pager, trips: Trips) -> Iterator[tuple[Answerer, Trips, Ar
 
 def _estimate(batch: Batch, tabulate: _Tabulate) -> float:
     """Return the bytes of a whole result, by those of some trips."""
-    count = 4 if isinstance(batch.solver, Pager) else _SAMPLE
-    total = 0
-    for place in np.random.default_rng(0).integers(batch.size, size=count).tolist():
-        trips = batch.valid_trips(place, place + 1)
-        answerer, ordinal = in_memory(batch.solver, int(trips.ordinals[0]))
-        trips = trips._replace(ordinals=indices(1, ordinal))
-        total += tabulate(answerer, trips, np.zeros(1, np.int64)).nbytes
-    return total / count * batch.size
+    solver = batch.solver
+    count = 4 if isinstance(solver, Pager) else _SAMPLE  # each may read a source's tables
+    places = np.random.default_rng(0).integers(batch.size, size=count)
+    ordinals, targets, failures = zip(
+        *(batch.valid_trips(at, at + 1) for at in places.tolist()), strict=True
+    )
+    ends = (np.hstack([failure[end] for failure in failures]) for end in (1, 2))
+    trips = Trips(np.hstack(ordinals), np.hstack(targets), Failure(batch.kind, *ends))
+    parts = _by_source(solver, trips) if isinstance(solver, Pager) else [(solver, trips, places)]
+    return float(sum(tabulate(*part).nbytes for part in parts) / count * batch.size)
