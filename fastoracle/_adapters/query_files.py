@@ -1,8 +1,8 @@
 """A file of trips, streamed: their distances, their routes or their worst cases.
 
-Every row is checked before any answer is given. `scenarios` holds a view for each name, or is empty.
-A lone one may have the name None. Otherwise a column `scenario` chooses among them, and without
-that column each row is repeated for every one. What a row fails itself comes on top.
+Every row is checked before any answer is given. `scenarios` holds a view for each name, if any. A
+lone one may have the name None. Otherwise a column `scenario` chooses among them, and without that
+column each row is repeated for every one. What a row fails itself comes on top.
 """
 
 import math

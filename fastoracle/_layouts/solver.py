@@ -27,7 +27,7 @@ __all__ = ["Failure", "Solver"]
 
 _HUB_QUERY_COST = 30
 _CACHED_BYTES = 1 << 26  # smaller tables are found in the processor's cache in any order
-_USUAL_ROUTE = 512  # vertices; only the first guess at the room that routes need
+_USUAL_ROUTE = 512  # vertices; only the first guess at the space that routes need
 
 
 class Solver(Answerer):
@@ -45,7 +45,7 @@ class Solver(Answerer):
             self.query_cost, self.likes_order = _HUB_QUERY_COST, self.nbytes > _CACHED_BYTES
         self.ordinals = (
             RangeLabels(range(len(sources)))
-            if isinstance(layout, Hubs)
+            if layout.any_pair
             else IntegerLabels(frozen(sources, np.int64))
         )
 
@@ -110,8 +110,8 @@ class _Walker:
 
     def routes(self, queries: Queries) -> Routes:
         count, done = len(queries.target), 0
-        room = count * min(_USUAL_ROUTE, self._n_vertices) + self._n_visits
-        first, vertices = np.zeros(count + 1, np.int64), np.empty(room, Index)
+        size = count * min(_USUAL_ROUTE, self._n_vertices) + self._n_visits
+        first, vertices = np.zeros(count + 1, np.int64), np.empty(size, Index)
         while (done := self._walk(queries, done, Routes(first, vertices))) < count:
             if first[done] + self._n_visits <= len(vertices):  # so the visits did not fit
                 self._n_visits *= 4

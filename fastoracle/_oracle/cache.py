@@ -28,7 +28,7 @@ def cached(pager: Pager, cache: Path) -> Solver:
     if inside := next(filter(manifest_in, [cache, *cache.parents]), None):
         raise InputError(f"the cache {cache} lies in the oracle {inside}; name another folder")
     layout, folder = store.layout, Path(os.path.realpath(store.folder))
-    sources = store.sources if layout.name in ("hubs", "overlay") else pager.sources
+    sources = store.sources if layout.any_pair else pager.sources
     choice = digest(np.ascontiguousarray(sources))
     path = cache / f"{digest(bytes(folder) + choice.encode())[:24]}.tables"
     key = " ".join([digest(store.manifest.to_bytes()), choice, SOURCE_KEY, sys.byteorder])

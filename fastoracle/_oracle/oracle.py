@@ -1,6 +1,7 @@
 """The oracle's methods: each checks its arguments, and hands them to a query or an analysis."""
 
 import os
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
 import pyarrow as pa
@@ -62,7 +63,7 @@ class Oracle:
 
     @property
     def layout(self) -> str:
-        """The form of the tables: "hubs", "separate" or "shared"."""
+        """The form of the tables: "hubs", "overlay", "separate" or "shared"."""
         return self._solver.layout.name
 
     @property
@@ -257,7 +258,7 @@ class Oracle:
         """Return a view in which all of these are closed at once.
 
         `edges` are pairs, `vertices` labels and `links` ids; vertices need no `vertex_failures`.
-        The view has `distance(s, t)`, `path(s, t)` and `affected(s)`, which are guided searches.
+        The view answers as the oracle does, by searching, and takes further changes.
 
         Examples
         --------
@@ -266,9 +267,36 @@ class Oracle:
         >>> oracle.without(edges=[(0, 1), (2, 3)]).distance(0, [2, 3])
         array([inf,  1.])
         """
-        from .._scenarios.view import Scenario
+        return self._unchanged.without(edges=edges, vertices=vertices, links=links)
 
-        return Scenario.of(self._solver, edges, vertices, links)
+    def with_weights(self, weights: Any, *, reverse: Any = None) -> "Scenario":
+        """Return a view in which links have new weights, and `inf` closes one.
+
+        `weights` is a dict by link, or an array with one for each of `graph.links`. It holds for
+        both directions of a two-way link, unless `reverse` gives the other in the same form.
+
+        Examples
+        --------
+        >>> from fastoracle import build
+        >>> oracle = build([(0, 1), (1, 2), (2, 3), (3, 0), (2, 4)], sources=[0])
+        >>> oracle.with_weights({0: 2.5}).distance(0, 1)
+        2.5
+        """
+        return self._unchanged.with_weights(weights, reverse=reverse)
+
+    def with_links(self, links: Any) -> "Scenario":
+        """Return a view with new links between existing vertices, given as rows (u, v, weight).
+
+        In a directed graph they are one-way.
+
+        Examples
+        --------
+        >>> from fastoracle import build
+        >>> oracle = build([(0, 1), (1, 2), (2, 3), (3, 0), (2, 4)], sources=[0])
+        >>> oracle.with_links([(0, 4, 1.5)]).distance(0, 4)
+        1.5
+        """
+        return self._unchanged.with_links(links)
 
     def edge_impact(
         self,
@@ -376,6 +404,15 @@ class Oracle:
             f"<Oracle: {len(self._sources):,} source(s), {graph.n_vertices:,} vertices, "
             f"{graph.n_edges:,} edges, {self.layout} layout{failures}, {size_text(self.nbytes)}>"
         )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Oracle, (self._solver, self._graph, self._sources)
+
+    @cached_property
+    def _unchanged(self) -> "Scenario":
+        from .._scenarios.view import unchanged
+
+        return unchanged(self._solver)
 
     def _under(self, failure: Failure) -> Answerer:
         from .._scenarios.view import under

@@ -12,7 +12,7 @@ from fastoracle_kernels.tables.queries import EDGE
 from .._base.errors import NotFoundError
 from .._base.threads import in_order, thread_count
 from .._layouts.answerer import Failure, Trips
-from .broadcast import Shape, Stretches, common_shape, spread
+from .broadcast import Chunks, Shape, common_shape, spread
 from .optional_failures import row_failures
 from .paged import AnyAnswerer
 from .validation import Operand, not_an_edge, place_in
@@ -36,7 +36,7 @@ class Batch:
         self.shape = common_shape([self.source, self.target, *self.failed])
         self.size = math.prod(self.shape)
         self._axes: Shape | None = None
-        self._columns: list[Stretches] = []
+        self._columns: list[Chunks] = []
 
     def open(self, axes: Shape | None = None) -> None:
         """Look up the arguments that repeat. The others wait until their chunk is needed."""

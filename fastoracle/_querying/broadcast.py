@@ -12,7 +12,7 @@ from .._base import memory
 from .._base.errors import InputError, TooLargeError
 
 Shape: TypeAlias = tuple[int, ...]
-Stretches: TypeAlias = Callable[[int, int], Array]  # from a start and a stop in the flat result
+Chunks: TypeAlias = Callable[[int, int], Array]  # from a start and a stop in the flat result
 
 
 class Shaped(Protocol):
@@ -54,7 +54,7 @@ def new_result(shape: Shape) -> Array:
     return np.empty(shape)
 
 
-def spread(numbers: Array, operand: Shaped, shape: Shape, axes: Shape | None = None) -> Stretches:
+def spread(numbers: Array, operand: Shaped, shape: Shape, axes: Shape | None = None) -> Chunks:
     """Give any chunk of an operand's numbers, all of which are known.
 
     The chunks count through the result with its `axes` in that order.

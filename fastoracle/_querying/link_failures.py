@@ -70,7 +70,8 @@ def answer(solver: Answerer, ordinals: Array, targets: Array, failure: Failure, 
 def answered(solver: Answerer, trips: Trips) -> Array:
     """Return the distances of valid queries."""
     out = np.empty(len(trips.targets))
-    answer(solver, *trips, out)
+    if len(out):
+        answer(solver, *trips, out)
     return out
 
 

@@ -25,9 +25,11 @@ def route(solver: Answerer, ordinal: int, target: int, failure: Failure) -> Arra
 
 def routes_of(solver: Answerer, trips: Trips) -> Routes:
     """Do what `Answerer.routes` does, for a failure of any kind."""
+    if not len(trips.targets):
+        return Routes(np.zeros(1, np.int64), np.empty(0, Index))
     if (intact := rows_without_failure(trips.failure)) is not None:
         parts = solver.routes(*trips.intact().take(intact)), routes_of(solver, trips.take(~intact))
-        return _picked(parts, np.argsort(np.argsort(~intact, kind="stable")))
+        return picked(parts, np.argsort(np.argsort(~intact, kind="stable")))
     if trips.failure.kind != LINK or solver.takes_links:
         return solver.routes(*trips)
     graph, links = solver.graph, trips.failure.u
@@ -51,7 +53,7 @@ def routes_of(solver: Answerer, trips: Trips) -> Routes:
         vertices = _spliced(_one(routes, again[at]), _one(others, at), v[at])
         chosen[again[at]] = len(links) + len(again) + len(parts) - 2
         parts.append(Routes(np.array([0, len(vertices)]), vertices))
-    return _picked(parts, chosen)
+    return picked(parts, chosen)
 
 
 def links_taken(graph: InnerGraph, routes: Routes, failure: Failure) -> Taken:
@@ -117,10 +119,13 @@ def _one(routes: Routes, trip: int) -> Array:
     return routes.vertices[routes.first[trip] : routes.first[trip + 1]]
 
 
-def _picked(parts: Sequence[Routes], chosen: Array) -> Routes:
+def picked(parts: Sequence[Routes], chosen: Array) -> Routes:
     """Return some routes, which are counted through all the parts."""
     sizes = np.concatenate([np.diff(part.first) for part in parts])
     starts, sizes = (sizes.cumsum() - sizes)[chosen], sizes[chosen]
     first = np.append(0, sizes.cumsum())
     places = np.repeat(starts - first[:-1], sizes) + np.arange(first[-1])
     return Routes(first, np.concatenate([part.vertices for part in parts])[places])
+
+
+_picked = picked

@@ -87,7 +87,7 @@ class Pager:
                 del page  # before the next is read
 
     def consult(self, sources: Array, threads: int | None, visit: Callable[[Solver], Any]) -> None:
-        """Do as `each_page` does, but take the short way to a few sources."""
+        """Do as `each_page` does, but read a few sources one by one."""
         if len(sources) > max(self._few, 1):
             self.each_page(sources, threads, visit)
         else:

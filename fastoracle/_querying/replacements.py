@@ -12,7 +12,7 @@ from fastoracle_kernels.tables.queries import EDGE
 
 from .._layouts.answerer import LINK, Answerer, Failure, Trips, link_counts, trip_of_each_link
 from .link_failures import answered
-from .link_routes import link_arcs, links_taken
+from .link_routes import link_arcs, links_taken, routes_of
 
 # Gives the network with one more failure.
 Under: TypeAlias = Callable[[Failure], Answerer]
@@ -28,7 +28,7 @@ def worst_cases(solver: Answerer, trips: Trips) -> tuple[Array, Array, Array]:
     is_dead_end = is_trip & (arcs.csr.first[sources + 1] - arcs.csr.first[sources] == 1)
     worst[is_dead_end], link[is_dead_end] = np.inf, arcs.name[arcs.csr.first[sources[is_dead_end]]]
     others = np.flatnonzero(is_trip & ~is_dead_end)
-    found = solver.routes(*(trips := trips.take(others)))
+    found = routes_of(solver, trips := trips.take(others))
     taken = links_taken(graph, found, trips.failure)
     after = replaced(solver, trips, before[others], found, taken, worst_only=True)
     rows = _first_greatest(after, link_counts(found))
@@ -48,7 +48,8 @@ def replaced(
     else:  # the trip may also stay as it is, and take the next parallel link
         failure = Failure(EDGE, taken.tail, taken.head)
         after = np.repeat(before, link_counts(found)) + taken.gap
-    solver.replacements(trips.ordinals, found, failure, after, worst_only)
+    if len(after):
+        solver.replacements(trips.ordinals, found, failure, after, worst_only)
     return after
 
 

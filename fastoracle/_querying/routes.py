@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pyarrow as pa
 
-from fastoracle_kernels.base.arrays import NONE, Array, indices
+from fastoracle_kernels.base.arrays import NONE, Array
 from fastoracle_kernels.tables.queries import NOTHING
 
 from .._base.arrow import to_arrow, where
@@ -17,8 +17,7 @@ from .._layouts.answerer import Answerer, Failure, Trips, link_counts
 from .batch import NO_FAILURE, Avoided, Batch, checked_threads, each_chunk
 from .broadcast import require_memory
 from .link_failures import answered
-from .link_routes import links_taken, routes_of
-from .link_routes import route as route
+from .link_routes import links_taken, route, routes_of
 from .paged import AnyAnswerer, Pager, in_memory
 from .replacements import Under, groups, replaced, replaced_under, worst_cases
 from .validation import one_failure, one_ordinal, one_target

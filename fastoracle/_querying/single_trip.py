@@ -55,5 +55,5 @@ def _longer(solver: Solver, ordinal: int, targets: Array, failure: Failure) -> t
 
 def _is_longer(solver: Solver, after: Any, before: Any) -> Any:
     """Through another hub, a route as short is summed in another order, and may round otherwise."""
-    has_trees = solver.layout.name in ("separate", "shared")
-    return after > before * (1 + 4 * (0 if has_trees else solver.graph.network.rounding))
+    rounding = solver.graph.network.rounding if solver.layout.any_pair else 0
+    return after > before * (1 + 4 * rounding)

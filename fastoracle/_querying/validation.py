@@ -110,7 +110,7 @@ def failure_operands(
             "and oracle.without(...) closes several"
         )
     if avoid_link is not None:
-        return LINK, [LinkOperand.of(solver.link_labels, "avoid_link", avoid_link)]
+        return LINK, [_links(solver.link_labels, avoid_link)]
     if avoid_vertex is not None:
         if not solver.vertex_failures:
             raise InputError(ONLY_EDGES)
@@ -154,6 +154,15 @@ def not_an_edge(graph: InnerGraph, place: str, u: int, v: int) -> NotFoundError:
     pair = ", ".join(show(graph.labels.label(int(end))) for end in (u, v))
     noun = "an arc of the directed graph" if graph.directed else "an edge of the graph"
     return NotFoundError(f"{place}: ({pair}) is not {noun}")
+
+
+def _links(labels: Labels, given: Any) -> Operand:
+    try:
+        return LinkOperand.of(labels, "avoid_link", given)
+    except (InputError, InputTypeError) as error:  # they speak of labels as vertices
+        message = str(error).replace("the vertex", "the link").replace("vertices are", "links are")
+        advice = "; oracle.without(links=...) takes a mask" * ("bool" in message)
+        raise type(error)(message + advice) from None
 
 
 def _is_label(graph: InnerGraph, value: Any) -> bool:

@@ -29,7 +29,7 @@ class Merged(NamedTuple):
 
 
 def new_labels(tables: object, count: int) -> Array:
-    """Return room for the merged labels of some sources; none, unless the tables are hubs."""
+    """Return space for the merged labels of some sources; none, unless the tables are hubs."""
     return np.empty((count, tables.stop_layer + LANES if isinstance(tables, HubTables) else 0))
 
 

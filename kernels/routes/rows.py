@@ -22,8 +22,8 @@ def search_runs(
     graph: Csr,
     front: Front,
     marks: Array,
-    changes: Records,  # room for two
-    start: Array,  # room for one vertex
+    changes: Records,  # space for two
+    start: Array,  # space for one vertex
     runs: Records,
     other_ends: Array,
     out: Array,

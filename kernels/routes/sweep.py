@@ -20,7 +20,7 @@ _AHEAD = 6
 def sweep_runs(
     tables: HubTables, graph: Csr, labels: Array, runs: Records, targets: Array, out: Array
 ) -> None:
-    """Leave NaN where the failure may matter. `labels` has room for two, and a run is a RUN."""
+    """Leave NaN where the failure may matter. `labels` has space for two, and a run is a RUN."""
     for run in runs:
         own = other = Merged(run.end, merge_label(tables, run.end, labels[0]), labels[0])
         far, to_far = _far_end(tables, graph, run, own)

@@ -74,10 +74,10 @@ def walk(
     done: int,
     routes: Routes,
 ) -> int:
-    """Go on from the trip `done` until there is no more room, and return how many are done.
+    """Go on from the trip `done` until there is no more space, and return how many are done.
 
-    `reverse` has every arc turned round. Room for the visits of a group is needed both in `scratch`
-    and at the end of `routes`.
+    `reverse` has every arc turned round. The visits of a group must fit both in `scratch` and at
+    the end of `routes`.
     """
     walkers, _, _, seen, visits, used = scratch
     while done < len(queries.target):

@@ -14,9 +14,9 @@ PLACES = "id,x,y / a,0,0 / b,1,1 / c,1,-1 / z,2,0 / y,3,0"
 FLOODS = "scenario,link,factor / small,p, / large,p, / large,r, / slow,q,10"
 
 
-@pytest.fixture
-def run(shell):
-    build = "build roads.csv --weight km --coordinates places.csv -o o"
+@pytest.fixture(params=["hubs", "overlay"])
+def run(shell, request):
+    build = f"build roads.csv --weight km --coordinates places.csv --layout {request.param} -o o"
     shell(build, roads=ROADS, places=PLACES, floods=FLOODS)
     return shell
 
@@ -92,5 +92,6 @@ def test_new_links_on_a_map(run):
 def test_no_rows_and_bad_rows(run, command):
     assert len(run(f"{command} o q.csv", q="source,target").out.split()) == 1
     said = run(f"{command} o q.csv", 1, q="source,target / a,z / a,nowhere")
-    assert "line 3" in said.err and not said.out
+    assert "line 3" in said.err
+    assert not said.out
     assert "not both" in run(f"{command} o q.csv -s a -t z", 1).err

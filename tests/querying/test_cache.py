@@ -15,7 +15,7 @@ from fastoracle._store.read import Store
 SOURCES = [9, 0, 50]
 
 
-@pytest.fixture(params=["separate", "shared", "hubs"])
+@pytest.fixture(params=["separate", "shared", "hubs", "overlay"])
 def saved(request, tmp_path, road):
     sources = None if request.param in ("hubs", "overlay") else SOURCES
     return fo.build_to(tmp_path / "oracle", road, sources, layout=request.param)

@@ -65,7 +65,8 @@ def test_every_shape_of_batch(searches, monkeypatch, weights, directed):
                 for truth, (s, t, *ends) in shapes:
                     avoided = {name: tuple(ends) if len(ends) == 2 else ends[0]}
                     found = oracle.distance(s, t, **avoided)
-                    assert np.array_equal(found, truth) and found.flags.c_contiguous, case
+                    assert np.array_equal(found, truth), case
+                    assert found.flags.c_contiguous
     assert sum(searches) > 1000
 
 

@@ -11,7 +11,8 @@ import pytest
 
 import fastoracle as fo
 from fastoracle._base import memory
-from tests.link_cases import random_links
+from tests.closures import methods
+from tests.link_cases import Row, random_links
 from tests.shapes import seeds
 
 MODES = [("unit", False), ("ties", True), ("zeros", False), ("zeros", True), ("floats", True)]
@@ -19,7 +20,7 @@ KINDS = [
     ("shared", {"weights": "unit", "directed": False}),
     *(
         (layout, {"weights": weights, "directed": directed, "zones": zones})
-        for layout in ("separate", "hubs")
+        for layout in ("separate", "hubs", "overlay")
         for weights, zones in MODES
         for directed in (False, True)
     ),
@@ -48,7 +49,8 @@ def assert_route(rows, case, s, t, distance, links=(), vertices=()):
     passed = [s, *(row["v"] for row in rows)]
     assert [(row["u"], row["v"]) for row in rows] == list(pairwise(passed))
     assert (passed[-1], len(set(passed))) == (t, len(passed))
-    assert not set(passed[1:-1]) & set(case.zones) and not set(passed) & set(vertices)
+    assert not set(passed[1:-1]) & set(case.zones)
+    assert not set(passed) & set(vertices)
     for row in rows:
         u, v, forward, backward = case.rows[row["link"]]
         assert (row["u"], row["v"], row["length"]) in [(u, v, forward), (v, u, backward)]
@@ -93,7 +95,7 @@ def test_routes_under_each_failed_link(layout, options):
                     assert oracle.path(s, t, avoid_link=link) == [s, *(row["v"] for row in rows)]
 
 
-@pytest.mark.parametrize("layout", ["separate", "hubs"])
+@pytest.mark.parametrize("layout", ["separate", "hubs", "overlay"])
 @pytest.mark.parametrize("directed", [False, True])
 def test_routes_under_failed_edges_and_vertices(layout, directed):
     for seed in seeds(20):
@@ -111,7 +113,7 @@ def test_routes_under_failed_edges_and_vertices(layout, directed):
             assert_route(rows, case, 0, trip % case.n, distances[trip])
 
 
-@pytest.mark.parametrize("layout", ["separate", "hubs"])
+@pytest.mark.parametrize("layout", ["separate", "hubs", "overlay"])
 @pytest.mark.parametrize("directed", [False, True])
 def test_replacements_beside_a_failure(layout, directed):
     for seed in seeds(8):
@@ -122,6 +124,23 @@ def test_replacements_beside_a_failure(layout, directed):
         for row in table.to_pylist():
             link, t = divmod(row["trip"], case.n)
             assert row["distance"] == case.distances(0, [links[link], row["link"]])[t]
+
+
+@pytest.mark.parametrize("layout", ["separate", "hubs", "overlay"])
+@pytest.mark.parametrize("directed", [False, True])
+def test_under_a_scenario(layout, directed):
+    for seed in seeds(10):
+        case = random_links(seed, size=12, weights="zeros", directed=directed, zones=seed % 2)
+        oracle, every = methods.build(case.graph(), [0], layout), np.arange(case.n)
+        view = oracle.without(links=[0]).with_weights({1: 5}).with_links([(0, case.n - 1, 2)])
+        u, v, *lengths = case.rows[1]
+        case.rows[1] = Row(u, v, *(None if length is None else 5 for length in lengths))
+        case.rows.append(Row(0, case.n - 1, 2, None if directed else 2))
+        after = np.array([case.distances(0, [0, link]) for link in range(len(case.rows))], float)
+        for t, rows in enumerate(by_trip(view.routes(0, every, replacements=True), case.n)):
+            assert_route(rows, case, 0, t, after[0, t], [0])
+            assert [row["distance"] for row in rows] == [after[row["link"], t] for row in rows]
+        assert np.array_equal(view.worst_case(0, every)["worst"], after.max(axis=0))
 
 
 @pytest.mark.parametrize("weights", [None, [1, 2, 30], [0.1, 0.25, 3.3]])
@@ -147,6 +166,8 @@ def test_every_layout_and_thread_count_gives_one_table(tmp_path, weights):
     assert hubs.routes(s, t, replacements=True, threads=3) == routes
     assert hubs.worst_case(s, t, threads=3) == worst
     hubs.save(tmp_path / "oracle")
+    overlay = fo.build(graph, layout="overlay")
+    np.testing.assert_allclose(overlay.worst_case(s, t[::9])["worst"], greatest[::9], 1e-12)
     for other in separate, fo.load(tmp_path / "oracle", memory=1):
         found = other.routes(s, t, replacements=True)
         assert found.drop_columns("distance") == routes.drop_columns("distance")
@@ -200,7 +221,8 @@ def test_mirrored_rows_are_named_in_the_direction_of_travel(read):
 def test_no_trips_keep_the_columns(read, tmp_path):
     oracle = fo.build(read(ROADS, **READING))
     oracle.save(tmp_path / "oracle")
-    for one in oracle, fo.load(tmp_path / "oracle", memory=1):
+    paged = fo.load(tmp_path / "oracle", memory=1)
+    for one in oracle, paged, oracle.without(links=["r"]), paged.without(links=["r"]):
         routes, worst = one.routes([], [], replacements=True), one.worst_case([], [])
         assert (len(routes), routes.schema) == (0, one.routes("a", "z", replacements=True).schema)
         assert (len(worst), worst.schema) == (0, one.worst_case("a", "z").schema)
@@ -226,6 +248,7 @@ def test_a_result_too_large_is_refused_at_once(monkeypatch):
         ({"avoid_edge": {(0, 1), (1, 2)}}, r"without\(edges="),
         ({"avoid_edge": [(0, 1), (None, 2)]}, "row 1: the vertex is missing"),
         ({"avoid_vertex": 1}, "vertex_failures=True"),
+        ({"avoid_link": np.array([True, False])}, "links are .* takes a mask"),
         ({"threads": 0}, "threads is at least 1"),
     ],
 )
