@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, NamedTuple, TypeGuard
+from typing import Any, TypeGuard
 
 import numpy as np
 import pyarrow as pa
@@ -22,10 +22,9 @@ from .._spatial.positions import Positions, geometry_of
 from .._tabular.crs import coordinate_system
 from .._tabular.geometry import find_geometry, with_geometry
 from .._tabular.unpack import FilePath
-from .._writers import results
 from .._writers.atomic import replacing
 from .._writers.gis import DRIVERS, write_gis
-from .._writers.results import needs_shapes
+from .._writers.results import check_export, needs_shapes
 from .._writers.tables import TableWriter
 from .matching import NO_LINKS, as_table, is_of_places, links_between, match, rows_of
 from .network import Network
@@ -197,25 +196,3 @@ def _with_wkt(table: pa.Table, shapes: Array | None) -> pa.Table:
 
     texts = pa.array(shapely.to_wkt(shapes, rounding_precision=-1), pa.large_string())
     return table.set_column(table.column_names.index(geometry.name), geometry.name, texts)
-
-
-class Features(NamedTuple):
-    """For the command `path`, until it calls `export`."""
-
-    graph: InnerGraph
-    table: pa.Table
-    links: Array
-
-
-def route_features(graph: InnerGraph, route: Array, closed: Array) -> Features:
-    network, labels = Network.of(Graph(graph), {}, None, None), graph.labels.take(route).tolist()
-    table = _route_table(network, labels, graph.links.labels.take(closed).tolist() or None)
-    return Features(graph, table, closed)
-
-
-def write(features: Features, path: FilePath) -> None:
-    export(Graph(features.graph), features.table, path)
-
-
-def check_export(graph: InnerGraph | None, path: FilePath, inputs: Any = ()) -> None:
-    results.check_export(None, path, inputs)
