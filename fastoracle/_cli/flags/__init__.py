@@ -7,7 +7,7 @@ prints as they are written, before the examples.
 COMMANDS = (
     *("demo", "build", "query", "path", "routes", "worst-case"),
     *("impact", "detours", "access", "flows", "plot"),
-    *("info", "verify"),
+    *("info", "verify", "compile"),
 )
 
 
