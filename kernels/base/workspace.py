@@ -18,7 +18,7 @@ _CACHE_LINE = 64
 # Nothing in a block is freed before the lease ends, so huge graphs go without one. The limit is
 # lower on Windows, which commits memory for the whole block, though most of it is never touched.
 _LARGEST_BLOCK = 1 << (27 if sys.platform == "win32" else 31)
-_MAPPED_FROM = 1 << 22
+_MAPPED_FROM = 1 << 18
 _unused: ContextVar[NDArray[Any] | None] = ContextVar("unused", default=None)
 
 
