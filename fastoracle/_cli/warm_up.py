@@ -87,7 +87,7 @@ def _analyses(network: Network, _folder: Path) -> None:
             fo.impact(graph, **trips, **failures)
     for changes in None, closures:
         fo.access(graph, nearest=[1, 2], closures=changes)
-    if network not in _DEEP:
+    if network in _SMALL:  # its kernels are the same for all
         fo.flows(graph, demand=demand, worst=True)
 
 
