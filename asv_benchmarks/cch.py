@@ -5,12 +5,15 @@ in `graph.labels`, as for the other rivals.
 """
 
 import ctypes
+from array import array
 from collections.abc import Iterable
 from time import perf_counter
 
 import numpy as np
 
 import fastoracle as fo
+
+from .common import seconds
 
 _CLOSED = 2**31 - 1
 
@@ -29,8 +32,21 @@ def _allocated_bytes() -> int:
     return int(mapped + in_heap)
 
 
+def metis_seconds(graph: fo.Graph) -> float:
+    """Return the time that METIS takes for the order that a hierarchy needs."""
+    import pymetis
+
+    matrix = graph.to_scipy()
+    matrix.data[:] = 1
+    matrix = (matrix + matrix.T).tocsr()
+    adjacency = pymetis.CSRAdjacency(
+        matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64)
+    )
+    return seconds(lambda: pymetis.nested_dissection(adjacency=adjacency), rounds=2)[0]
+
+
 class Cch:
-    """For graphs with whole weights or none, and without twins or zones.
+    """For graphs with whole weights or none, and without parallel edges or zones.
 
     It knows the seconds that `preparing` took, and the `nbytes` that it holds.
     """
@@ -47,7 +63,7 @@ class Cch:
 
         inner = inner_graph(graph)
         if not inner.integral or inner.has_parallel_arcs or len(inner.zones):
-            raise ValueError("the hierarchy takes whole weights, and no twins or zones")
+            raise ValueError("the hierarchy takes whole weights, and no parallel edges or zones")
         self._csr, self._directed = inner.csr, inner.directed
         tails, (_, heads, weights) = arc_tails(inner.csr), inner.csr
         self._weights = (weights if inner.weighted else np.ones(len(heads))).astype(int).tolist()
@@ -59,7 +75,15 @@ class Cch:
         self._metric = routingkit_cch.CCHMetric(hierarchy, self._weights)
         self._updater = routingkit_cch.CCHMetricPartialUpdater(hierarchy)
         self.preparing, self.nbytes = perf_counter() - started, _allocated_bytes() - held
-        self._new_query = routingkit_cch.CCHQuery
+        self._new_query, self._open_query = routingkit_cch.CCHQuery, None
+
+    def customizing(self) -> float:
+        """Return the seconds that all weights new take, less the bindings' reading of a list."""
+        self._open_query = None
+        whole, reading = seconds(
+            lambda: self._metric.reset(self._weights), lambda: array("I", self._weights)
+        )
+        return whole - reading
 
     def seconds(self, questions: Iterable[Question], truth: Iterable[float]) -> float:
         """Return the time that all questions take, and fail unless the answers are `truth`."""
@@ -73,21 +97,26 @@ class Cch:
 
     def _ask(self, s: int, t: int, arcs: list[int]) -> tuple[float, float]:
         """The bindings want a new query object after each update, which is not charged."""
+        if not arcs:
+            return self._query(s, t)
         closed, reopened = dict.fromkeys(arcs, _CLOSED), {arc: self._weights[arc] for arc in arcs}
         closing = self._update(closed)
-        query = self._new_query(self._metric)
+        distance, asking = self._query(s, t)
+        return distance, closing + asking + self._update(reopened)
+
+    def _query(self, s: int, t: int) -> tuple[float, float]:
+        query = self._open_query = self._open_query or self._new_query(self._metric)
         started = perf_counter()
         distance = query.run(s, t).distance
-        asking = perf_counter() - started
-        del query
-        return np.inf if distance is None else distance, closing + asking + self._update(reopened)
+        return np.inf if distance is None else distance, perf_counter() - started
 
     def _update(self, weights: dict[int, int]) -> float:
+        self._open_query = None
         started = perf_counter()
         self._updater.apply(self._metric, weights)
         return perf_counter() - started
 
     def _arcs(self, edges: Iterable[tuple[int, int]]) -> list[int]:
         first, head, _ = self._csr
-        hops = [hop for u, v in edges for hop in [(u, v), (v, u)][: 1 if self._directed else 2]]
-        return [int(first[u] + head[first[u] : first[u + 1]].searchsorted(v)) for u, v in hops]
+        arcs = [arc for u, v in edges for arc in [(u, v), (v, u)][: 1 if self._directed else 2]]
+        return [int(first[u] + head[first[u] : first[u + 1]].searchsorted(v)) for u, v in arcs]

@@ -146,8 +146,7 @@ def _searches(graphs: list[str], images: Path) -> str:
 
 _PARTS: dict[str, Callable[[list[str], Path], str]] = {
     "searches": _searches,
-    "cch": lambda graphs, _: report_cch.single_failures(graphs),
-    "closures": lambda graphs, _: report_cch.closures(graphs),
+    "cch": lambda graphs, _: report_cch.against_cch(graphs),
 }
 
 

@@ -1,84 +1,67 @@
 """The tables that set fastoracle beside a contraction hierarchy, from the benchmarks' own code."""
 
-from functools import partial
+import sys
+from time import perf_counter
 
 import fastoracle as fo
 
-from . import all_pairs, closing
-from .cch import Cch
-from .common import QUICK, graph_named, on_path_questions, seconds, sources_of
-from .markdown import duration, gain, rounded, short_name, size, table
+from . import closing
+from .common import sources_of
+from .markdown import duration, gain, size, table
+from .overlay import Comparison, Figures
+from .roads import road_named, title_of
 
-_BATCH, _SAMPLE = (2_000, 5) if QUICK else (1_000_000, 1_000)
-_HEADERS = {
-    "Any pair": ["In a batch", "One at a time", "CCH", "Gain of a batch", "Pays back after"],
-    "From a built source": ["In a batch", "CCH", "Gain"],
-    "Preparing": ["Any pair", "In BFS runs", "One source", "CCH"],
-    "Memory": ["Any pair", "Cells a vertex", "One source", "CCH"],
+_MEASURES = {
+    "failure": "A trip of a batch, without one edge of its route",
+    "unchanged": "A trip of a batch, with nothing changed",
+    "ready": "Ready to answer",
+    "nbytes": "Memory",
+    "new_weights": "All weights new",
 }
-_CLOSURES = {
-    "two_in_turn": "an edge of the route, and one of its replacement",
-    "two_on_detour": "the same, with the second off the first route",
-    "five_on_path": "five edges of the route",
-    "area_on_path": "an area of 15 or more vertices on the route",
-    "hundred_anywhere": "100 edges anywhere",
-}
+_CLOSURES = "Two in turn", "Two, one off the route", "Five on the route", "An area", "100 anywhere"
+_LAYOUTS = "Hubs", "Overlay", "One source"
 
 
-def single_failures(graphs: list[str]) -> str:
-    found = [[[short_name(name), *row] for row in _rows(graph_named(name))] for name in graphs]
+def against_cch(graphs: list[str]) -> str:
+    single: dict[str, list[list[str]]] = {measure: [] for measure in _MEASURES}
+    several: list[list[str]] = []
+    for name in graphs:
+        figures, closures = _measure(road_named(name))
+        print(name, figures, closures, file=sys.stderr)  # a whole run is long
+        for measure, rows in single.items():
+            rows.append([title_of(name), *_cells(measure, figures)])
+        several += [
+            [title_of(name), layout, *row] for layout, row in zip(_LAYOUTS, closures, strict=True)
+        ]
+    header = ["Graph", "Hubs", "Overlay", "CCH", "Overlay over CCH"]
+    texts = [table(_MEASURES[measure], header, rows) for measure, rows in single.items()]
+    header = ["Graph", "Layout", *_CLOSURES]
     return "\n".join(
-        table(title, ["Graph", *header], list(rows))
-        for (title, header), *rows in zip(_HEADERS.items(), *found, strict=True)
+        [*texts, table("A trip under its own closure, and the gain on CCH", header, several)]
     )
 
 
-def _rows(graph: fo.Graph) -> list[list[str]]:
-    """Return a row for each table."""
-    hubs, cch = all_pairs.measure(graph)
-    any_pair, contracting = hubs["bulk"] / 1e6, hubs["bulk"] / 1e6 * hubs["cch"]
-    payback = max(hubs["seconds"] - cch.preparing, 0) / (contracting - any_pair)
-
-    [source] = sources_of(graph, 1)
-    oracle, questions = fo.build(graph, source), on_path_questions(graph, source, _BATCH)
-    building, asking = seconds(
-        partial(fo.build, graph, source, threads=1), partial(questions.ask, oracle)
-    )
-    few = questions.head(_SAMPLE)
-    theirs = min(cch.seconds(all_pairs.trips(graph, few), few.ask(oracle)) for _ in range(3))
-    ours, theirs = asking / _BATCH, theirs / _SAMPLE
-    return [
+def _measure(graph: fo.Graph) -> tuple[list[Figures], list[list[str]]]:
+    both = Comparison(graph)
+    started = perf_counter()
+    hubs = fo.build(graph, layout="hubs", threads=1, progress=False)
+    figures = [
+        both.measure(hubs, perf_counter() - started, both.ours.new_weights),
+        both.ours,
+        both.theirs,
+    ]
+    oracles = hubs, both.overlay, fo.build(graph, sources_of(graph, 1))
+    return figures, [
         [
-            *map(duration, [any_pair, hubs["single"] / 1e6, contracting]),
-            gain(hubs["cch"]),
-            f"{rounded(payback)} queries",
-        ],
-        [duration(ours), duration(theirs), gain(theirs / ours)],
-        [
-            duration(hubs["seconds"]),
-            rounded(hubs["searches"]),
-            *map(duration, [building, cch.preparing]),
-        ],
-        [size(hubs["bytes"]), rounded(hubs["cells"]), size(oracle.nbytes), size(cch.nbytes)],
+            f"{duration(found['microseconds'] / 1e6)}, {gain(found['cch'])}"
+            for found in kinds.values()
+        ]
+        for kinds in closing.measure(oracles, both.overlay, both.cch)
     ]
 
 
-def closures(graphs: list[str]) -> str:
-    header = ["Closed", "A trip", "Gain on CCH", "Gain on NetworKit", "All targets, in BFS runs"]
-    texts = []
-    for name in graphs:
-        graph = graph_named(name)
-        cch = Cch(graph)
-        for title, sources in ("from a built source", sources_of(graph, 1)), ("any pair", None):
-            rows = [
-                [
-                    _CLOSURES[kind],
-                    duration(found["microseconds"] / 1e6),
-                    gain(found["cch"]),
-                    gain(found["networkit"]),
-                    rounded(found["all_targets"]),
-                ]
-                for kind, found in closing.measure(fo.build(graph, sources), cch).items()
-            ]
-            texts.append(table(f"{short_name(name)}, {title}", header, rows))
-    return "\n".join(texts)
+def _cells(measure: str, figures: list[Figures]) -> list[str]:
+    hubs, ours, theirs = (getattr(found, measure) for found in figures)
+    spell = size if measure == "nbytes" else duration
+    first = "as the overlay" if measure == "new_weights" else spell(hubs)
+    return [first, spell(ours), spell(theirs), f"{ours / theirs:.2f}"]

@@ -33,7 +33,7 @@ CELL = record(
 )
 PLACE = record(cell=Index, position=Index)
 ARC = record(number=Index, tail=np.uint16, head=np.uint16)  # the ends are positions in the front
-_CELL_PRICE = 24  # what a cell costs beyond its entries, in entries
+_CELL_PRICE = 12  # what a cell costs beyond its entries, in entries
 _CLIQUE_SHARE = 0.5  # of the saving that counts, since larger cells take longer to search
 
 

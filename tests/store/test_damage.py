@@ -15,15 +15,17 @@ import pytest
 import fastoracle as fo
 from fastoracle._cli import main
 
+WITH_TREES = ["separate", "shared", "hubs"]
 
-@pytest.fixture(params=["separate", "shared", "hubs"])
+
+@pytest.fixture(params=["separate", "shared", "hubs", "overlay"])
 def layout(request):
     return request.param
 
 
 @pytest.fixture
 def store(tmp_path, road, layout, small_parts):
-    sources = None if layout == "hubs" else [9, 0, 50, 120, 7]
+    sources = None if layout in ("hubs", "overlay") else [9, 0, 50, 120, 7]
     return fo.build_to(tmp_path / "oracle", road, sources, layout=layout)
 
 
@@ -78,7 +80,7 @@ def test_the_same_in_format_version_1(tmp_path, name):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"version": 3}, "format version 3.*upgrade"),
+        ({"version": 4}, "format version 4.*upgrade"),
         ({"layout": "other"}, "no known layout"),
         ({"sources_per_part": 0}, "damaged"),
         ({"sources_per_part": 1}, "damaged"),
@@ -90,10 +92,52 @@ def test_the_same_in_format_version_1(tmp_path, name):
         ({"files": {}}, "incomplete"),
     ],
 )
+@pytest.mark.parametrize("layout", WITH_TREES)
 def test_a_manifest_that_does_not_fit(store, changes, message):
     sign(store, **changes)
     with pytest.raises(fo.FastOracleError, match=message):
         fo.load(store)
+
+
+@pytest.mark.parametrize("layout", ["overlay"])
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"version": 2}, "no known layout"),
+        ({"layout": "hubs"}, "hubs.parquet is missing"),
+        ({"layout": "separate"}, "damaged"),
+        ({"sources": 1}, "damaged"),
+        ({"weighted": True}, "damaged"),
+    ],
+)
+def test_a_manifest_that_does_not_fit_an_overlay(store, changes, message):
+    sign(store, **changes)
+    with pytest.raises(fo.FastOracleError, match=message):
+        fo.load(store)
+
+
+@pytest.mark.parametrize("layout", ["overlay"])
+@pytest.mark.parametrize(
+    ("column", "value", "rule"),
+    [
+        ("vertex", 10**6, "a vertex of the graph"),
+        ("vertex", 9, "only once"),
+        ("entrance", 1, "a zone"),
+    ],
+)
+def test_junctions_that_cannot_be(store, column, value, rule):
+    rewrite(store / "junctions.parquet", column, lambda cells: np.full_like(cells, value))
+    sign(store)
+    with pytest.raises(fo.FastOracleError, match=rule):
+        fo.load(store)
+
+
+@pytest.mark.parametrize("layout", ["overlay"])
+def test_any_order_of_any_junctions_is_right(store, road):
+    expected = fo.load(store).distance(road.labels[:, None], road.labels)
+    rewrite(store / "junctions.parquet", "vertex", lambda old: np.arange(len(old), dtype=old.dtype))
+    sign(store)
+    assert np.array_equal(fo.load(store).distance(road.labels[:, None], road.labels), expected)
 
 
 def test_paths_that_hold_no_store(tmp_path):
@@ -151,6 +195,7 @@ def test_the_loader_names_the_rule_that_is_broken(store, column, value, rule):
         fo.load(store)
 
 
+@pytest.mark.parametrize("layout", WITH_TREES)
 def test_verify_finds_wrong_answers(store, layout, capsys):
     assert main(["verify", str(store)]) == 0
     stem, name = ("near", "near") if layout == "shared" else ("intervals", "excess")
