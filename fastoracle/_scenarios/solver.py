@@ -17,7 +17,7 @@ from .._graphs.inner import InnerGraph
 from .._labels import Labels
 from .._layouts.answerer import LINK, Failure, Trips
 from .._layouts.searched import Searched
-from .._querying.link_routes import _picked as picked
+from .._querying.link_routes import picked
 from .._querying.link_routes import routes_of
 from .._querying.paged import AnySolver, Pager, in_memory
 from .._searching.cells import customized

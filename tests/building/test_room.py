@@ -76,7 +76,7 @@ def test_where_hubs_do_not_fit_the_overlay_stands_in(tmp_path, monkeypatch, medi
 
 @pytest.mark.parametrize("layout", ["auto", "hubs", "overlay"])
 def test_large_separators_are_refused_before_the_dissection_ends(monkeypatch, capsys, layout):
-    graph = fo.as_graph(np.random.default_rng(0).integers(6_000, size=(20_000, 2)), parallel="keep")
+    graph = fo.as_graph(np.random.default_rng(0).integers(6_000, size=(20_000, 2)), directed=True, parallel="keep")
     monkeypatch.setattr(nested, "_TASK_SIZE", 200)
     monkeypatch.setattr(memory, "available", lambda: 2_000_000)
     monkeypatch.setattr(Dissection, "junctions", lambda *_: pytest.fail("it ended"))

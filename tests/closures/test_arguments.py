@@ -65,7 +65,7 @@ def test_forms_of_links(links):
         ("with_weights", [1, 2, nan], "the link 'R3' is missing"),
         ("with_weights", [1, -inf, 1], "the link 'R2' is -inf"),
         ("with_weights", [1, 2], "one value for each of 3 links, not 2"),
-        ("with_weights", [[1], [2], [3]], "shape"),
+        ("with_weights", [[1], [2], [3]], "not a number"),
         ("with_weights", 2, "expected a dict by link"),
         ("with_links", [("a", "z", 1)], "links, row 0: 'z' is not a vertex"),
         ("with_links", [("a", "c")], "row 0: the weight is missing"),

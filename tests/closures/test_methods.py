@@ -25,6 +25,7 @@ def grid_graph():
     number = np.arange(SIDE * SIDE).reshape(SIDE, SIDE)
     u = np.append(number[:-1], number[:, :-1])
     v = np.append(number[1:], number[:, 1:])
+    u, v = np.unique([u, v], axis=1)  # so that the links come in the order of the edges
     return fo.Graph.from_edges(u, v, weights=np.random.default_rng(0).integers(100, 1000, len(u)))
 
 
