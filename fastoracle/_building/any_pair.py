@@ -56,6 +56,15 @@ def _dissect(job: Job, room: Room) -> Dissection:
     if not job.is_chosen:
         widest = min(widest, max(_QUICK_DEPTH, plane_depth(job.graph)))
     advice, before = "; ".join(filter(None, [room.advice, NAME_SOURCES])), None
+
+    def widest_in(size: int) -> int:
+        """Half of a region would have an entry for each vertex of its separator."""
+        return (
+            widest
+            if job.layout == "overlay"
+            else max(widest, 2 * int(room.free) // (size * room.least_bytes))
+        )
+
     with ExitStack() as stack:
 
         def watch(left: int, depth: int) -> None:
@@ -70,4 +79,4 @@ def _dissect(job: Job, room: Room) -> Dissection:
                 require_room(None, left * depth * room.least_bytes, room.free, room.medium, advice)
 
         advance: Callable[[int], object]
-        return Dissection.of(job.graph, job.threads, watch)
+        return Dissection.of(job.graph, job.threads, watch, widest_in)

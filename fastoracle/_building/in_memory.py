@@ -102,9 +102,12 @@ def _make_trees(job: Job, free: int, builder: Builder) -> tuple[Layout, Array, d
     layout, trees, made = builder.layout, range(len(builder.roots)), {}
     forecast = Forecast(layout, len(trees), free, "memory", _ADVICE)
     forecast.expect(_LEAST_BYTES)
+    # The distances in hub labels take their memory at once, while all columns are still there.
+    label_bytes = (4 if job.graph.integral else 8) * layout.any_pair
     with closing(job.over(builder.make, trees, "building")) as results:
         for tree, result in enumerate(results):
             made[tree] = result
             # Tables take the place of columns tree by tree, so the larger of the two counts.
-            forecast.add(1, max(layout.bytes_needed(tree, result.extent), held_bytes(result)))
+            larger = max(layout.bytes_needed(tree, result.extent), held_bytes(result))
+            forecast.add(1, larger + label_bytes * layout.size_of(tree))
     return layout, builder.roots, made

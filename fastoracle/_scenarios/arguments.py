@@ -1,16 +1,18 @@
 """The arguments of `without`, `with_weights` and `with_links`: labels in, and `Changes` out."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from fastoracle_kernels.base.arrays import NONE, Array, Index, frozen
+from fastoracle_kernels.base.jit import bound
 from fastoracle_kernels.tables.queries import first_non_edge
 
 from .._base.errors import InputError, InputTypeError, show, warn
 from .._base.numbers import Complaint
+from .._base.reuse import per_object
 from .._graphs.inner import InnerGraph
 from .._graphs.weights import as_numbers, checked_lengths
 from .._inputs.lists import edges_of, is_tabular, links_of, listed, vertices_of
@@ -170,7 +172,7 @@ def _table_of_links(graph: InnerGraph, links: Any) -> tuple[Array, Array, list[A
 
 
 def require_edges(graph: InnerGraph, u: Array, v: Array, place: Place) -> None:
-    if (bad := first_non_edge(graph.csr, frozen(u, Index), frozen(v, Index))) >= 0:
+    if (bad := _edge_test(graph)(frozen(u, Index), frozen(v, Index))) >= 0:
         raise not_an_edge(graph, place(bad), u[bad], v[bad])
 
 
@@ -202,12 +204,17 @@ def _edges(view: ScenarioSolver, edges: Any) -> tuple[Array, Array]:
     if found is not None:
         u, v, shape = found[::2].copy(), found[1::2].copy(), (len(edges),)
     elif is_tabular(edges, graph.labels) and (ends := edges_of(graph, edges, "edges")):
-        return ends
+        (u, v), shape = ends, ends[0].shape
     else:
         u, v, shape = _any_edges(view, edges)
-    if (bad := view.first_non_edge(u, v)) >= 0:
+    if _edge_test(graph)(u, v) >= 0 and (bad := view.first_non_edge(u, v)) >= 0:
         raise not_an_edge(graph, place_in("edges", shape)(bad), u[bad], v[bad])
     return u, v
+
+
+@per_object
+def _edge_test(graph: InnerGraph) -> Callable[[Array, Array], int]:
+    return bound(first_non_edge, graph.csr, example=(frozen(_NOTHING),) * 2)
 
 
 def _any_edges(view: ScenarioSolver, edges: Any) -> tuple[Array, Array, tuple[int, ...]]:

@@ -39,16 +39,18 @@ def method_of(solver: AnySolver) -> Method:
 
 def method_for(graph: InnerGraph, junctions: Junctions | None) -> Method:
     """Make a graph's overlay, unless its separators are large or memory is short."""
-    needed = _BYTES_AN_ARC * len(graph.csr.head)
+    needed, widest = _BYTES_AN_ARC * len(graph.csr.head), plane_depth(graph)
 
     def watch(_left: int, depth: int) -> None:
-        if depth > plane_depth(graph):
+        if depth > widest:
             raise TooLargeError
 
     with suppress(MemoryError):
         if needed < free_memory(needed):
             if junctions is None:
-                junctions = Dissection.of(graph, thread_count(None), watch).junctions(graph)
+                junctions = Dissection.of(
+                    graph, thread_count(None), watch, lambda _: widest
+                ).junctions(graph)
             overlay = Overlay(graph, False, junctions).allocate([], [])
             return Method(OverlaySearches(overlay, graph.csr), junctions)
     return Method(plain_searches(graph))

@@ -51,13 +51,6 @@ class Scenario:
     def __init__(self, solver: AnySolver, changes: Changes) -> None:
         self._answerer = ScenarioSolver(solver, changes)
 
-    @classmethod
-    def of(cls, solver: AnySolver, edges: Any, vertices: Any, links: Any) -> "Scenario":
-        return unchanged(solver).without(edges=edges, vertices=vertices, links=links)
-
-    _solver = property(lambda self: self._answerer.solver)
-    _closure = property(lambda self: self._answerer.changes)
-
     def __reduce__(self) -> tuple[Any, ...]:
         return Scenario, inner_scenario(self)
 

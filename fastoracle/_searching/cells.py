@@ -43,12 +43,18 @@ class Dissection(NamedTuple):
 
     @classmethod
     def of(
-        cls, graph: InnerGraph, threads: int, watch: Callable[[int, int], object]
+        cls,
+        graph: InnerGraph,
+        threads: int,
+        watch: Callable[[int, int], object],
+        widest: Callable[[int], int],
     ) -> "Dissection":
-        """`watch` is told how many junctions are left and how deep they lie, and may raise."""
+        """See `dissect` for the last two. `watch` may raise, to give up."""
         core = find_core(graph.network)
         watch(len(core.vertex), 0)
-        return cls(core, dissect(core.skeleton(), partial(in_order, threads=threads), watch))
+        return cls(
+            core, dissect(core.skeleton(), partial(in_order, threads=threads), watch, widest)
+        )
 
     def junctions(self, graph: InnerGraph) -> Junctions:
         n_exits = len(self.order) - np.count_nonzero(graph.zones)

@@ -42,30 +42,39 @@ class _Scratch(NamedTuple):
     chosen: Array  # whether a vertex is in the best separator so far
     flow: Flow
     regions: Records  # a stack from the front; those for other tasks from the back
+    widest: int  # a flow with more paths is given up
 
 
 def dissect(
     graph: Csr,
     run: Callable[[Callable[[Any], Any], Any], Iterable[Any]],
     watch: Callable[[int, int], object] = lambda _left, _depth: None,
+    widest: Callable[[int], int] = lambda size: size,
 ) -> Array:
     """Return the vertices of an undirected graph, each separator before all that it separates.
 
     `run` is like `map`, and may use threads. Now and then, `watch` is told the size and the depth
     of what is left: how many vertices have no place yet, and how many are above each on average.
+    `widest` gives the largest separator that is of any use in a region of some size.
     """
     n = len(graph.first) - 1
     order, place = np.arange(n, dtype=Index), np.arange(n, dtype=Index)
     regions = [(0, n, 0)]
     while regions:
-        done = run(partial(_task, graph, order, place), regions)
+        done = run(partial(_task, graph, order, place, widest), regions)
         regions = [region for left in done for region in left]
         size = sum(stop - start for start, stop, _ in regions)
         watch(size, sum((stop - start) * above for start, stop, above in regions) // max(size, 1))
     return order
 
 
-def _task(graph: Csr, order: Array, place: Array, region: tuple[int, int, int]) -> list[Any]:
+def _task(
+    graph: Csr,
+    order: Array,
+    place: Array,
+    widest: Callable[[int], int],
+    region: tuple[int, int, int],
+) -> list[Any]:
     vertices = order[region[0] : region[1]]
     n, arcs = len(vertices), int((graph.first[1:][vertices] - graph.first[vertices]).sum())
     scratch = _Scratch(
@@ -78,6 +87,7 @@ def _task(graph: Csr, order: Array, place: Array, region: tuple[int, int, int]) 
         np.empty(n, bool),
         no_flow(n),
         np.empty(n + 1, _REGION),
+        int(min(widest(n), n)),
     )
     scratch.regions[0] = region
     left: list[Any] = scratch.regions[_dissect(graph, order, place, scratch) :].tolist()
@@ -146,7 +156,7 @@ def _spread(region: Csr, source: Scalar, distance: Array, queue: Array) -> int:
 @step
 def _choose_separator(scratch: _Scratch, n: int, above: int) -> None:
     """Fill `chosen`; with nothing, if the region is in pieces already."""
-    region, distance, key, order, place, _, chosen, flow, _ = scratch
+    region, distance, key, order, place, _, chosen, flow, _, widest = scratch
     n_landmarks, landmark = 2, n - 1
     for size in _LANDMARK_SIZES:
         n_landmarks += n >= size
@@ -168,15 +178,20 @@ def _choose_separator(scratch: _Scratch, n: int, above: int) -> None:
     is_road = key[order[n - 1 - n // 100]] <= _ROAD_DEGREE
     # The least that goes grows with the depth, or a small world would be peeled vertex by vertex.
     fewest = min(1 + above // 16, n - 1) if key[order[n - 1]] > _ROAD_DEGREE else 1
-    count, best = cut_by_degree(region, order[:n], place, fewest, flow.feeder, flow.stack)
+    count, best, halving = cut_by_degree(region, order[:n], place, fewest, flow.feeder, flow.stack)
     for x in range(n):
         chosen[x] = place[x] >= n - count
+    is_hopeless = halving > widest
     for i in range(1, n_landmarks):
         for j in range(i):
             for x in range(n):
                 key[x] = n + distance[j, x] - distance[i, x]
             _sort_by_key(scratch, n)
-            best = _try_flows(scratch, n, is_road, best)
+            best, is_wide = _try_flows(scratch, n, is_road, best)
+            is_hopeless &= is_wide
+    if is_hopeless:  # peeling a few vertices at a time would only put off the refusal
+        for x in range(n):
+            chosen[x] = x < halving
 
 
 @step
@@ -197,12 +212,15 @@ def _sort_by_key(scratch: _Scratch, n: int) -> None:
 
 
 @step
-def _try_flows(scratch: _Scratch, n: int, is_road: bool, best: float) -> float:
-    """Move the ends of one flow towards each other, and keep any cut that is worth more."""
+def _try_flows(scratch: _Scratch, n: int, is_road: bool, best: float) -> tuple[float, bool]:
+    """Move the ends of one flow towards each other, and keep any cut that is worth more.
+
+    Return the best worth, and whether even the first cut was too wide.
+    """
     flow, order = scratch.flow, scratch.order[:n]
     for x in range(n):
         flow.feeder[x], flow.entered[x], flow.left[x] = NONE, 0, 0
-    paths = round = before = 0
+    paths = round = before = n_cuts = 0
     for share in _END_SHARES:
         ends, added = max(int(share * n), 1), 1
         if ends == before or (is_road and share == _END_SHARES[0]):
@@ -213,11 +231,13 @@ def _try_flows(scratch: _Scratch, n: int, is_road: bool, best: float) -> float:
         idle = _out_of_reach(scratch, inner)
         while added:
             if paths * best >= burden(n) - 2 * burden(n / 2):  # even halves could not repay it
-                return best
+                return best, False
+            if paths > scratch.widest:
+                return best, n_cuts == 0
             round += 1
             added = augment(scratch.region, order, scratch.place, idle, ends, flow, round)
             paths += added
-        near = 0
+        near, n_cuts = 0, n_cuts + 1
         for x in range(n):
             near += (flow.left[x] == round) | (scratch.place[x] < inner)
         worth = (burden(n - paths) - burden(near) - burden(n - paths - near)) / paths
@@ -226,7 +246,7 @@ def _try_flows(scratch: _Scratch, n: int, is_road: bool, best: float) -> float:
             for x in range(n):
                 is_cut = (flow.entered[x] == round) & (flow.left[x] != round)
                 scratch.chosen[x] = is_cut & (scratch.place[x] >= inner)
-    return best
+    return best, False
 
 
 @step

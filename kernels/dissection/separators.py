@@ -107,12 +107,13 @@ def _reroute(flow: Flow, y: Scalar) -> None:
 @step
 def cut_by_degree(
     region: Csr, order: Array, place: Array, fewest: int, root: Array, size: Array
-) -> tuple[int, float]:
+) -> tuple[int, float, int]:
     """Return how many of the last in `order` are best removed, and the worth of that.
 
-    The vertices come back one by one in a union-find, which shows every such cut in one pass.
+    Also return how many must go to leave no component with half of the vertices. The
+    vertices come back one by one in a union-find, which shows every such cut in one pass.
     """
-    n, parts = len(order), 0.0
+    n, parts, halving = len(order), 0.0, 0
     best, best_worth = (n + 3) // 4, 0.0  # a clique has no cut, and any order serves it
     for at in range(n - fewest):
         x = order[at]
@@ -125,10 +126,11 @@ def cut_by_degree(
                     root[other] = x
                     size[x] += size[other]
         parts += burden(size[x])
+        halving = n - at if 2 * size[x] > n and not halving else halving
         worth = (burden(at + 1) - parts) / (n - at - 1)
         if worth >= best_worth and size[x] <= at:
             best, best_worth = n - at - 1, worth
-    return best, best_worth
+    return best, best_worth, halving
 
 
 @step

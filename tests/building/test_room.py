@@ -10,7 +10,6 @@ from asv_benchmarks.shapes import one_comb, social, thin_road
 from fastoracle._base import memory
 from fastoracle._layouts import HubBuilder, SeparateBuilder, SharedBuilder
 from fastoracle._searching.cells import Dissection
-from fastoracle_kernels.dissection import nested
 
 
 @pytest.fixture
@@ -76,9 +75,10 @@ def test_where_hubs_do_not_fit_the_overlay_stands_in(tmp_path, monkeypatch, medi
 
 @pytest.mark.parametrize("layout", ["auto", "hubs", "overlay"])
 def test_large_separators_are_refused_before_the_dissection_ends(monkeypatch, capsys, layout):
-    graph = fo.as_graph(np.random.default_rng(0).integers(6_000, size=(20_000, 2)), directed=True, parallel="keep")
-    monkeypatch.setattr(nested, "_TASK_SIZE", 200)
-    monkeypatch.setattr(memory, "available", lambda: 2_000_000)
+    graph = fo.as_graph(
+        np.random.default_rng(0).integers(60_000, size=(180_000, 2)), directed=True, parallel="keep"
+    )
+    monkeypatch.setattr(memory, "available", lambda: 50_000_000)
     monkeypatch.setattr(Dissection, "junctions", lambda *_: pytest.fail("it ended"))
     with pytest.raises(MemoryError, match="naming sources"):
         fo.build(graph, layout=layout, progress=True)
