@@ -16,9 +16,10 @@ from tests.shapes import WEIGHTS, random_cases
 pytestmark = pytest.mark.usefixtures("_both_sizes")
 
 
-@pytest.mark.parametrize("layout", ["separate", "shared", "hubs"])
+@pytest.mark.parametrize("layout", ["separate", "shared", "hubs", "overlay"])
 def test_all_graphs_on_five_vertices(layout):
-    pairs, sources = list(combinations(range(5), 2)), None if layout == "hubs" else [0, 4]
+    pairs = list(combinations(range(5), 2))
+    sources = [0, 4] if layout in {"separate", "shared"} else None
     for mask in range(1 << len(pairs)):
         case = Case(5, [(u, v, 1) for i, (u, v) in enumerate(pairs) if mask >> i & 1])
         oracle = fo.build(case.graph(), sources, layout=layout, threads=1)

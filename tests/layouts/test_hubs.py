@@ -36,8 +36,8 @@ CONTRACTIBLE = {
 }
 
 
-def assert_exact(case, vertex_failures):
-    oracle = fo.build(case.graph(), vertex_failures=vertex_failures, threads=1)
+def assert_exact(case, vertex_failures, layout="hubs"):
+    oracle = fo.build(case.graph(), layout=layout, vertex_failures=vertex_failures, threads=1)
     assert_every_answer(oracle, case, range(case.n))
     return oracle
 
@@ -108,12 +108,13 @@ def test_sampled_failures_where_layers_are_many(lengths, directed):
             assert np.array_equal(answers, case.distances(s, edge))
 
 
+@pytest.mark.parametrize("layout", ["hubs", "overlay"])
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("branch", [[1e20, 1200.5, 0.3, 0.1], [1e99, 1e30, 0.25]])
-def test_a_branch_with_three_scales(branch, directed):
+def test_a_branch_with_three_scales(branch, directed, layout):
     edges = [(0, 1, 1), (1, 2, 1), (2, 0, 1), *((x, x + 1, w) for x, w in enumerate(branch, 2))]
     case, last = Case(3 + len(branch), edges, directed, True), 2 + len(branch)
-    oracle = assert_exact(case, True)
+    oracle = assert_exact(case, True, layout)
     assert oracle.distance(last - 1, last) == branch[-1]
     assert oracle.path(last - 2, last) == [last - 2, last - 1, last]
 
