@@ -126,6 +126,3 @@ def picked(parts: Sequence[Routes], chosen: Array) -> Routes:
     first = np.append(0, sizes.cumsum())
     places = np.repeat(starts - first[:-1], sizes) + np.arange(first[-1])
     return Routes(first, np.concatenate([part.vertices for part in parts])[places])
-
-
-_picked = picked
