@@ -51,10 +51,8 @@ def in_order(
         # Scattered data dies with the workers that hold it. A task's result is made again.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            payload = client.submit(_Payload.arrive, _Payload(work, folder), key=_key("graph"))
-        futures = deque(
-            client.map(_run, list(items), payload=payload, key=_key("part"), pure=False)
-        )
+            parcel = client.submit(_Parcel.arrive, _Parcel(work, folder), key=_key("graph"))
+        futures = deque(client.map(_run, list(items), parcel=parcel, key=_key("part"), pure=False))
         watch = _Watch(client)
         try:
             while futures:
@@ -63,7 +61,7 @@ def in_order(
         finally:
             if client.status == "running":
                 with suppress(OSError):
-                    client.cancel([payload, *futures])
+                    client.cancel([parcel, *futures])
 
 
 def _fetched(client: Any, future: Any, watch: "_Watch") -> Any:
@@ -167,13 +165,13 @@ def _cluster_errors(client: Any, advice: str) -> Iterator[None]:
         raise
 
 
-class _Payload:
+class _Parcel:
     """Dask looks inside tuples and partial functions, but leaves this alone."""
 
     def __init__(self, work: Callable[[Any], Any], folder: Path | None) -> None:
         self.work, self.folder, self.source_key = work, folder, jit.SOURCE_KEY
 
-    def arrive(self) -> "_Payload":
+    def arrive(self) -> "_Parcel":
         return self
 
 
@@ -181,9 +179,9 @@ def _key(name: str) -> str:
     return f"fastoracle-{name}-{secrets.token_hex(8)}"
 
 
-def _run(item: Any, payload: _Payload) -> Any:
-    if payload.source_key != jit.SOURCE_KEY:  # one that joined since the last look
+def _run(item: Any, parcel: _Parcel) -> Any:
+    if parcel.source_key != jit.SOURCE_KEY:  # one that joined since the last look
         raise InputError("a Dask worker runs another version of fastoracle")
-    if payload.folder and not payload.folder.is_dir():
-        raise FileError(f"a Dask worker cannot see {payload.folder.parent}; all must share it")
-    return payload.work(item)
+    if parcel.folder and not parcel.folder.is_dir():
+        raise FileError(f"a Dask worker cannot see {parcel.folder.parent}; all must share it")
+    return parcel.work(item)
