@@ -58,7 +58,5 @@ class Searched(Answerer):
         if further is None:
             return changes
         pairs = np.append(further, changes)
-        pairs = pairs[
-            np.unique(pairs["u"].astype(np.int64) << 32 | pairs["v"], return_index=True)[1]
-        ]
-        return pairs[pairs["before"] != pairs["after"]]
+        keys = pairs["u"].astype(np.int64) << 32 | pairs["v"]
+        return pairs[np.unique(keys, return_index=True)[1]]

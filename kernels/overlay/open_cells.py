@@ -180,7 +180,10 @@ def add_node(overlay: Overlay, scratch: Scratch, at: int, vertex: Scalar) -> Non
 
 @step
 def apply_change(overlay: Overlay, scratch: Scratch, change: Scalar) -> None:
-    """The cells of both its ends must be open."""
+    """Where the cell of one end is still closed, the two have no arc that could change."""
+    for end in change.tail, change.head:
+        if scratch.states[overlay.cells.places[end].cell].opened != scratch.tally[0].stamp:
+            return
     tail, head = node_of(overlay, scratch, change.tail), node_of(overlay, scratch, change.head)
     if tail == head:
         scratch.nodes[tail].distance = SETTLED

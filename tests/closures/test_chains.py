@@ -149,6 +149,8 @@ def check(view, table, before, source, targets, rng):
         failing = table.failing(**failure)
         expected = np.array(failing.distances(source))[targets]
         assert_close(view.distance(source, targets, **failure), expected, failing)
+        whole_row = view.distance(source, np.resize(targets, 5000), **failure)
+        assert_close(whole_row[: len(targets)], expected, failing)
         check_routes(view.routes(source, targets[:6], **failure), failing, source, targets[:6])
 
 
