@@ -12,13 +12,14 @@ from tests.shapes import seeds
 
 @pytest.mark.parametrize("zones", [False, True])
 @pytest.mark.parametrize("directed", [False, True])
-@pytest.mark.parametrize("layout", ["separate", "hubs"])
+@pytest.mark.parametrize("layout", ["separate", "hubs", "overlay"])
 def test_failed_links_vertices_and_routes(layout, directed, zones):
     for seed in seeds(30):
         case = random_links(seed, size=20, weights="scales", directed=directed, zones=zones)
         every, links = np.arange(case.n), np.arange(len(case.rows))
-        sources = None if layout == "hubs" else every
-        oracle, s = fo.build(case.graph(), sources, vertex_failures=True), every[:, None, None]
+        sources = every if layout == "separate" else None
+        oracle = fo.build(case.graph(), sources, layout=layout, vertex_failures=True)
+        s = every[:, None, None]
         truth = [[case.distances(s, [link]) for link in links] for s in every]
         np.testing.assert_allclose(
             oracle.distance(s, every, avoid_link=links[:, None]), truth, 1e-12
