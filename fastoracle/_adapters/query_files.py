@@ -182,7 +182,7 @@ class _Networks:
                 avoided = self._avoided(failure[0], u[rows], v[rows])
                 table = ask(Oracle(self._solver), s, t, **avoided)
             else:
-                table = ask(self._view(chosen, Failure(*failure)), s, t)
+                table = ask(self._view(int(chosen), Failure(*failure)), s, t)
             tables.append(table.set_column(0, "trip", to_arrow(rows[to_numpy(table[0], np.int64)])))
         return pa.concat_tables(tables).sort_by("trip") if len(tables) > 1 else tables[0]
 

@@ -66,7 +66,7 @@ class Solver(Answerer):
         return held_bytes(self.tables)
 
     @cached_property
-    def answer_one(self) -> Any:  # type: ignore[override]
+    def answer_one(self) -> Any:
         """Takes ordinal, target, and the fields of a failure. Returns NaN if that is no edge."""
         return self._scalar_kernel.answer_one
 

@@ -87,6 +87,6 @@ def each_chunk(
         return work(start, min(start + chunk, size))
 
     starts = range(0, size, chunk)
-    if len(starts) > 1 and (threads := thread_count(threads)) > 1:
-        return list(in_order(at, starts, threads))
+    if len(starts) > 1 and (count := thread_count(threads)) > 1:
+        return list(in_order(at, starts, count))
     return list(map(at, starts))

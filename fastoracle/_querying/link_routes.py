@@ -28,7 +28,10 @@ def routes_of(solver: Answerer, trips: Trips) -> Routes:
     if not len(trips.targets):
         return Routes(np.zeros(1, np.int64), np.empty(0, Index))
     if (intact := rows_without_failure(trips.failure)) is not None:
-        parts = solver.routes(*trips.intact().take(intact)), routes_of(solver, trips.take(~intact))
+        parts = [
+            solver.routes(*trips.intact().take(intact)),
+            routes_of(solver, trips.take(~intact)),
+        ]
         return picked(parts, np.argsort(np.argsort(~intact, kind="stable")))
     if trips.failure.kind != LINK or solver.takes_links:
         return solver.routes(*trips)
@@ -66,9 +69,10 @@ def links_taken(graph: InnerGraph, routes: Routes, failure: Failure) -> Taken:
         if owner is not None:
             failed = np.where(failed == NONE, NONE, owner.take(failed, mode="clip"))
     count = int(link_counts(routes).sum())
-    taken = Taken(*np.empty((3, count), Index), np.empty(count), np.empty(count))
+    tail, head, link = np.empty((3, count), Index)
+    taken = Taken(tail, head, link, np.empty(count), np.empty(count))
     avoided = Avoided(frozen(failed, Index), u, v, not graph.directed)
-    choose_links(link_arcs(graph), *map(frozen, routes), avoided, taken)
+    choose_links(link_arcs(graph), frozen(routes.first), frozen(routes.vertices), avoided, taken)
     return taken
 
 

@@ -44,7 +44,8 @@ def replaced(
 ) -> Array:
     """Return the distance of each trip without each link of its route."""
     if solver.takes_links:
-        failure, after = Failure(LINK, taken.link, taken.link), np.full(len(taken.link), np.inf)
+        failure = Failure(LINK, taken.link, taken.link)
+        after: Array = np.full(len(taken.link), np.inf)
     else:  # the trip may also stay as it is, and take the next parallel link
         failure = Failure(EDGE, taken.tail, taken.head)
         after = np.repeat(before, link_counts(found)) + taken.gap
@@ -74,7 +75,7 @@ def _first_greatest(values: Array, counts: Array) -> Array:
     """Return the first row of each group that has its maximum. No group is empty."""
     starts = counts.cumsum() - counts
     hits = np.flatnonzero(values == np.repeat(np.maximum.reduceat(values, starts), counts))
-    return hits[hits.searchsorted(starts)]
+    return np.asarray(hits[hits.searchsorted(starts)])
 
 
 def groups(keys: Array) -> list[Array]:

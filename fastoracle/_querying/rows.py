@@ -59,7 +59,7 @@ def answer_runs(solver: Answerer, trips: Trips, out: Array) -> Array | None:
     if len(out) < FEWEST or len(out) < shortest_run(solver):
         return None
     search = _worth_a_search(solver)
-    methods = [(_search, False, search), (_search, True, search)]
+    methods: list[tuple[Any, bool, float]] = [(_search, False, search), (_search, True, search)]
     if _has_labels(solver):  # a sweep beats Dijkstra's algorithm, but not a breadth-first search
         methods.insert(not solver.graph.weighted, (_sweep, False, _WORTH_A_SWEEP))
     for method, backward, least in methods:

@@ -91,7 +91,7 @@ def best_layers(
 
 
 @step
-def _common(tables: HubTables, merged: Merged, junction: Scalar) -> int:
+def _common(tables: HubTables, merged: Merged, junction: Scalar) -> Scalar:
     return np.int64(common_ancestors(tables.frame.hierarchy, merged.deepest, junction))
 
 

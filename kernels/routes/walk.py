@@ -155,7 +155,8 @@ def _prefetch_arcs(graph: Csr, seen: Array, x: Scalar, stage: int) -> None:
         prefetch(graph.weight, graph.first[x] * (len(graph.weight) > 0))
     elif len(graph.head):
         for arc in range(4):
-            prefetch(seen, graph.head[np.uint64(min(graph.first[x] + arc, len(graph.head) - 1))])
+            soon: Scalar = min(graph.first[x] + arc, len(graph.head) - 1)
+            prefetch(seen, graph.head[np.uint64(soon)])
 
 
 @step
