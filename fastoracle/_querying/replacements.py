@@ -1,15 +1,19 @@
 """The distance of a trip without each link of its route, and the worst of them, in numbers."""
 
 from collections.abc import Callable
-from typing import TypeAlias
+from types import SimpleNamespace
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from fastoracle_kernels.base.arrays import NONE, Array, indices
+from fastoracle_kernels.containers.csr import arc_tails
 from fastoracle_kernels.routes.links import Taken
 from fastoracle_kernels.routes.walk import Routes
 from fastoracle_kernels.tables.queries import EDGE
 
+from .._base.reuse import per_object
+from .._graphs.inner import InnerGraph
 from .._layouts.answerer import LINK, Answerer, Failure, Trips, link_counts, trip_of_each_link
 from .link_failures import answered
 from .link_routes import link_arcs, links_taken, routes_of
@@ -29,13 +33,16 @@ def worst_cases(solver: Answerer, trips: Trips) -> tuple[Array, Array, Array]:
     worst[is_dead_end], link[is_dead_end] = np.inf, arcs.name[arcs.csr.first[sources[is_dead_end]]]
     others = np.flatnonzero(is_trip & ~is_dead_end)
     found = routes_of(solver, trips := trips.take(others))
-    taken = links_taken(graph, found, trips.failure)
+    is_simple = not (solver.takes_links or _has_parallel_links(graph))
+    taken = _steps(found) if is_simple else links_taken(graph, found, trips.failure)
     after = replaced(solver, trips, before[others], found, taken, worst_only=True)
     rows = _first_greatest(after, link_counts(found))
     # A route as short, but summed in another order, may round otherwise.
     matters = after[rows] > before[others] * (1 + 4 * graph.network.rounding)
     others, rows = others[matters], rows[matters]
-    worst[others], link[others] = after[rows], taken.link[rows]
+    ends = np.column_stack([taken.tail[rows], taken.head[rows]]).ravel()
+    steps = Routes(np.arange(0, len(ends) + 1, 2), ends)
+    worst[others], link[others] = after[rows], links_taken(graph, steps, Failure()).link
     return before, worst, link
 
 
@@ -69,6 +76,24 @@ def replaced_under(
         asked = Trips(changed.ordinals.find(sources), trips.targets[trip[rows]], links)
         after[rows] = answered(changed, asked)
     return after
+
+
+def _steps(found: Routes) -> Any:
+    """Stand in for `links_taken` where no links are parallel. No route may be empty."""
+    tail, head = (
+        np.delete(found.vertices, found.first[1:] - 1),
+        np.delete(found.vertices, found.first[:-1]),
+    )
+    return SimpleNamespace(tail=tail, head=head, gap=np.inf)
+
+
+@per_object
+def _has_parallel_links(graph: InnerGraph) -> bool:
+    return bool(
+        np.any(
+            np.diff(arc_tails(csr := graph.multigraph.csr).astype(np.int64) << 32 | csr.head) == 0
+        )
+    )
 
 
 def _first_greatest(values: Array, counts: Array) -> Array:

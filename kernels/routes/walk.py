@@ -23,17 +23,17 @@ from .labels import STAGES, new_labels
 from .links import two_shortest
 from .probes import PROBE, prefetch_probe, prepare, probe
 
-GROUP = 32  # the bits of a cell of `seen`
+GROUP = 64  # the bits of a cell of `seen`
 # A vertex that a walker has reached, the arc into it to try next, and the visit before it.
 _VISIT = record(vertex=Index, arc=Index, previous=Index)
 _WALKER = record(
     **PROBE,
+    bit=np.uint64,
     total=np.float64,  # the distance of the target
     tolerance=np.float64,  # as a share of a distance
     latest=Index,  # a visit; NONE if there is no route
     source=Index,  # a vertex
     target=Index,
-    bit=Index,
     failed=Index,  # an arc, or NONE
     failed_back=Index,
     is_known=bool,  # whether the distance is the tables' own, and no rounded difference
@@ -60,7 +60,7 @@ class Scratch(NamedTuple):
 
 def new_scratch(tables: Tables, n_vertices: int, n_visits: int) -> Scratch:
     walkers, active = np.empty(GROUP, _WALKER), np.empty(GROUP, Index)
-    seen, visits = np.zeros(n_vertices, Index), np.empty(n_visits, _VISIT)
+    seen, visits = np.zeros(n_vertices, np.uint64), np.empty(n_visits, _VISIT)
     return Scratch(walkers, active, new_labels(tables, GROUP), seen, visits, np.zeros(1, np.int64))
 
 
@@ -118,7 +118,11 @@ def _walk_group(
         walker.latest = walker.failed = walker.failed_back = NONE
         walker.distance, walker.allowed = np.nan, np.inf
         walker.length, walker.is_forced = 0, False
-        walker.tolerance, walker.bit, active[i] = 4 * reverse.rounding, 1 << i, i
+        walker.tolerance, walker.bit, active[i] = (
+            4 * reverse.rounding,
+            np.uint64(1) << np.uint64(i),
+            i,
+        )
         prepare(tables, walker, scratch.labels[i])
         if failure == EDGE:
             walker.failed = two_shortest(graph, v[trip], u[trip], NONE)[0]
