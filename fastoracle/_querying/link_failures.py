@@ -13,8 +13,7 @@ from fastoracle_kernels.base.arrays import NONE, Array, indices
 from fastoracle_kernels.tables.queries import EDGE, NOTHING, VERTEX
 
 from .._graphs.inner import InnerGraph
-from .._layouts.answerer import LINK as LINK
-from .._layouts.answerer import Answerer, Failure, Trips
+from .._layouts.answerer import LINK, Answerer, Failure, Trips
 
 
 def arcs_of(graph: InnerGraph, link: int) -> list[tuple[int, int, float]]:

@@ -137,7 +137,7 @@ def _described(graph: InnerGraph, given: _Runs) -> Records:
 @per_object
 def _searchers(graph: InnerGraph) -> list[Pool[partial[None]]]:
     """Return each thread's memory for searching forward and backward, bound to the kernel."""
-    from fastoracle_kernels.closures.barriers import CHANGED_PAIR
+    from fastoracle_kernels.closures.changed_pairs import CHANGED_PAIR
     from fastoracle_kernels.closures.front import new_front
     from fastoracle_kernels.routes.rows import search_runs as kernel
 

@@ -12,7 +12,7 @@ from fastoracle_kernels.tables.queries import EDGE, NOTHING, VERTEX
 from .._base.arrow import to_arrow
 from .._base.errors import InputError, InputTypeError, NotFoundError, show
 from .._graphs.inner import InnerGraph
-from .._inputs.lists import distinct_vertices as distinct_vertices
+from .._inputs.lists import distinct_vertices
 from .._labels import Column, Labels, Place, as_column, item
 from .._layouts.answerer import LINK, Failure
 from .broadcast import Shape, without_repeats

@@ -17,8 +17,7 @@ from .._graphs.inner import InnerGraph
 from .._labels import Labels
 from .._layouts.answerer import LINK, Failure, Trips
 from .._layouts.searched import Searched
-from .._querying.link_routes import picked
-from .._querying.link_routes import routes_of
+from .._querying.link_routes import picked, routes_of
 from .._querying.paged import AnySolver, Pager, in_memory
 from .._searching.cells import customized
 from .._searching.edit_log import NO_PAIRS, edits_of

@@ -10,7 +10,7 @@ import numpy as np
 from fastoracle_kernels.base.arrays import NONE, Array, Index, Records, frozen
 from fastoracle_kernels.base.jit import bound
 from fastoracle_kernels.closures import edits as kernels
-from fastoracle_kernels.closures.barriers import CHANGED_PAIR
+from fastoracle_kernels.closures.changed_pairs import CHANGED_PAIR
 from fastoracle_kernels.closures.edits import ARC, CLOSE_LINK, EDIT, FULL, LinkArcs
 
 from .._base.reuse import per_object

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fastoracle_kernels.base.arrays import Array, Records, frozen
-from fastoracle_kernels.closures.barriers import CHANGED_PAIR
+from fastoracle_kernels.closures.changed_pairs import CHANGED_PAIR
 from fastoracle_kernels.containers.csr import Csr, arc_tails
 
 from .._graphs.inner import InnerGraph

@@ -13,8 +13,7 @@ from fastoracle_kernels.text.tokens import COMMENT, MARKED, PLAIN, UNCLOSED
 from .._base.errors import show
 from .._base.numbers import is_number
 from . import headers
-from .headers import Recogniser, starts_with_numbers, usual_width
-from .headers import has_attributes as has_attributes
+from .headers import Recogniser, has_attributes, starts_with_numbers, usual_width
 from .text import BLANKS, BLOCK_BYTES, Line, Rows, TextFile
 
 DELIMITERS = ("\t", ";", ",", BLANKS, "|")  # the likelier first, where several fit

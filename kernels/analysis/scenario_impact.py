@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from ..base.arrays import Array, Index, Records, Scalar
 from ..base.jit import kernel, step
-from ..closures.barriers import is_closed, put_up, take_down
-from ..closures.bounds import at_most
+from ..closures.changed_pairs import is_closed, put_up, take_down
 from ..closures.front import Front
 from ..closures.plain import search_all
 from ..closures.repair import Affected, Searched, find_affected
+from ..closures.rounding import at_most
 from .totals import add, impact_of
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from ..base.arrays import NONE, Array, Index, Records, Scalar, record
 from ..base.jit import kernel, step
 from ..containers.csr import Csr, arc_length, find_arc
-from .barriers import key_of
+from .changed_pairs import key_of
 
 # The edits of one call take effect in this order.
 ADD, REWEIGH, CLOSE_LINK, CLOSE_EDGE, CLOSE_VERTEX = range(5)

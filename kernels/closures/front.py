@@ -10,7 +10,7 @@ from ..base.jit import step
 from ..containers import heap
 from ..containers.csr import arc_length
 from ..replacement.search import Network, is_zone
-from .barriers import Closed, is_closed, pair_length
+from .changed_pairs import Closed, is_closed, pair_length
 
 _HEAP_WORK = 4  # the time that Dijkstra's algorithm takes for an arc, against breadth-first search
 _TALLY = record(

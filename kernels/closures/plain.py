@@ -11,7 +11,7 @@ from ..base.jit import kernel, step
 from ..base.machine import prefetch
 from ..containers import heap
 from ..containers.csr import arc_length
-from .barriers import Closed, is_closed, put_up, put_up_both, take_down
+from .changed_pairs import Closed, is_closed, put_up, put_up_both, take_down
 from .front import (
     Front,
     Scratch,

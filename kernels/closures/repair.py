@@ -14,9 +14,9 @@ from ..base.jit import kernel, step
 from ..containers import heap
 from ..containers.csr import arc_length
 from ..replacement.search import is_zone
-from .barriers import Closed, contains, is_closed, put_up, take_down
-from .bounds import at_most, may_be_at_most
+from .changed_pairs import Closed, contains, is_closed, put_up, take_down
 from .front import Front, arcs_of, clear, degree, label, open_length, whole_work
+from .rounding import at_most, may_be_at_most
 
 _LOST = np.finfo(np.float64).max  # the cost of a lost vertex to which no route is found
 _REPAIR_SHARE = 1 / 6  # of the work of the alternative, which a repair may risk

@@ -8,7 +8,7 @@ import numpy as np
 from ..base.arrays import Array, Index, Scalar
 from ..base.jit import kernel, step
 from ..containers.csr import Csr, arc_length, find_arc
-from .barriers import Closed, pair_length
+from .changed_pairs import Closed, pair_length
 from .trips import Answers, Trips, keep_route
 
 

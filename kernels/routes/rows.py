@@ -4,7 +4,7 @@ import numpy as np
 
 from ..base.arrays import NONE, Array, Index, Records, Scalar, record
 from ..base.jit import kernel, step
-from ..closures.barriers import put_up, take_down
+from ..closures.changed_pairs import put_up, take_down
 from ..closures.front import Front
 from ..closures.plain import flood
 from ..containers.csr import Csr, arc_length

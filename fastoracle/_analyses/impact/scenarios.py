@@ -15,7 +15,7 @@ from fastoracle_kernels.analysis.nearest import distances, from_facilities
 from fastoracle_kernels.analysis.scenario_impact import Scenarios, Scratch, sum_scenarios
 from fastoracle_kernels.analysis.totals import COLUMNS, TOTALS
 from fastoracle_kernels.base.arrays import Array, Index, frozen
-from fastoracle_kernels.closures.barriers import CHANGED_PAIR
+from fastoracle_kernels.closures.changed_pairs import CHANGED_PAIR
 from fastoracle_kernels.closures.front import new_scratch
 from fastoracle_kernels.closures.plain import search_all
 from fastoracle_kernels.closures.repair import Affected, Searched
