@@ -38,7 +38,7 @@ fastoracle.build(graph).distance(s, t, avoid_edge=(u, v))
 
 def cells(oracle: fo.Oracle) -> int:
     """Count the pairs of a junction and a hub above it."""
-    return int((oracle._solver.tables.frame.hierarchy.junctions["depth"] + 1).sum())
+    return int((oracle._solver.tables.frame.elimination_tree.junctions["depth"] + 1).sum())
 
 
 class AnyPair:

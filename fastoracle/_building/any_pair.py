@@ -1,7 +1,6 @@
 """A build for any pair: dissect the graph, and then make hub labels or the overlay."""
 
 from collections.abc import Callable
-from contextlib import ExitStack
 from typing import NamedTuple
 
 from .._base.errors import TooLargeError, warn
@@ -15,7 +14,7 @@ from .job import Job
 _QUICK_DEPTH = 8192  # the overlay's work is cubic in this; unasked, it takes a minute at most
 
 
-class Room(NamedTuple):
+class Space(NamedTuple):
     """Where hub labels would go."""
 
     medium: str
@@ -25,10 +24,10 @@ class Room(NamedTuple):
 
 
 def build_any_pair(
-    job: Job, room: Room, hubs: Callable[[Builder], Result], overlay: Callable[[Overlay], Result]
+    job: Job, space: Space, hubs: Callable[[Builder], Result], overlay: Callable[[Overlay], Result]
 ) -> Result:
     """Call `hubs` or `overlay`. Without a choice, the second stands in if the first has no room."""
-    dissection = _dissect(job, room)
+    dissection = _dissect(job, space)
     junctions = dissection.junctions(job.graph)
     if job.layout == "overlay":
         return overlay(Overlay(job.graph, job.vertex_failures, junctions))
@@ -50,33 +49,31 @@ def build_any_pair(
     return result
 
 
-def _dissect(job: Job, room: Room) -> Dissection:
+def _dissect(job: Job, space: Space) -> Dissection:
     """Show progress, and give up as soon as the separators so far rule out every layout."""
     widest = 0 if job.is_chosen and job.layout == "hubs" else widest_separator(job.graph)
     if not job.is_chosen:
         widest = min(widest, max(_QUICK_DEPTH, plane_depth(job.graph)))
-    advice, before = "; ".join(filter(None, [room.advice, NAME_SOURCES])), None
+    advice, before = "; ".join(filter(None, [space.advice, NAME_SOURCES])), job.graph.n_vertices
 
     def widest_in(size: int) -> int:
         """Half of a region would have an entry for each vertex of its separator."""
         return (
             widest
             if job.layout == "overlay"
-            else max(widest, 2 * int(room.free) // (size * room.least_bytes))
+            else max(widest, 2 * int(space.free) // (size * space.least_bytes))
         )
 
-    with ExitStack() as stack:
+    with job.counting("dissecting", job.graph.n_vertices, "vertices") as advance:
 
         def watch(left: int, depth: int) -> None:
-            nonlocal before, advance
-            if before is None:
-                advance = stack.enter_context(job.counting("dissecting", left, "junctions"))
-            advance(0 if before is None else before - left)
-            before = left
+            nonlocal before
+            advance(max(before - left, 0))
+            before = min(before, left)
             if depth > widest and job.layout == "overlay":
                 raise too_wide(widest)
             if depth > widest:
-                require_room(None, left * depth * room.least_bytes, room.free, room.medium, advice)
+                needed = left * depth * space.least_bytes
+                require_room(None, needed, space.free, space.medium, advice)
 
-        advance: Callable[[int], object]
         return Dissection.of(job.graph, job.threads, watch, widest_in)

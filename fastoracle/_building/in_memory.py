@@ -16,7 +16,7 @@ from .._layouts.overlay import OverlaySolver
 from .._layouts.solver import Solver
 from .._oracle import Oracle
 from .._readers.objects import as_graph
-from .any_pair import Room, build_any_pair
+from .any_pair import Space, build_any_pair
 from .job import Job, LayoutName
 
 _ADVICE = "build_to writes them to disk one by one"
@@ -80,8 +80,8 @@ def build(
         if len(job.sources):
             made = job.run(make_trees, keep=check_shared)
         else:
-            room = Room("memory", free, _LEAST_BYTES, _ADVICE)
-            made = build_any_pair(job, room, make_trees, partial(_customize, job))
+            space = Space("memory", free, _LEAST_BYTES, _ADVICE)
+            made = build_any_pair(job, space, make_trees, partial(_customize, job))
         return Oracle(made if isinstance(made, Solver) else _lay_out(job, *made), graph)
 
 

@@ -21,7 +21,7 @@ from .._store import manifest, parquet
 from .._store.graph import graph_files
 from .._store.staging import Staging, staged, write_file
 from .._store.write import Draft, Receipt
-from .any_pair import Room, build_any_pair
+from .any_pair import Space, build_any_pair
 from .job import Job, LayoutName
 
 _LEAST_BYTES = 3  # about the least that a layer takes on disk for each junction
@@ -82,8 +82,8 @@ def build_to(
         if len(job.sources):
             job.run(write_trees)
         else:
-            room = Room("disk", memory.free_disk(staging.root), _LEAST_BYTES, "")
-            build_any_pair(job, room, write_trees, partial(_write_overlay, staging, key))
+            space = Space("disk", memory.free_disk(staging.root), _LEAST_BYTES, "")
+            build_any_pair(job, space, write_trees, partial(_write_overlay, staging, key))
     return target
 
 

@@ -91,9 +91,9 @@ class InnerGraph:
         longest = float(weights.max(initial=0)) * self.n_vertices
         longest = min(longest, float(weights.sum()) / (1 if self.directed else 2))
         # A candidate distance is at most a route, and an edge or a chain there and back.
-        small = integral and 3 * longest < int(NONE) - 1
-        positive = small and bool(weights.all())
-        return Network(csr, not self.directed, rounding, frozen(self.zones), small, positive)
+        fits_uint32 = integral and 3 * longest < int(NONE) - 1
+        positive = fits_uint32 and bool(weights.all())
+        return Network(csr, not self.directed, rounding, frozen(self.zones), fits_uint32, positive)
 
     def edges(self) -> tuple[Array, Array, Array | None]:
         """Return tails, heads and weights, sorted, with each undirected edge once."""

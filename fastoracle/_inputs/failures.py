@@ -14,7 +14,15 @@ from .._graphs.inner import InnerGraph
 from .._graphs.links import ColumnNames
 from .._labels import Labels
 from .._tabular import roles
-from .._tabular.names import bare, candidates, core, fold, pair_position, position, refuse_twins
+from .._tabular.names import (
+    bare,
+    candidates,
+    core,
+    fold,
+    pair_position,
+    position,
+    refuse_repeated_names,
+)
 from .._tabular.table import Table
 from .parallel_links import ParallelLinks
 from .vertices import empty_cells, find_all, label_cells, label_column
@@ -78,7 +86,7 @@ class FailureColumns:
         self._graph, self._has_warned = graph, False
         self.at = dict(zip("uv", edge, strict=False))
         names, taken = table.names, {*taken, *edge}
-        refuse_twins([fold(name) for name in names], edge, table.where)
+        refuse_repeated_names([fold(name) for name in names], edge, table.where)
         if edge and (key := position(names, own_names(graph).key or roles.KEY)) is not None:
             self.at["key"] = key
         for noun, role in ("link", link_role(graph)), ("vertex", roles.FAILED_VERTEX):

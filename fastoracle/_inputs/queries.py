@@ -17,7 +17,7 @@ from .._labels import Labels, Place
 from .._tabular import roles
 from .._tabular.formulas import unguard
 from .._tabular.headers import Match
-from .._tabular.names import candidates, fold, position, refuse_twins, trip_ends
+from .._tabular.names import candidates, fold, position, refuse_repeated_names, trip_ends
 from .._tabular.opening import open_table
 from .._tabular.table import Table
 from .._tabular.unpack import FilePath
@@ -94,7 +94,7 @@ def _columns(table: Table, graph: InnerGraph) -> tuple[tuple[int, int], FailureC
     edges = [(u, v) for u, v, is_sure in edge_columns(names, graph) if is_sure]
     choices = ((edge, trip_ends(names, edge, roles.QUERY_ENDS)) for edge in [*edges, ()])
     edge, trip = next((edge, trip) for edge, trip in choices if trip)
-    refuse_twins([fold(name) for name in names], trip, table.where)
+    refuse_repeated_names([fold(name) for name in names], trip, table.where)
     failing = FailureColumns(graph, table, edge, trip)
     if failing.lacks_an_end:
         raise table.lacks(_EXPECTED)

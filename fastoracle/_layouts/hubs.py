@@ -30,10 +30,10 @@ class Hubs(AnyPairLayout, ProfileLayout):
         super().__init__(graph, vertex_failures)
         self.traits = self.traits_with(stage_is_distance=False, keeps_distances=False)
         tree, self.number = arrange(core.skeleton(), order)
-        renumber(core.footholds, self.number)
-        ways = 1 if graph.network.mirrored else 2
-        self.frame = Frame(core.footholds, core.forest, tree, ways)
-        self.sizes, self.trees_at_once = index.tree_sizes(self.frame), ways
+        renumber(core.accesses, self.number)
+        directions = 1 if graph.network.mirrored else 2
+        self.frame = Frame(core.accesses, core.forest, tree, directions)
+        self.sizes, self.trees_at_once = index.tree_sizes(self.frame), directions
         self.virtual_sources = (self.sizes - 1).astype(Index)
         self.common_bytes = held_bytes(self.frame) + 8 * len(order)
         self.junctions, self._order = Dissection(core, order).junctions(graph), order
@@ -54,7 +54,7 @@ class Hubs(AnyPairLayout, ProfileLayout):
         return cls(graph, vertex_failures, core, np.argsort(by_junction).astype(Index))
 
     def common_files(self) -> dict[str, dict[str, Array]]:
-        depth = self.frame.hierarchy.junctions["depth"][self.number[self._order]]
+        depth = self.frame.elimination_tree.junctions["depth"][self.number[self._order]]
         return {"hubs": {**self.junctions._asdict(), "depth": depth}}
 
     def size_of(self, ordinal: int) -> int:
@@ -89,15 +89,15 @@ class HubBuilder:
         core, order = dissection
         self.layout = layout = Hubs(graph, vertex_failures, core, order)
         self.roots = layout.virtual_sources
-        junctions = layout.frame.hierarchy.junctions
+        junctions = layout.frame.elimination_tree.junctions
         position = junctions["position"][layout.number]
         self._networks = [
             graph.network._replace(
-                csr=core.arcs(position, reverse=bool(way)),
-                symmetric=layout.frame.ways == 1,
+                csr=core.arcs(position, reverse=bool(direction)),
+                symmetric=layout.frame.directions == 1,
                 zones=graph.network.zones[:0],
             )
-            for way in range(layout.frame.ways)
+            for direction in range(layout.frame.directions)
         ]
         self._number_at = indices(len(order) + 1, len(order))
         self._number_at[junctions["position"]] = np.arange(len(order))
@@ -105,10 +105,10 @@ class HubBuilder:
 
     def make(self, ordinal: int) -> Made:
         layout = self.layout
-        depth, way = divmod(ordinal, layout.frame.ways)
-        depth_at = layout.frame.hierarchy.depth_at[: len(layout.number)]
+        depth, direction = divmod(ordinal, layout.frame.directions)
+        depth_at = layout.frame.elimination_tree.depth_at[: len(layout.number)]
         layer = Layer(np.flatnonzero(depth_at == depth).astype(Index), depth_at < depth)
-        made = layout.make(self._networks[way], layer, self._workspace)
+        made = layout.make(self._networks[direction], layer, self._workspace)
         vertex = made.columns.vertex
         vertex[:], vertex[0] = self._number_at.take(vertex), self.roots[ordinal]
         return made

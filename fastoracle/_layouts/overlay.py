@@ -54,7 +54,7 @@ class OverlaySolver(Searched, Solver):
             NO_PAIRS,
         )
 
-    def answer_one(self, ordinal: int, target: int, kind: int, u: int, v: int) -> float:  # type: ignore[override]
+    def answer_one(self, ordinal: int, target: int, kind: int, u: int, v: int) -> float:
         if kind == NOTHING and self.overlay:
             return self.overlay.one(NO_PAIRS, ordinal, target)
         return Answerer.answer_one(self, ordinal, target, kind, u, v)
@@ -63,7 +63,7 @@ class OverlaySolver(Searched, Solver):
         searches, trips = self.trips(ordinals, targets, failure)
         return Routes(*searches.routes(trips)[1:])
 
-    def row(self, vertex: int, backward: bool, failure: Failure) -> Array:  # type: ignore[override]
+    def row(self, vertex: int, backward: bool, failure: Failure) -> Array:
         searches = self.method(1, failure.kind != NOTHING)[0]
         return searches.row(self.changes_with(NO_PAIRS, failure), vertex, backward)
 
@@ -127,7 +127,7 @@ class Overlay(AnyPairLayout):
     def _has_no_trees(self, *_: Any) -> NoReturn:
         raise TypeError("the overlay has no trees")
 
-    measure = bytes_needed = fill = export = answer = _has_no_trees
+    measure = bytes_needed = fill = export = answer = _has_no_trees  # type: ignore[assignment]
 
 
 def widest_separator(graph: InnerGraph) -> int:

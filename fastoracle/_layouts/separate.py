@@ -34,7 +34,7 @@ class ProfileLayout(Layout):
         with workspace.lease():
             tree, non_tree = dominator_tree(network, source, self.vertex_failures)
             columns = make_columns(tree, sweep(tree, non_tree))
-            if network.small and not self.traits.is_tiny:  # a tiny core was swept in floats
+            if network.fits_uint32 and not self.traits.is_tiny:  # a tiny core was swept in floats
                 columns = converted(columns, Width(Index, Index))
             extent = self.measure(columns)
             return Made(converted(columns, WIDTHS[extent.width], copy=True), extent)
@@ -67,7 +67,9 @@ class ProfileLayout(Layout):
 
     def _stored_cost(self, version: int = 2) -> type:
         graph = self.graph
-        whole = not (graph.directed or graph.weighted) if version == 1 else graph.network.small
+        whole = (
+            not (graph.directed or graph.weighted) if version == 1 else graph.network.fits_uint32
+        )
         return Index if whole else np.float64
 
 

@@ -21,9 +21,9 @@ from .._base.arrow import to_arrow
 from .._base.errors import InputError, NotFoundError, file_errors, show
 from .._base.threads import for_each
 from .._inputs.queries import QueryBatch, read_queries
+from .._layouts.answerer import LINK
 from .._layouts.solver import Failure, Solver
 from .._tabular.unpack import FilePath
-from .link_failures import LINK
 from .paged import AnySolver, consult, lower
 from .validation import ONLY_EDGES, not_an_edge
 

@@ -19,8 +19,8 @@ from .._searching.edit_log import Log
 
 def applied_graph(graph: InnerGraph, links: Links) -> InnerGraph:
     weighted = graph.weighted or any(
-        way is not None and bool(np.any((way != 1) & (way < np.inf)))
-        for way in (links.forward, links.backward)
+        column is not None and bool(np.any((column != 1) & (column < np.inf)))
+        for column in (links.forward, links.backward)
     )
     merge = not (graph.keeps_parallel or graph.has_parallel_arcs)
     csr, _ = links.to_csr(graph.n_vertices, directed=graph.directed, weighted=weighted, merge=merge)

@@ -1,6 +1,6 @@
 """The arguments of `without`, `with_weights` and `with_links`: labels in, and `Changes` out."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from itertools import chain
 from typing import Any
 
@@ -33,15 +33,10 @@ _NOTHING = np.empty(0, Index)
 
 
 def without(view: ScenarioSolver, edges: Any, vertices: Any, links: Any) -> Changes:
-    graph, closed_vertices, closed_links = view.graph, _NOTHING, _NOTHING
     u, v = (_NOTHING, _NOTHING) if edges is None else _edges(view, edges)
-    if vertices is not None and (closed_vertices := _plain(graph.labels, vertices)) is None:
-        closed_vertices = vertices_of(graph, vertices, "vertices")
-    if links is not None and (closed_links := _plain(view.link_labels, links)) is None:
-        closed_links = links_of(
-            view.changed_graph if len(view.changes.new.u) else graph, links, "links"
-        )
-    return view.changes.without(graph, u, v, closed_vertices, closed_links)
+    closed_vertices = _NOTHING if vertices is None else _vertices(view.graph, vertices)
+    closed_links = _NOTHING if links is None else _links(view, links)
+    return view.changes.without(view.graph, u, v, closed_vertices, closed_links)
 
 
 def with_weights(view: ScenarioSolver, weights: Any, reverse: Any) -> Changes:
@@ -82,6 +77,17 @@ def with_links(view: ScenarioSolver, links: Any) -> Changes:
     return view.changes.with_links(graph, u, v, lengths)
 
 
+def _vertices(graph: InnerGraph, given: Any) -> Array:
+    found = _plain(graph.labels, given)
+    return vertices_of(graph, given, "vertices") if found is None else found
+
+
+def _links(view: ScenarioSolver, given: Any) -> Array:
+    if (found := _plain(view.link_labels, given)) is not None:
+        return found
+    return links_of(view.changed_graph if len(view.changes.new.u) else view.graph, given, "links")
+
+
 def _weights(view: ScenarioSolver, given: Any, name: str) -> tuple[Array | None, Array]:
     """Return the links, or None for all in their order, and their lengths."""
     ids, links, index = view.link_labels, None, getattr(given, "index", None)
@@ -90,14 +96,11 @@ def _weights(view: ScenarioSolver, given: Any, name: str) -> tuple[Array | None,
         keys, given = list(given.keys()), [value for _, value in given.items()]
         if (links := _plain(ids, keys)) is None:
             links = listed(keys, ids, name, "link")
-    elif isinstance(given, str) or not isinstance(given, Iterable) or is_table(given):
+    elif isinstance(given, str) or not hasattr(given, "__len__") or is_table(given):
         raise InputTypeError(
             f"{name}: expected a dict by link, or one value for each link, not {show(given)}"
         )
-    elif len(given := given if hasattr(given, "__len__") else list(given)) not in (
-        len(ids),
-        len(view.graph.links),
-    ):
+    elif len(given) not in (len(ids), len(view.graph.links)):
         raise InputError(
             f"{name}: expected one value for each of {len(ids):,} links, not {len(given):,}"
         )
@@ -132,7 +135,7 @@ def _question_idle(view: ScenarioSolver, links: Array, lengths: Array, name: str
 def _rows_of_links(graph: InnerGraph, links: Any) -> tuple[Array, Array, list[Any]]:
     """Return the ends of new links, and a list with the column of their weights, if any."""
     labels = graph.labels
-    if isinstance(links, str) or not isinstance(links, Iterable):
+    if isinstance(links, str) or not hasattr(links, "__iter__"):
         raise InputTypeError(f"links: expected rows (u, v, weight), not {show(links)}")
     rows = list(links.to_numpy(object) if hasattr(links, "columns") else links)
     if isinstance(links, tuple) and rows and (np.isscalar(rows[0]) or _is_label(labels, rows[0])):
@@ -197,6 +200,7 @@ def _plain(labels: Labels, items: Any) -> Array | None:
 
 def _edges(view: ScenarioSolver, edges: Any) -> tuple[Array, Array]:
     graph, found = view.graph, None
+    shape: tuple[int, ...]
     if isinstance(edges, tuple) and not _is_two_columns(graph.labels, edges):
         edges = list(edges)
     if type(edges) is list and set(map(type, edges)) == {tuple} and set(map(len, edges)) == {2}:

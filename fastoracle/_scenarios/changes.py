@@ -75,13 +75,11 @@ class Changes(NamedTuple):
         self, graph: InnerGraph, failure: Failure, *, at_once: bool = False
     ) -> "Changes":
         """Close one more thing. `at_once`, an edge counts once if the last call closed it too."""
-        kind, u, v = failure.kind, np.array([failure.u]), np.array([failure.v])
-        if kind == NOTHING:
+        if failure.kind == NOTHING:
             return self
-        closed = {EDGE: (u, v), VERTEX: (_EMPTY, _EMPTY, u), LINK: (_EMPTY, _EMPTY, _EMPTY, u)}[
-            kind
-        ]
-        return self._followed_by(Changes.of(graph, *closed, new=self.new), at_once)
+        u, v = np.array([[failure.u], [failure.v]])
+        parts = {EDGE: {"u": u, "v": v}, VERTEX: {"vertices": u}, LINK: {"links": u}}[failure.kind]
+        return self._followed_by(Changes.of(graph, **parts, new=self.new), at_once)
 
     def with_weights(
         self, graph: InnerGraph, links: Array, forward: Array, backward: Array | None = None
@@ -149,7 +147,7 @@ class Changes(NamedTuple):
         return self._followed_by(later, at_once)
 
     @property
-    def barriers(self) -> Records:
+    def pairs(self) -> Records:
         """The pairs of vertices whose shortest arc is not what it is in the graph, in order."""
         log = self.log
         return (
@@ -161,7 +159,7 @@ class Changes(NamedTuple):
     @property
     def shortens(self) -> bool:
         """Whether some trip could get shorter."""
-        return bool(np.any(self.barriers["after"] < self.barriers["before"]))
+        return bool(np.any(self.pairs["after"] < self.pairs["before"]))
 
     @property
     def is_void(self) -> bool:

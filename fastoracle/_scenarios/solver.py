@@ -112,7 +112,7 @@ class ScenarioSolver(Searched):
         out[rows] = found
         return -1
 
-    def row(self, vertex: int, backward: bool, failure: Failure) -> Array:  # type: ignore[override]
+    def row(self, vertex: int, backward: bool, failure: Failure) -> Array:
         """A plain search serves where the overlay would have to be made, or lacks an arc."""
         searches, changes = self.method(1, True) if self.solver.layout.any_pair else self._plain
         if not has_no_new_arc(changes):

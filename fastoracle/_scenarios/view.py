@@ -1,17 +1,16 @@
 """An oracle under changes to its network, as users see it."""
 
 from functools import cached_property
-from typing import Any, overload
+from typing import Any
 
 import pyarrow as pa
 
 from .._graphs.graph import Graph
 from .._layouts.answerer import Failure
-from .._querying import routes
-from .._querying.distance import distance
 from .._querying.paged import AnySolver
+from .._querying.questions import TripQuestions
 from .._querying.results import labelled_table
-from .._querying.types import Distances, Label, OneOrMany
+from .._querying.types import Label, OneOrMany
 from .._querying.validation import one_ordinal
 from .._searching.edit_log import Log
 from . import arguments
@@ -19,12 +18,12 @@ from .changes import Changes
 from .solver import ScenarioSolver
 
 
-class Scenario:
+class Scenario(TripQuestions):
     """Exact distances in a changed network. Made by `without`, `with_weights` and `with_links`.
 
     Those chain in any order, and the last word on a link stands. A scenario shares its oracle's
-    tables, is immutable and picklable, and is safe to query from many threads. Its questions are
-    those of `Oracle`, and take one more failure as those do.
+    tables, is immutable and picklable, and is safe to query from many threads. Its questions take
+    one more failure, and it keeps the oracle's own route wherever that is still a shortest one.
 
     Examples
     --------
@@ -48,8 +47,10 @@ class Scenario:
     (5.0, 5.5)
     """
 
+    _solver: ScenarioSolver
+
     def __init__(self, solver: AnySolver, changes: Changes) -> None:
-        self._answerer = ScenarioSolver(solver, changes)
+        self._solver = ScenarioSolver(solver, changes)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Scenario, inner_scenario(self)
@@ -57,7 +58,7 @@ class Scenario:
     @cached_property
     def graph(self) -> Graph:
         """The changed network. Closed links keep their rows in `links`, and new ones follow."""
-        return Graph(self._answerer.changed_graph)
+        return Graph(self._solver.changed_graph)
 
     def without(
         self,
@@ -68,92 +69,28 @@ class Scenario:
     ) -> "Scenario":
         """Return a scenario in which these are closed too. See `Oracle.without`."""
         return Scenario(
-            self._answerer.solver, arguments.without(self._answerer, edges, vertices, links)
+            self._solver.solver, arguments.without(self._solver, edges, vertices, links)
         )
 
     def with_weights(self, weights: Any, *, reverse: Any = None) -> "Scenario":
         """Return a scenario in which links have new weights. See `Oracle.with_weights`."""
-        return Scenario(
-            self._answerer.solver, arguments.with_weights(self._answerer, weights, reverse)
-        )
+        return Scenario(self._solver.solver, arguments.with_weights(self._solver, weights, reverse))
 
     def with_links(self, links: Any) -> "Scenario":
         """Return a scenario with new links too. See `Oracle.with_links`."""
-        return Scenario(self._answerer.solver, arguments.with_links(self._answerer, links))
-
-    # fmt: off
-    @overload
-    def distance(  # type: ignore[overload-overlap]
-        self, s: Label, t: Label, *, avoid_edge: tuple[Label, Label] | None = None,
-        avoid_vertex: Label | None = None, avoid_link: Label | None = None,
-        threads: int | None = None,
-    ) -> float: ...
-    @overload
-    def distance(
-        self, s: OneOrMany, t: OneOrMany, *, avoid_edge: OneOrMany | None = None,
-        avoid_vertex: OneOrMany | None = None, avoid_link: OneOrMany | None = None,
-        threads: int | None = None,
-    ) -> Distances: ...
-    def distance(
-        self, s: Any, t: Any, *, avoid_edge: Any = None, avoid_vertex: Any = None,
-        avoid_link: Any = None, threads: int | None = None,
-    ) -> Any:
-        # fmt: on
-        """Return the distance from `s` to `t`: `inf` if no route is left, or an end is closed.
-
-        Ask for many trips in one call, since they share the work on the changes.
-        """
-        return distance(self._answerer, s, t, (avoid_edge, avoid_vertex, avoid_link), threads)
-
-    def path(
-        self,
-        s: Label,
-        t: Label,
-        *,
-        avoid_edge: tuple[Label, Label] | None = None,
-        avoid_vertex: Label | None = None,
-        avoid_link: Label | None = None,
-    ) -> list[Any] | None:
-        """Return the labels along a shortest route, or None if there is none.
-
-        It is the oracle's own route wherever that is still a shortest one.
-        """
-        return routes.path(self._answerer, s, t, (avoid_edge, avoid_vertex, avoid_link))
-
-    def routes(
-        self,
-        s: OneOrMany,
-        t: OneOrMany,
-        *,
-        avoid_edge: OneOrMany | None = None,
-        avoid_vertex: OneOrMany | None = None,
-        avoid_link: OneOrMany | None = None,
-        replacements: bool = False,
-        threads: int | None = None,
-    ) -> pa.Table:
-        """Return a row for each link of each trip's route. See `Oracle.routes`."""
-        avoid, answerer = (avoid_edge, avoid_vertex, avoid_link), self._answerer
-
-        def under_one_more(failure: Failure) -> ScenarioSolver:
-            return under(answerer.solver, failure, answerer.changes)
-
-        return routes.routes(answerer, s, t, avoid, threads, replacements, under_one_more)
-
-    def worst_case(self, s: OneOrMany, t: OneOrMany, *, threads: int | None = None) -> pa.Table:
-        """Return each trip's distance if one more link fails, at worst. See `Oracle.worst_case`."""
-        return routes.worst_case(self._answerer, s, t, threads)
+        return Scenario(self._solver.solver, arguments.with_links(self._solver, links))
 
     def affected(self, s: Label) -> pa.Table:
         """Return each `target` whose distance from `s` changes, with `before` and `after`.
 
         They come in the order of `graph.labels`, and include closed ones that `s` could reach.
         """
-        vertex, before, after = self._answerer.affected(one_ordinal(self._answerer, s))
+        vertex, before, after = self._solver.affected(one_ordinal(self._solver, s))
         numbers = {"before": before, "after": after}
-        return labelled_table(self._answerer.graph, {"target": vertex}, numbers)
+        return labelled_table(self._solver.graph, {"target": vertex}, numbers)
 
     def __repr__(self) -> str:
-        changes, graph = self._answerer.changes, self._answerer.graph
+        changes, graph = self._solver.changes, self._solver.graph
         ends = zip(changes.u.tolist(), changes.v.tolist(), strict=True)
         edges = set(map(tuple if graph.directed else frozenset, ends))
         weights = len(set(changes.reweighed)) if changes.log.weights is None else len(graph.links)
@@ -165,6 +102,10 @@ class Scenario:
             + ">"
         )
 
+    def _under(self, failure: Failure) -> ScenarioSolver:
+        solver, changes = inner_scenario(self)
+        return ScenarioSolver(solver, changes.then_failing(solver.graph, failure))
+
 
 def unchanged(solver: AnySolver) -> Scenario:
     return Scenario(solver, Changes(Log.of(solver.graph)))
@@ -172,10 +113,4 @@ def unchanged(solver: AnySolver) -> Scenario:
 
 def inner_scenario(view: Scenario) -> tuple[AnySolver, Changes]:
     """The one door from the public class to what is inside."""
-    return view._answerer.solver, view._answerer.changes
-
-
-def under(solver: AnySolver, failure: Failure, changes: Changes | None = None) -> ScenarioSolver:
-    """Return what answers for the network with one failure, after any changes."""
-    changes = Changes.of(solver.graph) if changes is None else changes
-    return ScenarioSolver(solver, changes.then_failing(solver.graph, failure))
+    return view._solver.solver, view._solver.changes

@@ -51,7 +51,6 @@ class Dissection(NamedTuple):
     ) -> "Dissection":
         """See `dissect` for the last two. `watch` may raise, to give up."""
         core = find_core(graph.network)
-        watch(len(core.vertex), 0)
         return cls(
             core, dissect(core.skeleton(), partial(in_order, threads=threads), watch, widest)
         )

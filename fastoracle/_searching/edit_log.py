@@ -46,6 +46,7 @@ class Log:
         edits = parts[0] if len(parts) == 1 else _joined(parts)
         if len(edits) > 1:
             edits = edits.take(edits["key"].argsort(kind="stable"))
+        replay: Callable[..., tuple[int, int]]
         if weights is not None:
             replay = partial(kernels.replay, _link_arcs(graph, True, weights))
         else:
@@ -99,10 +100,10 @@ def link_edits(
     graph: InnerGraph, action: int, u: Array, v: Array, links: Array, lengths: Sequence[Any]
 ) -> list[Records]:
     """Return the edits of some links from u to v and, in a directed graph, those from v to u."""
-    ways = [edits_of(graph, action, *ends) for ends in [(u, v), (v, u)][: 1 + graph.directed]]
-    for edits, length in zip(ways, lengths, strict=False):
+    directions = [edits_of(graph, action, *ends) for ends in [(u, v), (v, u)][: 1 + graph.directed]]
+    for edits, length in zip(directions, lengths, strict=False):
         edits["link"], edits["length"] = links, length
-    return ways
+    return directions
 
 
 def link_ends(

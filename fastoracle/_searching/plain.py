@@ -1,6 +1,7 @@
 """Searches on the graph itself, which need no preparation. No change may make an arc shorter."""
 
-from functools import partial
+from collections.abc import Callable
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -27,13 +28,14 @@ class PlainSearcher(Searcher):
     def __init__(self, forward: Network, backward: Network) -> None:
         super().__init__()
         self._scratch = new_scratch(forward, backward)
-        self._search = None
         self._latest: Searched | None = None  # the next scenario often has the same source
 
     def search(self, trips: Trips, answers: Answers, start: int) -> int:
-        if self._search is None:
-            self._search = bound(search_trips, self._scratch, example=EXAMPLE)
-        return self._search(trips, answers, start)  # type: ignore[no-any-return]
+        return self._search(trips, answers, start)
+
+    @cached_property
+    def _search(self) -> Callable[[Trips, Answers, int], int]:
+        return bound(search_trips, self._scratch, example=EXAMPLE)
 
     def row(self, changes: Records, vertex: int, backward: bool) -> Array:
         front = self._scratch.behind if backward else self._scratch.ahead
@@ -46,7 +48,7 @@ class PlainSearcher(Searcher):
             before = frozen(self.row(NO_PAIRS, source, False))
             self._latest = Searched(frozen(np.array([source], Index)), before)
         scratch = self._scratch
-        found = Affected(scratch.route, scratch.bound, scratch.spare)
+        found = Affected(scratch.route, scratch.before, scratch.after)
         count = find_affected(
             self._latest, scratch.ahead, scratch.behind, scratch.marks, changes, found
         )

@@ -14,11 +14,8 @@ from .edit_log import NO_PAIRS
 _ROWS_AT_ONCE, _FEWEST_AT_ONCE = 8, 64
 _NO_ROUTES = np.empty(0, np.int64), np.empty(0, Index)
 _NO_FURTHER = NO_PAIRS.reshape(1, 0)
-EXAMPLE = (
-    Trips(NO_PAIRS, *[frozen(_NO_ROUTES[1])] * 2, _NO_FURTHER),
-    Answers(np.empty(0), *_NO_ROUTES),
-    0,
-)
+_NO_ENDS = frozen(_NO_ROUTES[1])
+EXAMPLE = Trips(NO_PAIRS, _NO_ENDS, _NO_ENDS, _NO_FURTHER), Answers(np.empty(0), *_NO_ROUTES), 0
 
 
 class Searcher(ABC):
@@ -40,7 +37,7 @@ class Searcher(ABC):
     def one(self, changes: Records, source: int, target: int) -> float:
         self._ends[0], self._ends[1] = source, target
         self.search(Trips(changes, self._source, self._target, _NO_FURTHER), self._answer, 0)
-        return self._answer.distance.item()
+        return float(self._answer.distance[0])
 
     def distances(self, trips: Trips, out: Array) -> None:
         self.search(trips, Answers(out, *_NO_ROUTES), 0)
@@ -95,7 +92,7 @@ class Searches:
         return True
 
     def row(self, changes: Records, vertex: int, backward: bool = False) -> Array:
-        return self.pool.run(lambda searcher: searcher.row(changes, vertex, backward))
+        return np.asarray(self.pool.run(lambda searcher: searcher.row(changes, vertex, backward)))
 
     def _one_by_one(self, trips: Trips, out: Array) -> None:
         """Python must have its turn now and then, to take Ctrl-C."""

@@ -124,10 +124,10 @@ def _read_links(table: pa.Table, about: Manifest) -> Links:
     if not all(isinstance(name, str) for name in names):
         raise ValueError("the names of columns must be text")
     lengths = optional("forward", np.float64), optional("backward", np.float64)
-    for way in lengths:
-        if way is not None and not np.all(way >= 0):
+    for column in lengths:
+        if column is not None and not np.all(column >= 0):
             raise ValueError("a length is negative or NaN")
-        if way is not None and not about.weighted and np.any((way != 1) & (way < np.inf)):
+        if column is not None and not about.weighted and np.any((column != 1) & (column < np.inf)):
             raise ValueError("without weights, a length must be 1 or infinite")
     ids = None
     if notes["ids"] is not None:

@@ -86,7 +86,7 @@ def axis_positions(
     return pair_position(folded, pairs)
 
 
-def refuse_twins(names: Sequence[object], chosen: Iterable[int], place: str) -> None:
+def refuse_repeated_names(names: Sequence[object], chosen: Iterable[int], place: str) -> None:
     for at in chosen:
         if at < len(names) and names[at] != "" and names.count(names[at]) > 1:
             raise InputError(f"{place}: more than one column is named {show(names[at])}")

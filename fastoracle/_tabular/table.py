@@ -21,7 +21,7 @@ from . import roles
 from .formulas import unguard
 from .geoarrow import Marks
 from .geometry import Geometry, find_geometry
-from .names import axis_positions, candidates, refuse_twins
+from .names import axis_positions, candidates, refuse_repeated_names
 
 SAMPLE_ROWS = 200
 
@@ -119,7 +119,7 @@ class Table:
     ) -> int | None:
         """Return the column with a role, and say so if the cells of another one fit as well."""
         found = candidates(self.names, role, taken)
-        refuse_twins(self.names, found, self.where)
+        refuse_repeated_names(self.names, found, self.where)
         if len(found) > 1:
             first, *others = found = [at for at in found if fits(at)] or found[:1]
             if rivals := [at for at in others if self.sample(at) != self.sample(first)]:

@@ -64,13 +64,13 @@ def check_output(path: FilePath, *, inputs: Iterable[object] = ()) -> None:
     path = file_path(path)
     name = printable(str(path))
     with file_errors("write", name):
-        way = _symlink_chain(path)
+        chain = _symlink_chain(path)
         if path.is_dir():
             raise OSError(errno.EISDIR, "")
-        way[-1].parent.stat()
+        chain[-1].parent.stat()
         if _is_stream(path):
             return
-        for step in way:
+        for step in chain:
             if owner := _owner(step):
                 raise ExistingFileError(f"{name} is part of {owner}; write the result elsewhere")
     if any(_is_same_file(path, other) for other in inputs):
@@ -103,12 +103,12 @@ def sync_folder(folder: Path) -> None:
 
 def _symlink_chain(path: Path) -> list[Path]:
     """Return the path, and each one that a link leads on to."""
-    way: list[Path] = []
-    while len(way) < _MOST_LINKS:
-        way.append(Path(os.path.realpath(path.parent), path.name))
-        if not way[-1].is_symlink():
-            return way
-        path = way[-1].parent / way[-1].readlink()
+    chain: list[Path] = []
+    while len(chain) < _MOST_LINKS:
+        chain.append(Path(os.path.realpath(path.parent), path.name))
+        if not chain[-1].is_symlink():
+            return chain
+        path = chain[-1].parent / chain[-1].readlink()
     raise OSError(errno.ELOOP, "")
 
 

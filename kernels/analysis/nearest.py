@@ -24,7 +24,7 @@ def from_facilities(network: Network, facilities: Array) -> tuple[Network, Layer
 def search_nearest(network: Network, facilities: Array) -> tuple[Search, Array]:
     """Return the search, and the facility of each vertex or NONE. Of equals it is the lowest."""
     found, n_arcs = search(*from_facilities(network, facilities))
-    found = found._replace(chords=found.chords[:n_arcs])
+    found = found._replace(non_tree=found.non_tree[:n_arcs])
     settled, facility = indices(len(found.vertex)), indices(len(network.csr.first) - 1, NONE)
     _assign(found, settled)
     facility[found.vertex[1:]] = settled[1:]
@@ -42,7 +42,7 @@ def distances(found: Search, n_vertices: int) -> Array:
 def _assign(found: Search, facility: Array) -> None:
     """Fill `facility` in settling order. A vertex changes its parent to reach a lower facility."""
     parent, known = found.parent, 1
-    for arc in found.chords:
+    for arc in found.non_tree:
         x, y = arc.tail, arc.head
         if arc.reduced_cost == 0 and x < y and parent[y] != 0:
             for v in range(known, max(x, parent[y]) + 1):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..base.arrays import Array, Index, Records, Scalar
 from ..base.jit import kernel, step
-from ..closures.changed_pairs import is_closed, put_up, take_down
+from ..closures.changed_pairs import is_closed, mark_changes, unmark
 from ..closures.front import Front
 from ..closures.plain import search_all
 from ..closures.repair import Affected, Searched, find_affected
@@ -50,12 +50,12 @@ def sum_scenarios(
         if count < 0:
             search_all(outward, marks, pairs, origin.starts)
             count = _compare(origin.distance, outward, affected)
-        closed = put_up(pairs, marks)
+        closed = mark_changes(pairs, marks)
         for at in range(count):
             x = affected.vertex[at]
             if not is_closed(closed, x):
                 add(totals[i], impact_of(affected.after[at] - affected.before[at], volume[x]))
-        take_down(closed)
+        unmark(closed)
 
 
 @step

@@ -19,11 +19,11 @@ def mark_subgraph(network: Network, source: int, needed: Array) -> None:
     """Set `needed` at the first copy of each such arc. Sources may run at once."""
     found, dominators = dominate(network, source)
     tree = arrange(network, found, dominators, False)
-    detours = sweep(tree, found.chords)
-    second = dominators.witness != NONE
+    detours = sweep(tree, found.non_tree)
+    second = dominators.second_parent != NONE
     for tails, heads in (
         (found.vertex[found.parent[1:]], found.vertex[1:]),
-        (found.vertex[dominators.witness[second]], found.vertex[second]),
+        (found.vertex[dominators.second_parent[second]], found.vertex[second]),
         (tree.vertex[detours["via"]], tree.vertex[detours["end"]]),
     ):
         _mark(network.csr, network.symmetric, tails, heads, needed)

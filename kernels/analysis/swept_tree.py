@@ -13,7 +13,7 @@ from ..base.jit import kernel, step
 from ..base.machine import choose, prefetch
 from ..base.workspace import empty
 from ..replacement.sweep import DETOUR
-from ..replacement.tree import SPOT, Tree
+from ..replacement.tree import SWEEP_STATE, Tree
 from ..separate.columns import HEADER
 from ..separate.index import SeparateTables
 from ..separate.lookups import interval_at, read_header
@@ -47,7 +47,7 @@ def recovered(tables: SeparateTables, source: int, root: int, cost: type) -> Swe
     vertices = tables.vertices[slice(*tables.first_vertex[source : source + 2])]
     cells = tables.profiles[tables.first_cell[source] : tables.first_cell[source + 1] + 1]
     n, kind = int(vertices[root]["size"]), np.dtype(cost)
-    at, detours = empty(n, SPOT[kind]), empty(len(cells), DETOUR[kind])
+    at, detours = empty(n, SWEEP_STATE[kind]), empty(len(cells), DETOUR[kind])
     swept = SweptTree(indices(n + 1), indices(n), indices(n), indices(n), at, detours)
     _recover(tables, vertices, cells, _Scratch(empty(n, _ANCESTOR), indices(2 * n)), swept)
     return swept._replace(vertex=swept.vertex[:n])

@@ -43,7 +43,7 @@ def worst_links(network: Network, found: Search, facility: Array) -> Worst:
     """`found` and `facility` are what `search_nearest` gave. Of equals, the highest link counts."""
     n = len(found.parent)
     tree = arrange(network, found, Dominators(found.parent, indices(n, NONE)), False)
-    swept = SweptTree.of(tree, sweep(tree, found.chords))
+    swept = SweptTree.of(tree, sweep(tree, found.non_tree))
     nodes, origin = empty(n, _NODE), indices(len(swept.detours))
     worst = Worst(np.zeros(len(facility)), np.full(len(facility), NONE), facility.copy())
     if np.count_nonzero(tree.rank == 1) > 1:

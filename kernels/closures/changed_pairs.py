@@ -16,10 +16,10 @@ CHANGED_PAIR = record(u=Index, v=Index, before=np.float64, after=np.float64)
 _END, _CLOSED = 1, 2
 
 
-class Closed(NamedTuple):
+class Marked(NamedTuple):
     """The changes that are in force. None makes an arc shorter."""
 
-    barriers: Records  # sorted by key
+    pairs: Records  # sorted by key
     further: Records  # a few more, which go before those
     marks: Array  # by vertex
     is_uneven: bool  # whether some arc is longer, and not closed: that rules out breadth-first
@@ -40,41 +40,41 @@ def contains(ordered: Array, value: Scalar) -> Scalar:
 
 
 @step
-def put_up(barriers: Records, marks: Array) -> Closed:
-    return put_up_both(barriers, barriers[:0], marks)
+def mark_changes(pairs: Records, marks: Array) -> Marked:
+    return mark_both(pairs, pairs[:0], marks)
 
 
 @step
-def put_up_both(barriers: Records, further: Records, marks: Array) -> Closed:
+def mark_both(pairs: Records, further: Records, marks: Array) -> Marked:
     """Mark the ends of all changed pairs."""
     is_uneven = False
-    for pairs in barriers, further:
-        for pair in pairs:
+    for some in pairs, further:
+        for pair in some:
             marks[pair.u] |= _CLOSED if pair.u == pair.v and pair.after == np.inf else _END
             marks[pair.v] |= _END
             is_uneven |= pair.before < pair.after < np.inf
-    return Closed(barriers, further, marks, is_uneven)
+    return Marked(pairs, further, marks, is_uneven)
 
 
 @step
-def take_down(closed: Closed) -> None:
-    for pairs in closed.barriers, closed.further:
+def unmark(marked: Marked) -> None:
+    for pairs in marked.pairs, marked.further:
         for pair in pairs:
-            closed.marks[pair.u] = closed.marks[pair.v] = 0
+            marked.marks[pair.u] = marked.marks[pair.v] = 0
 
 
 @step
-def is_closed(closed: Closed, vertex: Scalar) -> Scalar:
-    return closed.marks[vertex] >= _CLOSED
+def is_closed(marked: Marked, vertex: Scalar) -> Scalar:
+    return marked.marks[vertex] >= _CLOSED
 
 
 @step
-def pair_length(closed: Closed, u: Scalar, v: Scalar, usual: Scalar) -> Scalar:
+def pair_length(marked: Marked, u: Scalar, v: Scalar, usual: Scalar) -> Scalar:
     """Return the length of an arc from u to v, which is `usual` unless the pair is changed."""
-    for pair in closed.further:
+    for pair in marked.further:
         if pair.u == u and pair.v == v:
             return pair.after
-    pairs, key = closed.barriers, key_of(u, v)
+    pairs, key = marked.pairs, key_of(u, v)
     low, high = 0, len(pairs)
     while low < high:
         middle = (low + high) >> 1

@@ -10,7 +10,7 @@ from ..base.jit import step
 from ..containers import heap
 from ..containers.csr import arc_length
 from ..replacement.search import Network, is_zone
-from .changed_pairs import Closed, is_closed, pair_length
+from .changed_pairs import Marked, is_closed, pair_length
 
 _HEAP_WORK = 4  # the time that Dijkstra's algorithm takes for an arc, against breadth-first search
 _TALLY = record(
@@ -38,10 +38,10 @@ class Scratch(NamedTuple):
 
     ahead: Front
     behind: Front
-    bound: Array  # a number for each vertex
+    before: Array  # with `route` and `after`, for the vertices that a repair finds
     marks: Array
     route: Array
-    spare: Array  # a number for each vertex
+    after: Array
 
 
 def new_scratch(forward: Network, backward: Network) -> Scratch:
@@ -86,16 +86,16 @@ def label(front: Front, vertex: Scalar, cost: Scalar, parent: Scalar) -> None:
 
 
 @step
-def open_length(front: Front, closed: Closed, x: Scalar, arc: Scalar) -> Scalar:
+def open_length(front: Front, marked: Marked, x: Scalar, arc: Scalar) -> Scalar:
     """Return what the closure leaves of an arc out of x."""
     network = front.network
     y, length = network.csr.head[arc], arc_length(network.csr, arc)
-    if not closed.marks[y]:
+    if not marked.marks[y]:
         return length
-    if is_closed(closed, y):
+    if is_closed(marked, y):
         return np.inf
     turned = x > y if network.symmetric else front.backward
-    return pair_length(closed, y if turned else x, x if turned else y, length)
+    return pair_length(marked, y if turned else x, x if turned else y, length)
 
 
 @step

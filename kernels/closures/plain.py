@@ -11,7 +11,7 @@ from ..base.jit import kernel, step
 from ..base.machine import prefetch
 from ..containers import heap
 from ..containers.csr import arc_length
-from .changed_pairs import Closed, is_closed, put_up, put_up_both, take_down
+from .changed_pairs import Marked, is_closed, mark_both, mark_changes, unmark
 from .front import (
     Front,
     Scratch,
@@ -26,28 +26,28 @@ from .trips import Answers, Trips, keep_route, reverse
 
 
 @kernel
-def search_all(front: Front, marks: Array, barriers: Records, starts: Array) -> None:
+def search_all(front: Front, marks: Array, pairs: Records, starts: Array) -> None:
     """Leave the distance from the nearest start in `front.cost`."""
-    closed = put_up(barriers, marks)
-    flood(front, closed, starts)
-    take_down(closed)
+    marked = mark_changes(pairs, marks)
+    search_marked(front, marked, starts)
+    unmark(marked)
 
 
 @step
-def flood(front: Front, closed: Closed, starts: Array) -> None:
+def search_marked(front: Front, marked: Marked, starts: Array) -> None:
     """Do as `search_all` does, when the changes are marked."""
-    _begin(front, closed)
+    _begin(front, marked)
     for start in starts:
-        if not is_closed(closed, start) and front.cost[start] > 0:
+        if not is_closed(marked, start) and front.cost[start] > 0:
             _reach(front, start, 0.0, NONE)
     if not front.tally[0].uses_heap and not len(front.network.zones):
-        _breadth_first(front, closed)
+        _breadth_first(front, marked)
     while _radius(front) < np.inf:
-        _settle_next(front, closed, front, False)
+        _settle_next(front, marked, front, False)
 
 
 @step
-def _breadth_first(front: Front, closed: Closed) -> None:
+def _breadth_first(front: Front, marked: Marked) -> None:
     """The commonest search, without the bookkeeping for meeting another."""
     csr, cost, queue, tally = front.network.csr, front.cost, front.seen, front.tally[0]
     turn, count = Index(0), Index(tally.seen)
@@ -58,7 +58,7 @@ def _breadth_first(front: Front, closed: Closed) -> None:
         onward = cost[x] + 1
         for arc in arcs_of(front, x):
             y = csr.head[Index(arc)]
-            if cost[y] == np.inf and open_length(front, closed, x, Index(arc)) < np.inf:
+            if cost[y] == np.inf and open_length(front, marked, x, Index(arc)) < np.inf:
                 cost[y], queue[count], count = onward, y, Index(count + 1)
     tally.seen = tally.settled = count
 
@@ -67,9 +67,9 @@ def _breadth_first(front: Front, closed: Closed) -> None:
 def search_trips(scratch: Scratch, trips: Trips, answers: Answers, start: int) -> int:
     """Answer the trips from `start` on. Return the first whose route has no room, if any has."""
     for trip in range(start, len(trips.source)):
-        closed = put_up_both(trips.changes, trips.further[trip], scratch.marks)
-        distance = _meet(scratch, closed, trips.source[trip], trips.target[trip])
-        take_down(closed)
+        marked = mark_both(trips.changes, trips.further[trip], scratch.marks)
+        distance = _meet(scratch, marked, trips.source[trip], trips.target[trip])
+        unmark(marked)
         answers.distance[trip] = distance
         if len(answers.first):
             size = _list_route(scratch) if distance < np.inf else 0
@@ -79,13 +79,13 @@ def search_trips(scratch: Scratch, trips: Trips, answers: Answers, start: int) -
 
 
 @step
-def _meet(scratch: Scratch, closed: Closed, source: Scalar, target: Scalar) -> Scalar:
+def _meet(scratch: Scratch, marked: Marked, source: Scalar, target: Scalar) -> Scalar:
     """The fronts share the work evenly, so an end that is cut off costs twice the smaller side."""
     ahead, behind = scratch.ahead, scratch.behind
-    if is_closed(closed, source) or is_closed(closed, target):
+    if is_closed(marked, source) or is_closed(marked, target):
         return np.inf
     for front, start in (ahead, source), (behind, target):
-        _begin(front, closed)
+        _begin(front, marked)
         _reach(front, start, 0.0, NONE)
     one, other = ahead.tally[0], behind.tally[0]
     if source == target:
@@ -93,9 +93,9 @@ def _meet(scratch: Scratch, closed: Closed, source: Scalar, target: Scalar) -> S
     margin = 0 if one.uses_heap else 1  # a breadth-first search has seen all of its radius
     while _radius(ahead) + _radius(behind) + margin < min(one.best, other.best):
         if one.work <= other.work:
-            _settle_next(ahead, closed, behind, True)
+            _settle_next(ahead, marked, behind, True)
         else:
-            _settle_next(behind, closed, ahead, True)
+            _settle_next(behind, marked, ahead, True)
     return min(one.best, other.best)
 
 
@@ -119,9 +119,9 @@ def _trace(parent: Array, vertex: int, route: Array) -> int:
 
 
 @step
-def _begin(front: Front, closed: Closed) -> None:
+def _begin(front: Front, marked: Marked) -> None:
     clear(front)
-    front.tally[0].uses_heap = len(front.network.csr.weight) > 0 or closed.is_uneven
+    front.tally[0].uses_heap = len(front.network.csr.weight) > 0 or marked.is_uneven
 
 
 @step
@@ -143,7 +143,7 @@ def _radius(front: Front) -> Scalar:
 
 
 @step
-def _settle_next(front: Front, closed: Closed, opposite: Front, meets: bool) -> None:
+def _settle_next(front: Front, marked: Marked, opposite: Front, meets: bool) -> None:
     csr, tally = front.network.csr, front.tally[0]
     if front.tally[0].uses_heap:
         cost, x = heap.pop(front.queue)
@@ -163,7 +163,7 @@ def _settle_next(front: Front, closed: Closed, opposite: Front, meets: bool) -> 
         y = csr.head[arc]
         if cost + arc_length(csr, arc) >= front.cost[y]:
             continue
-        onward = cost + open_length(front, closed, x, arc)
+        onward = cost + open_length(front, marked, x, arc)
         if onward < front.cost[y]:
             _reach(front, y, onward, x)
             if meets:

@@ -14,7 +14,7 @@ from ..base.jit import kernel, step
 from ..containers import heap
 from ..containers.csr import arc_length
 from ..replacement.search import is_zone
-from .changed_pairs import Closed, contains, is_closed, put_up, take_down
+from .changed_pairs import Marked, contains, is_closed, mark_changes, unmark
 from .front import Front, arcs_of, clear, degree, label, open_length, whole_work
 from .rounding import at_most, may_be_at_most
 
@@ -38,17 +38,17 @@ class Affected(NamedTuple):
 
 @kernel
 def find_affected(
-    origin: Searched, outward: Front, inward: Front, marks: Array, barriers: Records, out: Affected
+    origin: Searched, outward: Front, inward: Front, marks: Array, pairs: Records, out: Affected
 ) -> int:
     """List the vertices that the changes take farther away, and count them.
 
     Return -1 if so many are lost that a plain search costs less.
     """
-    closed = put_up(barriers, marks)
+    marked = mark_changes(pairs, marks)
     finished = _repair(
-        origin, outward, inward, closed, _LEAST_LIMIT + _REPAIR_SHARE * whole_work(outward)
+        origin, outward, inward, marked, _LEAST_LIMIT + _REPAIR_SHARE * whole_work(outward)
     )
-    take_down(closed)
+    unmark(marked)
     if not finished:
         return -1
     count = 0
@@ -61,27 +61,27 @@ def find_affected(
 
 
 @step
-def _repair(origin: Searched, outward: Front, inward: Front, closed: Closed, limit: float) -> bool:
+def _repair(origin: Searched, outward: Front, inward: Front, marked: Marked, limit: float) -> bool:
     """Leave the lost vertices, with their distances, in `outward`; or give up at a limit of work.
 
     A lost vertex may turn out to be as near as before. All others keep an infinite cost.
     """
     clear(outward)
     inward.tally[0].work = 0
-    if not _spread(origin, outward, inward, closed, limit):
+    if not _spread(origin, outward, inward, marked, limit):
         return False
-    _search(origin, outward, inward, closed)
+    _search(origin, outward, inward, marked)
     return True
 
 
 @step
 def _spread(
-    origin: Searched, outward: Front, inward: Front, closed: Closed, limit: float
+    origin: Searched, outward: Front, inward: Front, marked: Marked, limit: float
 ) -> Scalar:
     csr, tally = outward.network.csr, outward.tally[0]
-    for pair in closed.barriers:
+    for pair in marked.pairs:
         for end in pair.u, pair.v:
-            _check(origin, outward, inward, closed, end)
+            _check(origin, outward, inward, marked, end)
         if inward.tally[0].work > limit:
             return False
     while tally.settled < tally.seen:
@@ -94,17 +94,17 @@ def _spread(
         for arc in arcs_of(outward, x):
             y, onward = csr.head[Index(arc)], here + arc_length(csr, Index(arc))
             if may_be_at_most(outward.network, onward, origin.distance[y]):
-                _check(origin, outward, inward, closed, y)
+                _check(origin, outward, inward, marked, y)
     return True
 
 
 @kernel
-def _check(origin: Searched, outward: Front, inward: Front, closed: Closed, y: Scalar) -> None:
+def _check(origin: Searched, outward: Front, inward: Front, marked: Marked, y: Scalar) -> None:
     """Count a vertex as lost, unless it has an arc to rely on."""
     network, distance = inward.network, origin.distance[y]
     if outward.cost[y] == _LOST or distance == np.inf:
         return
-    if not is_closed(closed, y):
+    if not is_closed(marked, y):
         if distance == 0 and contains(origin.starts, y):
             return
         inward.tally[0].work += degree(inward, y)
@@ -113,7 +113,7 @@ def _check(origin: Searched, outward: Front, inward: Front, closed: Closed, y: S
             if _is_intact(origin, outward, x):
                 above = origin.distance[x]
                 tight = at_most(
-                    network, above + open_length(inward, closed, y, Index(arc)), distance
+                    network, above + open_length(inward, marked, y, Index(arc)), distance
                 )
                 # Arcs of no length could rely on each other in a circle.
                 if tight and not may_be_at_most(network, distance, above):
@@ -129,15 +129,15 @@ def _is_intact(origin: Searched, outward: Front, x: Scalar) -> Scalar:
 
 
 @step
-def _search(origin: Searched, outward: Front, inward: Front, closed: Closed) -> None:
+def _search(origin: Searched, outward: Front, inward: Front, marked: Marked) -> None:
     cost, queue, lost = outward.cost, outward.queue, outward.seen[: outward.tally[0].seen]
     for y in lost:
-        if is_closed(closed, y):
+        if is_closed(marked, y):
             continue
         for arc in arcs_of(inward, y):
             x = inward.network.csr.head[Index(arc)]
             if _is_intact(origin, outward, x):
-                length = open_length(inward, closed, y, Index(arc))
+                length = open_length(inward, marked, y, Index(arc))
                 cost[y] = min(cost[y], origin.distance[x] + length)
         if cost[y] < _LOST:
             heap.push(queue, cost[y], y)
@@ -147,7 +147,7 @@ def _search(origin: Searched, outward: Front, inward: Front, closed: Closed) -> 
             continue
         for arc in arcs_of(outward, x):
             y = outward.network.csr.head[Index(arc)]
-            onward = here + open_length(outward, closed, x, Index(arc))
+            onward = here + open_length(outward, marked, x, Index(arc))
             if onward < cost[y] < np.inf:
                 cost[y] = onward
                 heap.push(queue, onward, y)

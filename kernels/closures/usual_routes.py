@@ -8,7 +8,7 @@ import numpy as np
 from ..base.arrays import Array, Index, Scalar
 from ..base.jit import kernel, step
 from ..containers.csr import Csr, arc_length, find_arc
-from .changed_pairs import Closed, pair_length
+from .changed_pairs import Marked, pair_length
 from .trips import Answers, Trips, keep_route
 
 
@@ -22,14 +22,14 @@ def prefer_usual(
     """
     for trip in range(len(trips.source)):
         route = usual.vertices[usual.first[trip] : usual.first[trip + 1]]
-        changes = Closed(trips.changes, trips.further[trip], route, False)
+        changes = Marked(trips.changes, trips.further[trip], route, False)
         if not len(route) or _length(graph, directed, changes, route) > usual.distance[trip]:
             route = found.vertices[found.first[trip] : found.first[trip + 1]]
         keep_route(out, trip, route)
 
 
 @step
-def _length(graph: Csr, directed: bool, changes: Closed, route: Array) -> Scalar:
+def _length(graph: Csr, directed: bool, changes: Marked, route: Array) -> Scalar:
     total = pair_length(changes, route[0], route[0], 0.0)
     for at in range(1, len(route)):
         u, v, shortest = route[at - 1], route[at], np.inf

@@ -21,7 +21,7 @@ class Core(NamedTuple):
     tails: Array
     heads: Array
     lengths: Array  # infinite where a chain is closed in that direction
-    footholds: Records
+    accesses: Records
     forest: Forest
 
     def skeleton(self) -> Csr:
@@ -49,21 +49,21 @@ def find_core(network: Network, junctions: Array | None = None) -> Core:
     if junctions is not None:
         pinned[junctions] = True
     skeleton = graph if network.symmetric else _undirected(n, tails, heads)
-    footholds, forest = attach(graph, skeleton, pinned)
+    accesses, forest = attach(graph, skeleton, pinned)
 
-    is_junction = footholds["parent"] == NONE
+    is_junction = accesses["parent"] == NONE
     vertex = np.concatenate([np.flatnonzero(is_junction), zones]).astype(Index)
     leave = np.cumsum(is_junction, dtype=Index) - Index(1)
     enter = leave.copy()
     enter[zones] = np.arange(len(vertex) - len(zones), len(vertex))
-    renumber(footholds, leave)
-    footholds["far"][zones], footholds["from_far"][zones] = enter[zones], 0
-    footholds["from_near"][zones] = np.inf
+    renumber(accesses, leave)
+    accesses["far"][zones], accesses["from_far"][zones] = enter[zones], 0
+    accesses["from_near"][zones] = np.inf
 
     direct = is_junction[tails] & is_junction[heads]
     lengths = graph.weight[direct] if len(graph.weight) else np.ones(np.count_nonzero(direct))
     # The first vertex of each chain knows its distances to both ends.
-    tops = footholds[(footholds["position"] == footholds["branch"]) & (footholds["tip"] > 0)]
+    tops = accesses[(accesses["position"] == accesses["branch"]) & (accesses["tip"] > 0)]
     return Core(
         vertex,
         np.concatenate([leave[tails[direct]], tops["near"], tops["far"]]),
@@ -71,17 +71,17 @@ def find_core(network: Network, junctions: Array | None = None) -> Core:
         np.concatenate(
             [lengths, tops["from_near"] + tops["to_far"], tops["from_far"] + tops["to_near"]]
         ),
-        footholds,
+        accesses,
         forest,
     )
 
 
-def renumber(footholds: Records, number: Array) -> None:
+def renumber(accesses: Records, number: Array) -> None:
     """Give the junctions that footholds name other numbers."""
     padded = indices(len(number) + 1, NONE)
     padded[:-1] = number
     for side in "near", "far":
-        footholds[side] = padded[np.minimum(footholds[side], len(number))]
+        accesses[side] = padded[np.minimum(accesses[side], len(number))]
 
 
 def _undirected(n: int, tails: Array, heads: Array) -> Csr:

@@ -26,7 +26,7 @@ from ..dissection.contraction import contract
 OFFSETS = "to_near", "to_far", "from_near", "from_far"
 # How a vertex reaches the core. `near` and `far` are junctions, `parent` is a vertex, and the other
 # integers are positions. A junction is its own near one, and a zone is entered by its far one.
-FOOTHOLD = record(
+ACCESS = record(
     **dict.fromkeys(["position", "size", "parent", "branch", "stem", "tip", "near", "far"], Index),
     **dict.fromkeys(OFFSETS, np.float64),
 )
@@ -61,14 +61,14 @@ def attach(graph: Csr, skeleton: Csr, pinned: Array) -> tuple[Records, Forest]:
     vertex_at = indices(len(vertex))
     vertex_at[position] = vertex
     forest = Forest(paths.parent, paths.head, np.zeros((2 * len(vertex), 2)))
-    footholds = aligned(np.empty, n, FOOTHOLD)
-    _measure(graph, vertex_at, paths.size, forest, footholds)
-    return footholds, forest
+    accesses = aligned(np.empty, n, ACCESS)
+    _measure(graph, vertex_at, paths.size, forest, accesses)
+    return accesses, forest
 
 
 @kernel
-def _measure(graph: Csr, vertex_at: Array, size: Array, forest: Forest, footholds: Records) -> None:
-    n, lengths = len(footholds), forest.lengths
+def _measure(graph: Csr, vertex_at: Array, size: Array, forest: Forest, accesses: Records) -> None:
+    n, lengths = len(accesses), forest.lengths
     for u in range(1, len(vertex_at)):
         x, up = Index(vertex_at[u] % n), forest.parent[u]
         above = vertex_at[up]
@@ -78,13 +78,13 @@ def _measure(graph: Csr, vertex_at: Array, size: Array, forest: Forest, foothold
                 np.inf if arc == NONE else arc_length(graph, arc)
             )
         if vertex_at[u] >= n:
-            top = footholds[vertex_at[footholds[above].branch]]
+            top = accesses[vertex_at[accesses[above].branch]]
             top.tip, top.far = u, x
         else:
-            access = footholds[x]
+            access = accesses[x]
             access.position, access.size, access.parent = u, size[u], above if up else NONE
-            access.branch = footholds[above].branch if forest.parent[up] else u
-            access.near, access.far, access.tip = footholds[above].near if up else x, NONE, 0
+            access.branch = accesses[above].branch if forest.parent[up] else u
+            access.near, access.far, access.tip = accesses[above].near if up else x, NONE, 0
     for node in range(len(vertex_at) - 1, 0, -1):
         for direction in range(2):
             lengths[node, direction] = (
@@ -92,12 +92,12 @@ def _measure(graph: Csr, vertex_at: Array, size: Array, forest: Forest, foothold
             )
     for u in range(1, len(vertex_at)):
         if vertex_at[u] < n:
-            access = footholds[vertex_at[u]]
-            root, top = footholds[access.near].position, footholds[vertex_at[access.branch]]
+            access = accesses[vertex_at[u]]
+            root, top = accesses[access.near].position, accesses[vertex_at[access.branch]]
             tip, access.far = top.tip, top.far
             access.tip, access.stem = tip, u
             if tip and not u <= tip < u + access.size:
-                access.stem = footholds[access.parent].stem
+                access.stem = accesses[access.parent].stem
             access.to_near, access.from_near = path_lengths(forest, access.position, root, root)
             access.to_far = access.from_far = np.inf
             if tip:

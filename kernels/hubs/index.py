@@ -26,24 +26,24 @@ from .forest import OFFSETS, Forest
 class Frame(NamedTuple):
     """What all layers have in common."""
 
-    footholds: Records
+    accesses: Records
     forest: Forest
-    hierarchy: EliminationTree
-    ways: int  # the directions, and so the trees of a layer: 1 or 2
+    elimination_tree: EliminationTree
+    directions: int  # the directions, and so the trees of a layer: 1 or 2
 
 
 class HubTables(NamedTuple):
     frame: Frame
     trees: SeparateTables  # in each, the virtual source comes after the junctions of the layer
-    runs: Array  # [direction, first_run[j] + layer]: intact, between junction j and its hub there
-    first_run: Array
+    labels: Array  # [direction, first_run[j] + layer]: intact, between junction j and its hub there
+    first_label: Array
     first_layer: int  # a depth; queries count layers from here
     stop_layer: int
     is_short: bool  # float32 holds the length of every route through a hub exactly
 
 
 def tree_sizes(frame: Frame) -> Array:
-    return np.repeat(layer_sizes(frame.hierarchy) + 1, frame.ways)
+    return np.repeat(layer_sizes(frame.elimination_tree) + 1, frame.directions)
 
 
 def bytes_needed(extent: Extent, size: int, traits: Traits) -> int:
@@ -54,17 +54,19 @@ def bytes_needed(extent: Extent, size: int, traits: Traits) -> int:
 def allocate(frame: Frame, first_tree: int, extents: Sequence[Extent], traits: Traits) -> HubTables:
     """Make space for the trees of whole layers, from `first_tree` on."""
     trees = index.allocate(extents, tree_sizes(frame)[first_tree:][: len(extents)].tolist(), traits)
-    first, stop = first_tree // frame.ways, (first_tree + len(extents)) // frame.ways
-    lengths = np.clip(frame.hierarchy.junctions["depth"].astype(np.int64) + 1, first, stop) - first
+    first, stop = first_tree // frame.directions, (first_tree + len(extents)) // frame.directions
+    lengths = (
+        np.clip(frame.elimination_tree.junctions["depth"].astype(np.int64) + 1, first, stop) - first
+    )
     # A scan may run past the end of a label by as much as there are layers, and one vector.
-    first_run = np.cumsum(lengths) - lengths
+    first_label = np.cumsum(lengths) - lengths
     cost = index.width_of(trees).cost
-    runs = np.full((frame.ways, lengths.sum() + stop - first + LANES), trees.infinite, cost)
-    offsets = (frame.footholds[name] for name in OFFSETS)
+    labels = np.full((frame.directions, lengths.sum() + stop - first + LANES), trees.infinite, cost)
+    offsets = (frame.accesses[name] for name in OFFSETS)
     is_short = cost == np.uint16 and all(
         x.max(initial=0, where=x < np.inf) < 2**22 for x in offsets
     )
-    return HubTables(frame, trees, runs, first_run, first, stop, is_short)
+    return HubTables(frame, trees, labels, first_label, first, stop, is_short)
 
 
 def fill(tables: HubTables, tree: int, columns: SourceColumns) -> None:
@@ -74,20 +76,20 @@ def fill(tables: HubTables, tree: int, columns: SourceColumns) -> None:
     first, stop = tables.trees.first_vertex[tree : tree + 2]
     if columns.vertex[0] != stop - first - 1:
         raise ValueError("a layer's tree must start with its virtual source")
-    layer, direction = divmod(tree, tables.frame.ways)
+    layer, direction = divmod(tree, tables.frame.directions)
     junctions, distances = frozen(columns.vertex[1:]), frozen(columns.distance[1:])
-    _fill_labels(tables.runs[direction], tables.first_run, layer, junctions, distances)
+    _fill_labels(tables.labels[direction], tables.first_label, layer, junctions, distances)
 
 
 @kernel
 def _fill_labels(
-    labels: Array, first_run: Array, layer: int, junctions: Array, lengths: Array
+    labels: Array, first_label: Array, layer: int, junctions: Array, lengths: Array
 ) -> None:
     last = len(junctions) - 1
     for i in range(len(junctions)):
-        prefetch(first_run, junctions[min(i + 48, last)])
-        prefetch(labels, first_run[junctions[min(i + 24, last)]] + layer)
-        labels[first_run[junctions[i]] + layer] = lengths[i]
+        prefetch(first_label, junctions[min(i + 48, last)])
+        prefetch(labels, first_label[junctions[min(i + 24, last)]] + layer)
+        labels[first_label[junctions[i]] + layer] = lengths[i]
 
 
 def pack(tables: HubTables) -> HubTables:
@@ -97,9 +99,9 @@ def pack(tables: HubTables) -> HubTables:
 
 def export(tables: HubTables, tree: int) -> SourceColumns:
     """Undo `fill`."""
-    trees, (layer, direction) = tables.trees, divmod(tree, tables.frame.ways)
+    trees, (layer, direction) = tables.trees, divmod(tree, tables.frame.directions)
     is_packed = isinstance(trees, PackedTables)
     columns = index.export(unpacked(trees, tree), 0) if is_packed else index.export(trees, tree)
-    entries = tables.first_run[columns.vertex[1:]] + layer
-    columns.distance[1:] = tables.runs[direction, entries]
+    entries = tables.first_label[columns.vertex[1:]] + layer
+    columns.distance[1:] = tables.labels[direction, entries]
     return columns

@@ -83,17 +83,17 @@ def _answer(tables: HubTables, graph: Csr, queries: Queries, scratch: _Scratch, 
 @step
 def _look_ahead(tables: HubTables, graph: Csr, queries: Queries, query: Scalar) -> None:
     """Prefetch the records of a query far ahead, and what those of a nearer one lead to."""
-    footholds, last = tables.frame.footholds, len(queries.u) - 1
+    accesses, last = tables.frame.accesses, len(queries.u) - 1
     soon, late = Index(min(query + _AHEAD, last)), Index(min(query + 2 * _AHEAD, last))
     prefetch(graph.first, queries.u[late])
     for column in queries.source, queries.target, queries.u, queries.v:
-        prefetch(footholds, column[late])
+        prefetch(accesses, column[late])
     prefetch(graph.head, graph.first[queries.u[soon]])
     for vertex in queries.source[soon], queries.target[soon]:
-        access = footholds[vertex]
+        access = accesses[vertex]
         for junction in access.near, choose(access.far == NONE, access.near, access.far):
-            prefetch(tables.first_run, junction)
-            prefetch(tables.frame.hierarchy.junctions, junction)
+            prefetch(tables.first_label, junction)
+            prefetch(tables.frame.elimination_tree.junctions, junction)
 
 
 @step
@@ -106,7 +106,7 @@ def _begin(
     trip.failure, trip.u, trip.v, trip.undirected = planned.core_failure
     trip.layers, trip.next = planned.layers, 0
     for side in range(4):
-        leg, labels = legs[side], tables.runs[direction_of(tables, side)]
+        leg, labels = legs[side], tables.labels[direction_of(tables, side)]
         leg.junction, leg.offset, leg.label, leg.last = planned.legs[side]
         for layer in 0, planned.layers >> 1, planned.layers | LANES - 1:
             prefetch(labels, leg.label + layer)
@@ -182,7 +182,7 @@ def _next_below(trip: Scalar, sums: Array, limit: Scalar) -> Scalar:
 def _ask(tables: HubTables, scratch: _Scratch, i: Scalar, layer: Scalar, place: int) -> None:
     ask, trees = scratch.asks[Index(place)], tables.trees
     ask.trip, ask.layer, scratch.sums[i, layer] = i, layer, np.inf
-    for direction in range(tables.frame.ways):
+    for direction in range(tables.frame.directions):
         _, first, core_failure = in_tree(tables, scratch.trips[i], layer, direction)
         prefetch_vertex(trees, first + core_failure.u)
         prefetch_vertex(trees, first + core_failure.v)
@@ -196,7 +196,7 @@ def _measure(tables: HubTables, scratch: _Scratch, n_asks: int, best: Array) -> 
     trees, lengths, lookups, count = tables.trees, scratch.lengths, scratch.lookups, 0
     for place in range(n_asks):
         i, layer = scratch.asks[place].trip, scratch.asks[place].layer
-        for direction in range(tables.frame.ways):
+        for direction in range(tables.frame.directions):
             tree, first, (failure, u, v, undirected) = in_tree(
                 tables, scratch.trips[i], layer, direction
             )

@@ -12,7 +12,17 @@ from ..separate.lookups import below_failure, excess_at, rank_for
 from ..separate.packing import read_vertex
 from ..tables.queries import NOTHING
 from .index import HubTables
-from .trip import Breach, Legs, Trip, direction_of, in_tree, leg_length, plan, shows_a_cut, through
+from .trip import (
+    CoreFailure,
+    Legs,
+    Trip,
+    direction_of,
+    in_tree,
+    leg_length,
+    plan,
+    shows_a_cut,
+    through,
+)
 
 _LAYER_BITS = np.uint64((1 << 20) - 1)
 _INFINITE_BITS = np.float64(np.inf).view(np.uint64)
@@ -39,7 +49,7 @@ def distance(
 
 
 @step
-def via(tables: HubTables, legs: Legs, failed: Breach, layer: Scalar) -> tuple[Scalar, Scalar]:
+def via(tables: HubTables, legs: Legs, failed: CoreFailure, layer: Scalar) -> tuple[Scalar, Scalar]:
     """Return the distances to the hub of a layer and from it, under a failure."""
     trees, to_hub, from_hub = tables.trees, np.inf, np.inf
     for side in range(4):

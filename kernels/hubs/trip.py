@@ -28,7 +28,7 @@ class Leg(NamedTuple):
 Legs: TypeAlias = tuple[Leg, Leg, Leg, Leg]
 
 
-class Breach(NamedTuple):
+class CoreFailure(NamedTuple):
     """What fails in the core: junctions, and NOTHING, EDGE or VERTEX."""
 
     failure: Scalar
@@ -49,15 +49,15 @@ class _ForestFailure(NamedTuple):
 
 class Trip(NamedTuple):
     legs: Legs
-    core_failure: Breach
+    core_failure: CoreFailure
     direct: Scalar  # the distance without leaving the branch
     layers: Scalar  # how many have a hub in common; the later ones have none
 
 
 @step
 def plan(tables: HubTables, s: Scalar, t: Scalar, failure: int, u: Scalar, v: Scalar) -> Trip:
-    footholds, forest, hierarchy, _ = tables.frame
-    a, b = footholds[s], footholds[t]
+    accesses, forest, elimination_tree, _ = tables.frame
+    a, b = accesses[s], accesses[t]
     closed, core_failure = _locate(tables, s, failure, u, v)
     s_near = choose(_is_blocked(closed, a.position, NONE, NONE), np.inf, a.to_near)
     s_far = choose(_is_blocked(closed, a.position, a.stem, a.tip), np.inf, a.to_far)
@@ -65,7 +65,7 @@ def plan(tables: HubTables, s: Scalar, t: Scalar, failure: int, u: Scalar, v: Sc
     t_far = choose(_is_blocked(closed, b.tip, b.stem, b.position), np.inf, b.from_far)
     (s_one, s_other), (t_one, t_other) = _junctions(a, s_near, s_far), _junctions(b, t_near, t_far)
     # The two ends of a chain are adjacent, so the deeper one has all the ancestors of the other.
-    common = common_ancestors(hierarchy, min(s_one, s_other), min(t_one, t_other))
+    common = common_ancestors(elimination_tree, min(s_one, s_other), min(t_one, t_other))
     stop: Scalar = min(np.int64(common), tables.stop_layer)
     layers, direct = max(stop - tables.first_layer, 0), np.inf
     if a.branch == b.branch:
@@ -86,28 +86,28 @@ def plan(tables: HubTables, s: Scalar, t: Scalar, failure: int, u: Scalar, v: Sc
 @step
 def _locate(
     tables: HubTables, s: Scalar, failure: int, u: Scalar, v: Scalar
-) -> tuple[_ForestFailure, Breach]:
-    footholds, symmetric = tables.frame.footholds, tables.trees.symmetric
-    one, other = footholds[u], footholds[v]
+) -> tuple[_ForestFailure, CoreFailure]:
+    accesses, symmetric = tables.frame.accesses, tables.trees.symmetric
+    one, other = accesses[u], accesses[v]
     nothing = _ForestFailure(Index(0), Index(0), False, False, False)
     if failure == NOTHING or (failure == EDGE and u == v):
-        return nothing, Breach(np.int64(NOTHING), Index(0), Index(0), False)
+        return nothing, CoreFailure(np.int64(NOTHING), Index(0), Index(0), False)
     if one.parent == NONE and (failure == VERTEX or other.parent == NONE):
         # A zone is two junctions. A trip uses its exit if it starts there, or else its entrance.
         x = one.near if u == s or one.far == NONE else one.far
         y = other.near if v == s or other.far == NONE else other.far
-        return nothing, Breach(failure, x, y, symmetric)
+        return nothing, CoreFailure(failure, x, y, symmetric)
     whole = failure == VERTEX
     # An edge that is not in the forest joins the last vertex of a chain to its far junction.
     ends_chain = not whole and other.parent != u and one.parent != v
     downward = one.parent != NONE if ends_chain else other.parent == u
-    lower = footholds[u if whole or downward == ends_chain else v]
+    lower = accesses[u if whole or downward == ends_chain else v]
     position, size = (lower.tip, Index(1)) if ends_chain else (lower.position, lower.size)
     both = whole or symmetric
     kind = np.int64(EDGE if Index(lower.tip - position) < size else NOTHING)
     x, y = (lower.near, lower.far) if downward else (lower.far, lower.near)
     closed = _ForestFailure(position, size, both or not downward, both or downward, whole)
-    return closed, Breach(kind, x, y, both)
+    return closed, CoreFailure(kind, x, y, both)
 
 
 @step
@@ -128,20 +128,20 @@ def _junctions(access: Scalar, near: Scalar, far: Scalar) -> tuple[Scalar, Scala
 
 @step
 def _leg(tables: HubTables, junction: Scalar, offset: Scalar, layers: Scalar) -> Leg:
-    last = tables.frame.hierarchy.junctions[junction].depth - tables.first_layer
-    return Leg(junction, offset, tables.first_run[junction], np.int32(min(last, layers - 1)))
+    last = tables.frame.elimination_tree.junctions[junction].depth - tables.first_layer
+    return Leg(junction, offset, tables.first_label[junction], np.int32(min(last, layers - 1)))
 
 
 @step
 def direction_of(tables: HubTables, leg: int) -> Scalar:
     """Return which tree of a layer a leg lies in."""
-    return (tables.frame.ways - 1) * (leg < 2)
+    return (tables.frame.directions - 1) * (leg < 2)
 
 
 @step
 def sides_in(tables: HubTables, direction: Scalar) -> range:
     """Return the legs that lie in one tree of a layer."""
-    return range(2 * (tables.frame.ways - 1 - direction), 4 - 2 * direction)
+    return range(2 * (tables.frame.directions - 1 - direction), 4 - 2 * direction)
 
 
 @step
@@ -168,25 +168,27 @@ def _lane(tables: HubTables, leg: Leg, direction: Scalar, layer: Scalar) -> Scal
 
 @step
 def _entry(tables: HubTables, leg: Leg, direction: Scalar, layer: Scalar) -> tuple[Scalar, Scalar]:
-    length = tables.runs[np.uint64(direction), np.uint64(leg.label + layer)]
+    length = tables.labels[np.uint64(direction), np.uint64(leg.label + layer)]
     return length, (np.int32(layer) <= leg.last) & (length != tables.trees.infinite)
 
 
 @step
 def in_tree(
-    tables: HubTables, core_failure: Breach, layer: Scalar, direction: Scalar
-) -> tuple[Scalar, Scalar, Breach]:
+    tables: HubTables, core_failure: CoreFailure, layer: Scalar, direction: Scalar
+) -> tuple[Scalar, Scalar, CoreFailure]:
     """Return a tree of a layer, its first record, and the failure as that tree sees it."""
-    tree = Index(layer * tables.frame.ways + direction)
+    tree = Index(layer * tables.frame.directions + direction)
     first, stop = tables.trees.first_vertex[tree], tables.trees.first_vertex[Index(tree + 1)]
     u, v = core_failure.u, core_failure.v if core_failure.failure == EDGE else core_failure.u
     failure = np.int64(core_failure.failure if max(u, v) < stop - first - 1 else NOTHING)
-    seen = Breach(failure, v if direction else u, u if direction else v, core_failure.undirected)
+    seen = CoreFailure(
+        failure, v if direction else u, u if direction else v, core_failure.undirected
+    )
     return tree, np.uint64(first), seen
 
 
 @step
 def shows_a_cut(tables: HubTables, layer: Scalar, to_hub: Scalar, from_hub: Scalar) -> Scalar:
     """Tell whether the top layer, which is all of an undirected core, has s cut off from t."""
-    is_top = (tables.first_layer + layer == 0) & (tables.frame.ways == 1)
+    is_top = (tables.first_layer + layer == 0) & (tables.frame.directions == 1)
     return is_top & ((to_hub == np.inf) != (from_hub == np.inf))

@@ -67,19 +67,19 @@ class _Tree(NamedTuple):
 
 
 def make_cells(
-    skeleton: Csr, order: Array, arcs: Arcs, ways: int, widest: int
+    skeleton: Csr, order: Array, arcs: Arcs, directions: int, widest: int
 ) -> tuple[Array, ...] | None:
     """Return the first five fields of `Cells`, or None if a boundary is more than `widest`.
 
-    `skeleton` is undirected, and `order` lists its vertices from the top. There are `ways` sets of
-    rows, 1 or 2.
+    `skeleton` is undirected, and `order` lists its vertices from the top. There are
+    rows for 1 or 2 `directions`.
     """
     node, parent = elimination_tree(skeleton, order)
     size = len(parent)
     tree = _Tree(parent, indices(size, 0), indices(size, 1), indices(size), indices(size, 0))
     if not _count_boundaries(skeleton, frozen(order), node, tree, min(widest, WIDEST)):
         return None
-    _find_tops(tree, ways)
+    _find_tops(tree, directions)
     cells, cell_of = _number_cells(tree)
     places, vertices = np.empty(len(order), PLACE), indices(len(order))
     n_slots = int(cells["first_map"][-1])
@@ -93,7 +93,7 @@ def make_cells(
     cells["first_arc"], listed = n_arcs.cumsum() - n_arcs, np.empty(len(deeper), ARC)
     _list_arcs(arcs, node, cells, places, nodes, listed, cells["first_arc"].copy())
     own, boundary = (cells[name].astype(np.int64) for name in ("n_own", "n_boundary"))
-    n_entries = ways * own * (own + boundary) + (boundary > 1) * boundary**2 + n_arcs
+    n_entries = directions * own * (own + boundary) + (boundary > 1) * boundary**2 + n_arcs
     cells["block"] = n_entries.cumsum() - n_entries
     return cells, places, vertices, maps, listed
 
@@ -166,7 +166,7 @@ def _count_boundaries(skeleton: Csr, order: Array, node: Array, tree: _Tree, wid
 
 
 @kernel
-def _find_tops(tree: _Tree, ways: int) -> None:
+def _find_tops(tree: _Tree, directions: int) -> None:
     """A node that joins its parent's cell is left with no vertices of its own."""
     parent, n_boundary, n_own, top, _ = tree
     for x in range(len(parent) - 1, 0, -1):
@@ -178,7 +178,9 @@ def _find_tops(tree: _Tree, ways: int) -> None:
     for x in range(len(parent) - 1, 0, -1):
         above = top[parent[x]]
         own, boundary = np.int64(n_own[x]), np.int64(n_boundary[x])
-        added = ways * own * (2 * np.int64(n_own[above]) + np.int64(n_boundary[above]) - boundary)
+        added = (
+            directions * own * (2 * np.int64(n_own[above]) + np.int64(n_boundary[above]) - boundary)
+        )
         saves = added <= _CELL_PRICE + _CLIQUE_SHARE * boundary * boundary
         if above and saves and n_own[above] + own <= WIDEST:
             n_own[above], n_own[x] = n_own[above] + own, 0
@@ -240,7 +242,8 @@ def _map_boundaries(
     for vertex in order:
         above, home = node[vertex], places[vertex]
         for arc in range(skeleton.first[vertex], skeleton.first[vertex + 1]):
-            number, below = places[skeleton.head[arc]].cell, -1
+            number = places[skeleton.head[arc]].cell
+            below: Scalar = -1
             while number > home.cell:
                 cell = cells[number]
                 slot = np.int64(cell.first_map) + np.int64(filled[number])
@@ -282,7 +285,7 @@ def _position_in(
     if place.cell == number:
         return np.int64(place.position)
     cell, low = cells[number], 0
-    high = np.int64(cell.n_boundary)
+    high: Scalar = np.int64(cell.n_boundary)
     while low < high:
         middle = (low + high) >> 1
         low, high = (middle + 1, high) if nodes[cell.first_map + middle] < node else (low, middle)

@@ -71,7 +71,7 @@ def climb(overlay: Overlay, start: Scalar, stack: Array, backward: bool) -> None
 
 @step
 def descend(
-    overlay: Overlay, cell: Scalar, front: Array, at: int, climbed: Array, backward: bool
+    overlay: Overlay, cell: Scalar, front: Array, at: Scalar, climbed: Array, backward: bool
 ) -> None:
     """Given the distances of a cell's boundary in `front[at:]`, add those of its own vertices.
 

@@ -141,7 +141,7 @@ def _keep(overlay: Overlay, cell: Scalar, matrix: Array, stride: int) -> None:
 
 @step
 def _copy_rows(
-    into: Array, at: int, matrix: Array, start: int, stride: int, count: int, width: int
+    into: Array, at: int, matrix: Array, start: Scalar, stride: int, count: Scalar, width: int
 ) -> None:
     for row in range(count):
         for lane in range(0, width, LANES):

@@ -146,7 +146,7 @@ def _attach(overlay: Overlay, scratch: Scratch, at: int) -> None:
 
 
 @kernel
-def _open(overlay: Overlay, scratch: Scratch, number: Scalar, holds_target: bool) -> None:
+def _open(overlay: Overlay, scratch: Scratch, number: Scalar, holds_target: Scalar) -> None:
     open_child(overlay, scratch, number, holds_target)
 
 

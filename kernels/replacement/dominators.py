@@ -21,7 +21,7 @@ class Dominators(NamedTuple):
     parent: Array  # starts as a copy of the search tree
     # The tail of a second tight arc, or NONE below a critical edge. It is chosen so that its
     # lowest common ancestor with the search tree's parent is the immediate dominator.
-    witness: Array
+    second_parent: Array
 
 
 @kernel
@@ -31,14 +31,14 @@ def find_dominators(found: Search, n_listed: int, jumps: Records, result: Domina
     jumps[0].parent = jumps[0].far = jumps[0].depth = 0
     attached = 1
     for i in range(n_listed):
-        x, y = found.chords[i].tail, found.chords[i].head
-        if found.chords[i].reduced_cost == 0 and x < y:
+        x, y = found.non_tree[i].tail, found.non_tree[i].head
+        if found.non_tree[i].reduced_cost == 0 and x < y:
             while attached <= max(x, parent[y]):
                 _attach(jumps, Index(attached), parent[Index(attached)])
                 attached += 1
             ancestor = _common_ancestor(jumps, parent[y], x)
             if second[y] == NONE:
-                arc = found.chords[n_listed]
+                arc = found.non_tree[n_listed]
                 arc.tail, arc.head, arc.reduced_cost = parent[y], y, 0
                 n_listed += 1
             if second[y] == NONE or ancestor != parent[y]:
@@ -49,7 +49,7 @@ def find_dominators(found: Search, n_listed: int, jumps: Records, result: Domina
 @kernel
 def choose_lowest_parents(found: Search, n_listed: int) -> None:
     """Break ties by vertex number, so that paths to one target stay together once they meet."""
-    for arc in found.chords[:n_listed]:
+    for arc in found.non_tree[:n_listed]:
         if arc.reduced_cost == 0 and found.vertex[arc.tail] < found.vertex[found.parent[arc.head]]:
             arc.tail, found.parent[arc.head] = found.parent[arc.head], arc.tail
 

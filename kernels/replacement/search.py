@@ -38,7 +38,7 @@ class Network(NamedTuple):
     symmetric: bool  # the graph is undirected: each arc has a reverse one, and they fail together
     rounding: float  # ROUNDING, or 0 if all distances are exact
     zones: Array  # by vertex: whether routes may only start or end there; empty if none is
-    small: bool = False  # lengths are integers, and no cost can leave uint32
+    fits_uint32: bool = False  # lengths are integers, and no cost can leave uint32
     positive: bool = False  # and none is 0
 
     @property
@@ -58,7 +58,7 @@ class Search(NamedTuple):
     vertex: Array
     distance: Array  # of the search's type of cost
     parent: Array  # an earlier vertex with a tight arc to this one
-    chords: Records  # the non-tree arcs, sorted by one end, and then space for the tree's own
+    non_tree: Records  # the non-tree arcs, sorted by one end, and then space for the tree's own
 
 
 class Layer(NamedTuple):
@@ -71,7 +71,7 @@ class Layer(NamedTuple):
 def cost_type(network: Network) -> type:
     """Integers are faster, but a tiny graph takes floats, as those serve for all weights."""
     first, head, _ = network.csr
-    return Index if network.small and not is_tiny(len(first) - 1, len(head)) else np.float64
+    return Index if network.fits_uint32 and not is_tiny(len(first) - 1, len(head)) else np.float64
 
 
 def search(network: Network, source: int | Layer, cost: type | None = None) -> tuple[Search, int]:
@@ -81,7 +81,7 @@ def search(network: Network, source: int | Layer, cost: type | None = None) -> t
     non_tree = empty(len(csr.head) // (2 if network.mirrored else 1) + 1, _NON_TREE_ARC[cost])
     found = Search(indices(n + 1), empty(n + 1, cost), indices(n + 1), non_tree)
     order = indices(n, NONE)
-    if network.small and network.mirrored and not len(csr.weight) and not is_layer:
+    if network.fits_uint32 and network.mirrored and not len(csr.weight) and not is_layer:
         reached, n_listed = _breadth_first(csr, cast(int, source), order, found)
     else:
         best, gains = empty(n, cost), empty(len(csr.head) + 1, _GAIN[cost])
@@ -90,7 +90,7 @@ def search(network: Network, source: int | Layer, cost: type | None = None) -> t
             np.putmask(best, source.outside, 0)  # nothing improves on 0, so none is entered
         starts = source.hubs if isinstance(source, Layer) else np.array([source], Index)
         heap = empty_radix_heap(np.dtype(cost), len(csr.head) + n)
-        origin = heap.current[0] = _INTEGER_ORIGIN if network.small and cost != Index else 0
+        origin = heap.current[0] = _INTEGER_ORIGIN if network.fits_uint32 and cost != Index else 0
         queue = _Queue(heap, best, indices(int(CHUNK)), gains)
         reached, n_listed = _dijkstra(
             network, network.mirrored, starts, is_layer, queue, order, found
@@ -207,6 +207,6 @@ def _list_arc(
     is_tight = reduced_cost <= cost(network.rounding * to_y)
     adopts = is_tight & (found.parent[y] == NONE)
     found.parent[y] = choose(adopts, x, found.parent[y])
-    listed = found.chords[Index(count)]
+    listed = found.non_tree[Index(count)]
     listed.tail, listed.head, listed.reduced_cost = x, y, choose(is_tight, cost(0), reduced_cost)
     return count + int((x != NONE) & ~adopts)

@@ -17,7 +17,7 @@ from .dominators import JUMP, Dominators, choose_lowest_parents, find_dominators
 from .search import Layer, Network, Search, search
 
 # What the sweep reads and writes about a vertex, in one record because access is random.
-SPOT = {
+SWEEP_STATE = {
     np.dtype(cost): record(
         head=Index,  # of the heavy path
         above=Index,  # the parent of that head
@@ -57,7 +57,7 @@ def dominator_tree(
 ) -> tuple[Tree, Array]:
     """Return the dominator tree of the tight arcs, and the arcs outside it."""
     found, dominators = dominate(network, source)
-    return arrange(network, found, dominators, vertex_failures), found.chords
+    return arrange(network, found, dominators, vertex_failures), found.non_tree
 
 
 def consistent_tree(network: Network, source: int) -> tuple[Tree, Array]:
@@ -65,7 +65,7 @@ def consistent_tree(network: Network, source: int) -> tuple[Tree, Array]:
     found, n_listed = search(network, source, Index)
     choose_lowest_parents(found, n_listed)
     all_critical = Dominators(found.parent, indices(len(found.parent), NONE))
-    return arrange(network, found, all_critical, False), found.chords[:n_listed]
+    return arrange(network, found, all_critical, False), found.non_tree[:n_listed]
 
 
 def dominate(network: Network, source: int | Layer) -> tuple[Search, Dominators]:
@@ -73,9 +73,9 @@ def dominate(network: Network, source: int | Layer) -> tuple[Search, Dominators]
     n = len(found.parent)
     dominators = Dominators(found.parent.copy(), indices(n, NONE))
     if isinstance(source, Layer):  # the arc to a hub is virtual, and cannot fail
-        np.putmask(dominators.witness, found.parent == 0, 0)
+        np.putmask(dominators.second_parent, found.parent == 0, 0)
     n_listed = find_dominators(found, n_listed, empty(n, JUMP), dominators)
-    return found._replace(chords=found.chords[:n_listed]), dominators
+    return found._replace(non_tree=found.non_tree[:n_listed]), dominators
 
 
 def arrange(network: Network, found: Search, dominators: Dominators, vertex_failures: bool) -> Tree:
@@ -87,13 +87,13 @@ def arrange(network: Network, found: Search, dominators: Dominators, vertex_fail
         distance=empty(n, found.distance.dtype),
         critical=empty(n, bool),
         rank=indices(n),
-        at=empty(n, SPOT[found.distance.dtype]),
+        at=empty(n, SWEEP_STATE[found.distance.dtype]),
         position=position,
         settled_distance=found.distance,
         symmetric=network.mirrored,
         positive=network.positive,
     )
-    _arrange(found, dominators.witness, int(vertex_failures), indices(n), tree)
+    _arrange(found, dominators.second_parent, int(vertex_failures), indices(n), tree)
     return tree
 
 

@@ -15,7 +15,7 @@ from ..base.arrays import NONE, Array, Index, Records, Scalar, record
 from ..base.jit import kernel, step
 from ..base.machine import choose, prefetch
 from ..hubs.index import HubTables
-from ..hubs.trip import Breach, Trip, in_tree, leg_length, plan, shows_a_cut, sides_in, through
+from ..hubs.trip import CoreFailure, Trip, in_tree, leg_length, plan, shows_a_cut, sides_in, through
 from ..separate.lookups import (
     Lookups,
     below_failure,
@@ -98,10 +98,10 @@ def _list_edges(
     tables: HubTables, vertices: Array, length: int, row: int, out: Array, edges: Records
 ) -> int:
     """Count the edges of the core along the route at the start of `vertices`, from a row on."""
-    footholds, count, tail, start, limit = tables.frame.footholds, 0, NONE, row, 0.0
+    accesses, count, tail, start, limit = tables.frame.accesses, 0, NONE, row, 0.0
     for at in range(length):
-        prefetch(footholds, vertices[np.uint64(min(at + _AHEAD, len(vertices) - 1))])
-        access, edge = footholds[vertices[at]], edges[np.uint64(count)]
+        prefetch(accesses, vertices[np.uint64(min(at + _AHEAD, len(vertices) - 1))])
+        access, edge = accesses[vertices[at]], edges[np.uint64(count)]
         is_junction = access.parent == NONE
         edge.best, edge.start, edge.stop = limit, start, row + at
         edge.u, edge.v = tail, choose(access.far == NONE, access.near, access.far)  # into a zone
@@ -151,14 +151,14 @@ def _ask(tables: HubTables, trip: Trip, layer: int, scratch: _Scratch, asked: Ar
     """Lower some edges to their answers in a layer. Keep those that another layer could help."""
     trees, edges, lookups, lengths = tables.trees, scratch.edges, scratch.lookups, scratch.lengths
     count = kept = 0
-    for direction in range(tables.frame.ways):
-        tree = layer * tables.frame.ways + direction
+    for direction in range(tables.frame.directions):
+        tree = layer * tables.frame.directions + direction
         first = np.uint64(trees.first_vertex[tree])
         for i in asked:
             prefetch(trees.vertices, first + edges[i].u)
             prefetch(trees.vertices, first + edges[i].v)
         for i in asked:
-            failed = Breach(np.int64(EDGE), edges[i].u, edges[i].v, trees.symmetric)
+            failed = CoreFailure(np.int64(EDGE), edges[i].u, edges[i].v, trees.symmetric)
             kind, u, v, undirected = in_tree(tables, failed, layer, direction)[2]
             below = edges[i]
             below.position, below.size, below.rank = below_failure(

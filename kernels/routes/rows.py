@@ -4,9 +4,9 @@ import numpy as np
 
 from ..base.arrays import NONE, Array, Index, Records, Scalar, record
 from ..base.jit import kernel, step
-from ..closures.changed_pairs import put_up, take_down
+from ..closures.changed_pairs import mark_changes, unmark
 from ..closures.front import Front
-from ..closures.plain import flood
+from ..closures.plain import search_marked
 from ..containers.csr import Csr, arc_length
 from .links import two_shortest
 
@@ -35,9 +35,9 @@ def search_runs(
             up, down = run.gap, 0.0
         count = _add_change(graph, changes, 0, u, v, up)
         count = _add_change(graph, changes, count, v, u, down)
-        closed, start[0] = put_up(changes[:count], marks), run.end
-        flood(front, closed, start)
-        take_down(closed)
+        closed, start[0] = mark_changes(changes[:count], marks), run.end
+        search_marked(front, closed, start)
+        unmark(closed)
         for query in range(run.start, run.stop):
             out[np.uint64(query)] = front.cost[other_ends[np.uint64(query)]]
 

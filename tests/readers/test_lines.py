@@ -235,7 +235,11 @@ def test_the_ids_of_rows_do_not_name_pieces():
         (layer(MAIN), {"split": "yes"}, "True or False"),
         (layer(MAIN, u=[1], v=[2]), {"split": True, "columns": ("u", "v")}, "cannot name"),
         (layer(MAIN, SIDE, w=[-3, 1]), {"split": True, "weight": "w"}, "row 0: .* is -3"),
-        ({"id": [1], "wkt": ["CIRCULARSTRING(0 0, 1 1, 2 0)"]}, {}, "holds curves"),
+        (
+            {"id": [1], "wkt": ["CIRCULARSTRING(0 0, 1 1, 2 0)"]},
+            {},
+            "holds curves" if shapely.geos_version >= (3, 13) else "not a valid geometry",
+        ),
         ([(1, 2)], {"split": True}, "split= does not apply"),
         (nx.path_graph(3), {"tolerance": 1}, "tolerance= does not apply"),
         (pd.DataFrame({"u": [1], "v": [2]}), {"columns": "geometry"}, "finds no geometry"),

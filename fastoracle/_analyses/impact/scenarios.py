@@ -65,8 +65,12 @@ def scenario_totals(
             add_up = partial(_add_up, len(chosen))
             with run.results("impact", searches, add_up) as parts:
                 _, rows[chosen], unrouted = add_up(parts)
-    strands = any(len(changes.vertices) for changes in scenarios)
-    names = *COLUMNS, *(["stranded"] if strands else []), *(_GAINS if shortens.any() else [])
+    closes_vertices = any(len(changes.vertices) for changes in scenarios)
+    names = (
+        *COLUMNS,
+        *(["stranded"] if closes_vertices else []),
+        *(_GAINS if shortens.any() else []),
+    )
     return {name: rows[name] for name in names}, unrouted
 
 
@@ -110,7 +114,7 @@ class Repairs:
 
     def __init__(self, graph: InnerGraph, scenarios: Sequence[Changes], trips: Trips) -> None:
         self._graph, self._scenarios, self._trips = graph, scenarios, trips
-        pairs = [changes.barriers for changes in scenarios]
+        pairs = [changes.pairs for changes in scenarios]
         self._first = np.cumsum([0, *map(len, pairs)])
         self._pairs = np.concatenate([np.empty(0, CHANGED_PAIR), *pairs], dtype=CHANGED_PAIR)
         closed = enumerate(changes.vertices for changes in scenarios)
@@ -132,7 +136,7 @@ class Repairs:
         scratch = new_scratch(self._graph.network, self._graph.reversed_network)
         fronts = scratch.ahead, scratch.behind
         outward, inward = reversed(fronts) if self._trips.backward else fronts
-        affected = Affected(scratch.route, scratch.bound, scratch.spare)
+        affected = Affected(scratch.route, scratch.before, scratch.after)
         return Scratch(outward, inward, scratch.marks, affected)
 
     def _repair(self, scratch: Scratch, ordinal: int, share: int) -> _Part:

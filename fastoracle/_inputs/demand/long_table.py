@@ -16,7 +16,7 @@ from ..._labels.columns import to_objects
 from ..._tabular import roles
 from ..._tabular.ends import named_ends
 from ..._tabular.headers import Match
-from ..._tabular.names import axis_positions, candidates, refuse_twins, trip_ends
+from ..._tabular.names import axis_positions, candidates, refuse_repeated_names, trip_ends
 from ..._tabular.table import Table
 
 _EXPECTED = "points", "vertex and volume", "origin, destination and volume, or a square matrix"
@@ -78,7 +78,7 @@ def read(table: Table, ends: Sequence[int] | None, n_ends: int) -> tuple[Sequenc
             raise table.lacks(expected)
     elif not volumes:
         volumes = _unnamed_volumes(table, ends)
-    refuse_twins(names, [*ends, *volumes], table.where)
+    refuse_repeated_names(names, [*ends, *volumes], table.where)
     if len(volumes) > 1:
         found = f"among {show([names[at] for at in sorted(volumes)])}"
         raise InputError(f"{table.where}: cannot tell the volumes {found}; name a column 'volume'")

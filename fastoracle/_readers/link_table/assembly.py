@@ -13,7 +13,7 @@ from ..._base.errors import InputError, MissingPackageError, show
 from ..._graphs.edges import EdgeList
 from ..._graphs.links import ColumnNames
 from ..._tabular.geometry import Geometry
-from ..._tabular.names import core, fold, refuse_twins
+from ..._tabular.names import core, fold, refuse_repeated_names
 from ..._tabular.table import Table
 from ..options import Options
 from ..streets.evidence import lists_arcs
@@ -36,7 +36,7 @@ def read_table(table: Table, options: Options) -> EdgeList:
     if isinstance(found, Lines):
         return _from_lines(found, roles)
     ends = choose_ends(table, options, taken) if found is None else (found[0], found[1])
-    refuse_twins(table.names, ends, table.where)
+    refuse_repeated_names(table.names, ends, table.where)
     return _from_ends(ends, roles)
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from ..._base.errors import InputError, show
-from ..._tabular.names import fold, refuse_twins, weight_position
+from ..._tabular.names import fold, refuse_repeated_names, weight_position
 from ..._tabular.roles import KEY, LINK_IDS, NAMES, ROW_IDS
 from ..._tabular.table import Table
 from ..options import Options
@@ -30,7 +30,7 @@ class Roles:
     def __init__(self, table: Table, options: Options) -> None:
         self.table, self.options = table, options
         self.named = {role: locate(table, key, role) for role, key in options.named_roles.items()}
-        refuse_twins(table.names, self.named.values(), table.where)
+        refuse_repeated_names(table.names, self.named.values(), table.where)
         self._folded = [_completed(name) for name in table.names]
         self.pieces: Pieces | None = None  # into which the rows will be cut
         self.used: dict[str, list[int]] = {}  # the columns that were followed, by topic

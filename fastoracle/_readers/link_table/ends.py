@@ -6,7 +6,7 @@ from typing import Any
 
 from ..._base.errors import InputError, show, warn
 from ..._tabular.ends import END_MARKS, ENDS, Ends, candidate_ends
-from ..._tabular.names import core, fold, position, refuse_twins, weight_position
+from ..._tabular.names import core, fold, position, refuse_repeated_names, weight_position
 from ..._tabular.roles import KEY, LINK_IDS, ROW_IDS
 from ..._tabular.table import Table
 from ..options import Options
@@ -33,7 +33,7 @@ def choose_ends(table: Table, options: Options, taken: Collection[int]) -> tuple
     else:
         likeliest = _likeliest(table, candidate_ends(names))
         ends = list(likeliest or _lettered(table, taken) or _unnamed_ends(table, taken))
-    refuse_twins(names, ends, place)
+    refuse_repeated_names(names, ends, place)
     return ends[0], ends[1]
 
 
@@ -82,7 +82,7 @@ def choose_weight(table: Table, others: Sequence[int], options: Options) -> int 
         if not names and weight == "weight" and others:
             return others[0]
         found = locate(table, weight, "weight")
-        refuse_twins(names, [found], table.where)
+        refuse_repeated_names(names, [found], table.where)
         return found
     likeliest = weight_position([names[at] for at in others] if names else [])
     if likeliest is not None:
