@@ -177,6 +177,7 @@ class Manifest:
         ring = [(v, (v + 1) % 9) for v in range(9)] + [(0, 4), (2, 7), (1, 5)]
         self.stores = [
             fo.build_to(folder / "hubs", ring),
+            fo.build_to(folder / "overlay", ring, layout="overlay"),
             fo.build_to(folder / "separate", ring, [0, 3], layout="separate"),
             fo.build_to(folder / "shared", ring, [0, 3], layout="shared"),
         ]

@@ -56,7 +56,7 @@ def _ask(asked: Any, graph: fo.Graph, sources: Any, count: int, **failure: Any) 
 
 def _oracle(layout: Any, network: Network, folder: Path) -> None:
     graph, is_deep = network.graph(), network in _DEEP
-    sources = None if layout in ("hubs", "overlay") else [1, 2]
+    sources: Any = None if layout in ("hubs", "overlay") else [1, 2]
     oracle = fo.build(graph, sources, layout=layout, vertex_failures=layout != "shared")
     sources = sources or graph.labels[1:]
     for failure in {"avoid_edge": (1, 2)}, {"avoid_link": 1}:

@@ -63,7 +63,8 @@ def replay_each(
 ) -> int:
     """Give the pair of each `further` edit, and its length when that one alone follows `edits`.
 
-    `log` has room for one more than the edits. Return FULL, or else 0.
+    A failure shortens nothing, so no `before` is above its `after`. `log` has room for one more
+    than the edits. Return FULL, or else 0.
     """
     for i in range(len(further)):
         key, low, high = further[i].key, 0, len(edits)
@@ -79,7 +80,7 @@ def replay_each(
         if count == FULL:
             return FULL
         pair = pairs[i]
-        pair.u, pair.v, pair.before, pair.after = key >> 32, key, before, after
+        pair.u, pair.v, pair.before, pair.after = key >> 32, key, min(before, after), after
     return 0
 
 

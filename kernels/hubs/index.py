@@ -35,7 +35,9 @@ class Frame(NamedTuple):
 class HubTables(NamedTuple):
     frame: Frame
     trees: SeparateTables  # in each, the virtual source comes after the junctions of the layer
-    labels: Array  # [direction, first_run[j] + layer]: intact, between junction j and its hub there
+    labels: (
+        Array  # [direction, first_label[j] + layer]: intact, between junction j and its hub there
+    )
     first_label: Array
     first_layer: int  # a depth; queries count layers from here
     stop_layer: int

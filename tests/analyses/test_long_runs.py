@@ -72,7 +72,7 @@ def ctrl_c():
     [
         (fo.impact, Sweeps, "__call__"),
         (lambda graph, **options: fo.impact(graph, of=SCENARIOS, **options), Repairs, "__call__"),
-        (fo.detours, detours, "go_round_links"),
+        (fo.detours, detours, "search_detours"),
     ],
     ids=["links", "scenarios", "detours"],
 )

@@ -27,12 +27,15 @@ def test_version_1(name):
     assert_every_answer(oracle, case, oracle.sources.tolist())
 
 
-@pytest.mark.parametrize("name", ["separate", "shared", "hubs", "city", "fractions"])
-def test_version_2(name):
-    oracle, case = opened(2, name, LinkCase)
+@pytest.mark.parametrize(
+    ("version", "name"),
+    [*((2, name) for name in ("separate", "shared", "hubs", "city", "fractions")), (3, "overlay")],
+)
+def test_later_versions(version, name):
+    oracle, case = opened(version, name, LinkCase)
     sources, every = oracle.sources, np.arange(case.n)
     assert sources.tolist() == ([3, 1] if name in ("separate", "shared") else every.tolist())
-    assert oracle.vertex_failures == (name in ("hubs", "city"))
+    assert oracle.vertex_failures == (name in ("hubs", "city", "overlay"))
     assert oracle.graph.zones.tolist() == sorted(case.zones)
 
     links = np.array(oracle.graph.links["link"].to_pylist())

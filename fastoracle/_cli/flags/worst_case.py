@@ -1,5 +1,7 @@
 """The flags of `fastoracle worst-case`."""
 
+from .query import add_flags as add_flags
+
 SUMMARY = "give each trip the one link whose failure costs it most"
 NOTES = """\
 The trips are a file of queries, as for the command query. The rows come back in
