@@ -21,7 +21,7 @@ from tests.link_cases import LinkCase, Row
 SCENARIOS = {"scenario": np.arange(80) // 2, "link": np.arange(80) % 7}
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture  # not for the module: its threads would allocate during the test of memory
 def client():
     """Over TCP, so that the work is pickled as it is for another machine."""
     options = {"protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": None}
