@@ -18,7 +18,7 @@ from .roads import ROADS, road_named
 _OTHERS = [name for name in GRAPHS if name.startswith(("power.gml", "as-caida", "facebook"))]
 _LAYOUTS = "hubs", "overlay", "separate"
 _TRIPS = 5 if QUICK else 300
-_AREA = 15  # vertices at least
+_AREA, _AREA_EDGES = 15, 400  # vertices at least; edges at most, which only a small world passes
 
 Edges = list[tuple[int, int]]
 
@@ -77,12 +77,13 @@ class Closures:
         area = {route[self._random.integers(len(route))]}
         while len(area) < _AREA and not area & {route[0], route[-1]}:
             area |= {y for x in area for y in self._neighbours(x)}
-        if area & {route[0], route[-1]}:
+        if area & {route[0], route[-1]} or len(area) > _AREA_EDGES:
             return None
         edges = {(x, y) for x in area for y in _row(self._out, x)}
         edges |= {(y, x) for x in area for y in _row(self._in, x)}
         edges = {edge for edge in edges if self._graph.directed or edge[0] < edge[1]}
-        return Question(route[0], route[-1], sorted(edges), sorted(area))
+        is_small = len(edges) <= _AREA_EDGES
+        return Question(route[0], route[-1], sorted(edges), sorted(area)) if is_small else None
 
     def hundred_anywhere(self, route: list[int]) -> Question:
         return Question(route[0], route[-1], self._among(self._edges, 100), [])
