@@ -15,15 +15,17 @@ from fastoracle_kernels.tables.queries import EDGE, NOTHING, VERTEX
 
 from .._base.threads import thread_count
 from .._graphs.inner import InnerGraph
-from .._layouts.answerer import LINK, Answerer, Trips
+from .._layouts.answerer import LINK, Answerer, Failure, Trips
 from .._layouts.solver import Solver
 from . import link_failures as links
 from . import rows
 from .batch import Avoided, Batch, checked_threads, each_chunk
 from .broadcast import Shape, flat_pieces, new_result
 from .paged import AnyAnswerer, Pager, lower
+from .validation import Operand
 
 _PLAIN = {int: int, str: str, np.int64: int, np.int32: int, np.uint32: int, np.str_: str}
+_SHORTEST_ROW = 100
 _FEW = 16  # queries that are quicker one by one
 _SORTED_FROM, _SORTED_AT_ONCE = 1 << 13, 1 << 20  # queries
 
@@ -35,6 +37,8 @@ def distance(solver: AnyAnswerer, s: Any, t: Any, avoid: Avoided, threads: Any) 
             return one
         if (few := _answer_few(solver, s, t, *avoid)) is not None:
             return few
+        if (row := _answer_row(solver, s, t, avoid)) is not None:
+            return row
     return answer_any(solver, s, t, avoid, threads)
 
 
@@ -109,6 +113,20 @@ def _answer_few(
         return None
     answers = list(map(partial(_answer_plain, solver), s, t, edge, vertex, link))
     return None if math.isnan(sum(answers)) else np.array(answers)
+
+
+def _answer_row(solver: AnyAnswerer, s: Any, t: Any, avoid: Avoided) -> Array | None:
+    """Search once from a plain source to a long array of targets, without the work on chunks."""
+    if isinstance(solver, Pager) or solver.row is None or any(x is not None for x in avoid):
+        return None
+    is_row = type(s) in _PLAIN and type(t) is np.ndarray and t.ndim == 1 and all(t.strides)
+    if not is_row or len(t) < max(rows.shortest_run(solver), _SHORTEST_ROW):
+        return None
+    source = solver.graph.labels.find_one(_PLAIN[type(s)](s))
+    if source is None or solver.ordinals.find_one(source) is None:
+        return None
+    targets = Operand.of(solver.graph, "t", t).vertices()
+    return np.asarray(solver.row(source, False, Failure()).take(targets))
 
 
 def _answer_in_memory(solver: Answerer, batch: Batch, result: Array, threads: int | None) -> None:

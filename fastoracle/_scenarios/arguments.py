@@ -1,7 +1,6 @@
 """The arguments of `without`, `with_weights` and `with_links`: labels in, and `Changes` out."""
 
 from collections.abc import Callable, Mapping
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -204,9 +203,9 @@ def _edges(view: ScenarioSolver, edges: Any) -> tuple[Array, Array]:
     if isinstance(edges, tuple) and not _is_two_columns(graph.labels, edges):
         edges = list(edges)
     if type(edges) is list and set(map(type, edges)) == {tuple} and set(map(len, edges)) == {2}:
-        found = _plain(graph.labels, list(chain.from_iterable(edges)))
+        found = _plain(graph.labels, [edge[0] for edge in edges] + [edge[1] for edge in edges])
     if found is not None:
-        u, v, shape = found[::2].copy(), found[1::2].copy(), (len(edges),)
+        u, v, shape = found[: len(edges)], found[len(edges) :], (len(edges),)
     elif is_tabular(edges, graph.labels) and (ends := edges_of(graph, edges, "edges")):
         (u, v), shape = ends, ends[0].shape
     else:

@@ -36,7 +36,6 @@ class ScenarioSolver(Searched):
     """Making one costs nothing: whatever takes time for the whole graph waits for its use."""
 
     vertex_failures = True
-    has_rows = True  # a scenario's last digits may follow its method
 
     def __init__(self, solver: AnySolver, changes: Changes) -> None:
         self.solver, self.changes, self.log, self.new_ends = (
@@ -54,6 +53,11 @@ class ScenarioSolver(Searched):
     @cached_property
     def link_labels(self) -> Labels:
         return link_labels(self.graph.links, len(self.changes.new.u))
+
+    @property
+    def has_rows(self) -> bool:
+        """A scenario's last digits may follow its method, unless the tables have the answers."""
+        return self.graph.integral or self._in_tables() is None
 
     def first_non_edge(self, u: Array, v: Array) -> int:
         """What was an edge stays one when it is closed, and a new link makes one."""
@@ -197,10 +201,11 @@ class ScenarioSolver(Searched):
         has_labels = solver.layout.name == "hubs" and self.log.weights is None
         if not has_labels or len(pairs) > _FEW_PAIRS or method_of(solver).junctions is not None:
             return slice(None)
+        n_runs = min(np.count_nonzero(ends[1:] != ends[:-1]) + 1 for ends in (ordinals, targets))
+        if self.changes.shortens or n_runs * plain_searches(self.graph).trips_in_a_row < len(out):
+            return slice(None)
         assert not isinstance(solver, Pager)
         out[:] = solver.distances(ordinals, targets, Failure())
-        if self.changes.shortens:
-            return slice(None)
         through = np.full(len(out), np.inf)
         for u, v, length, _ in pairs.tolist():
             for x, y in [(u, v), (v, u)][: 1 if self.graph.directed else 2]:

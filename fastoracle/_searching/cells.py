@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from fastoracle_kernels.base.arrays import Array, Index, frozen, indices
-from fastoracle_kernels.base.workspace import lasting
 from fastoracle_kernels.containers.csr import Csr, arc_tails
 from fastoracle_kernels.containers.sorting import build_csr
 from fastoracle_kernels.dissection.contraction import balanced_order, contract
@@ -23,6 +22,7 @@ from fastoracle_kernels.overlay.customize import (
     new_matrix,
     set_costs,
 )
+from fastoracle_kernels.tables.pages import zeros
 
 from .._base.threads import in_order
 from .._graphs.inner import InnerGraph
@@ -111,9 +111,7 @@ def customized(
 
 def empty_overlay(cells: Cells, is_narrow: bool) -> Overlay:
     infinity = NARROW_INFINITY if is_narrow else np.float64(np.inf)
-    [entries] = lasting([(n_entries(cells), infinity.dtype)])
-    entries[:] = infinity
-    return Overlay(cells, entries, infinity)
+    return Overlay(cells, zeros(n_entries(cells), infinity.dtype), infinity)
 
 
 def eliminate_cells(

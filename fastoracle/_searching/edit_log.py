@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from .._graphs.inner import InnerGraph
 from .weights import Weights
 
 NO_EDITS, NO_PAIRS = np.empty(0, EDIT), np.empty(0, CHANGED_PAIR)
+_FEW = 32  # edits, which the kernel sorts sooner than numpy does
 _NO_LINKS = frozen(np.empty(0, Index))
 _EXAMPLE = NO_EDITS, np.empty(0, ARC), NO_PAIRS
 
@@ -44,7 +45,7 @@ class Log:
         if not parts:
             return cls(graph, NO_EDITS, False, weights, NO_PAIRS)
         edits = parts[0] if len(parts) == 1 else _joined(parts)
-        if len(edits) > 1:
+        if len(edits) > _FEW:
             edits = edits.take(edits["key"].argsort(kind="stable"))
         replay: Callable[..., tuple[int, int]]
         if weights is not None:
@@ -90,10 +91,15 @@ class Log:
 
 
 def edits_of(graph: InnerGraph, action: int, u: Array, v: Array) -> Records:
-    """Return an edit for each pair. The columns must be writable arrays of `Index`."""
+    """Return an edit for each pair. The columns must be contiguous arrays of `Index`."""
     edits = np.empty(len(u), EDIT)
-    kernels.list_edits(graph.directed, action, u, v, edits)
+    _lister()(graph.directed, action, u, v, edits)
     return edits
+
+
+@cache
+def _lister() -> Callable[..., None]:
+    return bound(kernels.list_edits, example=(False, 0, _NO_LINKS, _NO_LINKS, NO_EDITS))
 
 
 def link_edits(

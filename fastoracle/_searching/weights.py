@@ -10,6 +10,7 @@ from fastoracle_kernels.base.arrays import Array, Records, frozen
 from fastoracle_kernels.closures.changed_pairs import CHANGED_PAIR
 from fastoracle_kernels.containers.csr import Csr, arc_tails
 
+from .._base.reuse import per_object
 from .._graphs.inner import InnerGraph
 
 
@@ -43,7 +44,7 @@ class Weights:
         own, every = self.graph.csr, self.multigraph
         if len(own.head) == len(every.head):
             return own._replace(weight=every.weight)
-        return own._replace(weight=frozen(_by_pair(every)[2]))
+        return own._replace(weight=frozen(np.minimum.reduceat(every.weight, _starts(self.graph))))
 
 
 def pairs_that_differ(graph: InnerGraph, weights: Weights, later: Records) -> Records:
@@ -63,13 +64,20 @@ def pairs_that_differ(graph: InnerGraph, weights: Weights, later: Records) -> Re
     return merged[merged["before"] != merged["after"]]
 
 
+@per_object
+def _starts(graph: InnerGraph) -> Array:
+    """Return where each of the graph's merged arcs starts among those of its multigraph."""
+    return _first_arcs(graph.multigraph.csr)
+
+
+def _first_arcs(csr: Csr) -> Array:
+    is_first = np.zeros(len(csr.head) + 1, bool)
+    is_first[1:-1] = csr.head[1:] != csr.head[:-1]
+    is_first[csr.first] = True
+    return np.flatnonzero(is_first[:-1])
+
+
 def _by_pair(csr: Csr) -> tuple[Array, Array, Array]:
     """Return each pair of vertices that arcs join, with the length of the shortest."""
-    tails, heads = arc_tails(csr), csr.head
-    is_first = np.ones(len(heads), bool)
-    is_first[1:] = (tails[1:] != tails[:-1]) | (heads[1:] != heads[:-1])
-    starts, lengths = (
-        np.flatnonzero(is_first),
-        csr.weight if len(csr.weight) else np.ones(len(heads)),
-    )
-    return tails[starts], heads[starts], np.minimum.reduceat(lengths, starts)
+    starts, lengths = _first_arcs(csr), csr.weight if len(csr.weight) else np.ones(len(csr.head))
+    return arc_tails(csr)[starts], csr.head[starts], np.minimum.reduceat(lengths, starts)

@@ -42,7 +42,14 @@ def list_edits(directed: bool, action: int, u: Array, v: Array, edits: Records) 
 
 @kernel
 def replay(graph: LinkArcs, edits: Records, arcs: Records, pairs: Records) -> tuple[int, int]:
-    """List all arcs of the edited pairs, and those pairs whose length changes. Count both."""
+    """List all arcs of the edited pairs, and those pairs whose length changes. Count both.
+
+    The edits are first sorted by insertion, so many must be in order already.
+    """
+    for at in range(1, len(edits)):
+        while at and edits[at].key < edits[at - 1].key:
+            _swap(edits[at], edits[at - 1])
+            at -= 1
     start = n_arcs = n_pairs = 0
     while start < len(edits):
         key, stop = edits[start].key, start + 1
@@ -134,6 +141,13 @@ def _apply(edit: Scalar, arcs: Records, merges: bool, closed: Scalar) -> Scalar:
         elif arc.link == edit.link and not arc.is_spare:
             closed, arc.length = min(closed, arc.length), np.inf
     return closed
+
+
+@step
+def _swap(one: Scalar, other: Scalar) -> None:
+    one.key, other.key, one.length, other.length = other.key, one.key, other.length, one.length
+    one.link, other.link, one.call, other.call = other.link, one.link, other.call, one.call
+    one.action, other.action = other.action, one.action
 
 
 @step
