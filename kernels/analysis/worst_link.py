@@ -29,6 +29,8 @@ from .swept_tree import SweptTree
 # By position. `smaller` is the deepest ancestor with a smaller key, `far` is a jump along those
 # pointers, and `height` counts them up to the root.
 _NODE = record(key=np.float64, smaller=Index, far=Index, height=Index, detour=Index)
+# By detour from the root: its facility, and the range of positions that it passes in its region.
+_ORIGIN = record(facility=Index, first=Index, last=Index)
 
 
 class Worst(NamedTuple):
@@ -44,7 +46,7 @@ def worst_links(network: Network, found: Search, facility: Array) -> Worst:
     n = len(found.parent)
     tree = arrange(network, found, Dominators(found.parent, indices(n, NONE)), False)
     swept = SweptTree.of(tree, sweep(tree, found.non_tree))
-    nodes, origin = empty(n, _NODE), indices(len(swept.detours))
+    nodes, origin = empty(n, _NODE), empty(len(swept.detours), _ORIGIN)
     worst = Worst(np.zeros(len(facility)), np.full(len(facility), NONE), facility.copy())
     if np.count_nonzero(tree.rank == 1) > 1:
         _trace_origins(swept, facility, nodes, origin)
@@ -57,7 +59,7 @@ def worst_links(network: Network, found: Search, facility: Array) -> Worst:
 def _find_worst(
     tree: SweptTree,
     csr: Csr,
-    origin: Array,
+    origin: Records,
     nodes: Records,
     path: Array,
     arcs: Array,
@@ -93,11 +95,15 @@ def _find_worst(
             if excess == np.inf:
                 worst.facility[vertex] = NONE
             elif tree.detours[chosen].start == 0:
-                worst.facility[vertex] = origin[chosen]
+                # Where facilities tie, a detour may leave the subtree below the link, and come back
+                # over that link. The tree's own route from there is as short, and does without it.
+                below, route = path[tree.rank[nodes[v].smaller] + 1], origin[chosen]
+                if below <= route.first and route.last < below + tree.size[below]:
+                    worst.facility[vertex] = route.facility
 
 
 @kernel
-def _trace_origins(tree: SweptTree, facility: Array, nodes: Records, origin: Array) -> None:
+def _trace_origins(tree: SweptTree, facility: Array, nodes: Records, origin: Records) -> None:
     """Find the facility of each detour that starts at the root, and so comes from another one.
 
     It either crosses the border between two facilities' regions by its last arc, or goes on from
@@ -112,10 +118,15 @@ def _trace_origins(tree: SweptTree, facility: Array, nodes: Records, origin: Arr
     for index in range(len(origin)):
         detour = tree.detours[index]
         if detour.start == 0 and detour.via != 0:
-            origin[index] = facility[tree.vertex[detour.via]]
-            if origin[index] == facility[tree.vertex[detour.end]]:
-                earliest = nodes[_least(nodes, tree.size, detour.via, detour.end)]
-                origin[index] = origin[Index(earliest.key)]
+            route = origin[index]
+            route.facility, route.first, route.last = facility[tree.vertex[detour.via]], NONE, 0
+            if route.facility == facility[tree.vertex[detour.end]]:
+                before = origin[Index(nodes[_least(nodes, tree.size, detour.via, detour.end)].key)]
+                route.facility = before.facility
+                route.first, route.last = (
+                    min(before.first, detour.via),
+                    max(before.last, detour.via),
+                )
 
 
 @step

@@ -57,7 +57,7 @@ def random_changes(case, rng, count):
     for name in range(count):
         rows, closed = list(case.rows), rng.choices(range(case.n), k=rng.choice([0, 0, 0, 1]))
         cells = [{}, *({"vertex": x} for x in closed)]
-        for link in rng.sample(range(len(rows)), rng.randint(0, 3)):
+        for link in rng.sample(range(len(rows)), min(rng.randint(0, 3), len(rows))):
             factor, weight = rng.choice([0.5, 3]), rng.choice([0, 0.25, 4])
             there_and_back = rows[link][2:]
             cell, lengths = rng.choice([

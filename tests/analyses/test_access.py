@@ -161,3 +161,8 @@ def test_a_result_too_large_for_memory_is_refused(monkeypatch):
     monkeypatch.setattr(memory, "available", lambda: 1_000)
     with pytest.raises(MemoryError, match="6 places under 4 scenarios"):
         fo.access(LINE, "a", closures={"scenario": range(4), "link": range(4)})
+
+
+def test_a_detour_from_a_tied_facility_that_comes_back_over_the_failed_link():
+    case = random_links(195, size=24, weights="zeros", directed=True, zones=True)
+    assert_worst_links(case, [7, 12, 17, 16, 3], False)
