@@ -34,7 +34,11 @@ def is_count(cell: str) -> bool:
 
 
 def as_text(column: Cells) -> pa.Array:
-    return column if isinstance(column, pa.Array) else to_arrow(column).cast(pa.large_string())
+    if isinstance(column, pa.Array):
+        return column
+    if column.dtype == object:  # integers beyond 64 bits
+        return pa.array(list(map(str, column)), pa.large_string())
+    return to_arrow(column).cast(pa.large_string())
 
 
 def concatenate(columns: Sequence[Cells]) -> Cells:

@@ -32,7 +32,7 @@ _HARMLESS = (
 def sniff(path: FilePath) -> str | None:
     """Tell the binary formats that must be known before a file is opened as a stream."""
     place = file_path(path)
-    with suppress(OSError, zipfile.BadZipFile):  # reported when the file is read
+    with suppress(OSError, ValueError, NotImplementedError, zipfile.BadZipFile):  # told on reading
         if path != "-" and place.is_file():
             with place.open("rb") as file:
                 start = file.read(16)

@@ -235,3 +235,15 @@ def test_a_mutated_file_is_read_or_refused(save, name):
                 assert all(vertices_of(known, path, "sources") < 4)
             with contextlib.suppress(FastOracleError):
                 assert placed_vertices(path, known.labels)[0].shape == (4, 2)
+
+
+def test_a_zip_of_an_unknown_version_is_refused(save):
+    packed = bytearray(seed_files()["zip"])
+    packed[packed.index(b"PK\1\2") + 6] = 91
+    with pytest.raises(FastOracleError, match="data"):
+        fo.read_graph(save(bytes(packed)))
+
+
+def test_a_bipartite_file_may_have_ids_beyond_64_bits(save):
+    graph = fo.read_graph(save(f"% bip\n1 {10**30}\n2 1\n", "out.bipartite"))
+    assert graph.labels.tolist() == ["L1", "L2", "R1", f"R{10**30}"]
