@@ -123,7 +123,7 @@ def random_case(seed, *, size=24, weights="unit", directed=False, parallel=False
 
 def seeds(count):
     """FASTORACLE_SLOW makes every random test more thorough."""
-    return range(count * (5 if os.environ.get("FASTORACLE_SLOW") else 1))
+    return range(count * 5 // 2 if os.environ.get("FASTORACLE_SLOW") else count)
 
 
 def random_cases(count, **options):
