@@ -13,9 +13,9 @@ NAME_SOURCES = "naming sources takes far less where a graph has no small separat
 _NOT_WORTH_ASKING = 1 << 20  # bytes, which take less time to fill than free memory takes to find
 
 
-def free_memory(needed: float) -> int:
-    """Return the bytes that are free, or no limit if no more than a few can be needed."""
-    return int(memory.available()) if needed > _NOT_WORTH_ASKING else sys.maxsize
+def free_memory(needed: float, few: int = _NOT_WORTH_ASKING) -> int:
+    """Return the bytes that are free, or no limit if no more than a `few` can be needed."""
+    return int(memory.available()) if needed > few else sys.maxsize
 
 
 def require_room(n_sources: int | None, needed: float, free: int, medium: str, advice: str) -> None:

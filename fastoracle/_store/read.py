@@ -39,6 +39,7 @@ from .manifest import Manifest
 from .staging import partial_folder
 
 _ADVICE = "load(path, memory=...) reads a part at a time"
+_FEW_BYTES = 1 << 26  # a command with a small store should not wait to learn how much is free
 
 
 class Store:
@@ -115,7 +116,7 @@ class Store:
     def _load_trees(self, trees: list[int], threads: int | None) -> Solver:
         layout, needed = self.layout, self._bytes_in(trees)
         n_sources = None if layout.any_pair else len(trees)
-        require_room(n_sources, needed, free_memory(needed), "memory", _ADVICE)
+        require_room(n_sources, needed, free_memory(needed, _FEW_BYTES), "memory", _ADVICE)
         place = {tree: at for at, tree in enumerate(trees)}
 
         def remeasure(tree: int, columns: Columns) -> None:
