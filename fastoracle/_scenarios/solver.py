@@ -38,12 +38,8 @@ class ScenarioSolver(Searched):
     vertex_failures = True
 
     def __init__(self, solver: AnySolver, changes: Changes) -> None:
-        self.solver, self.changes, self.log, self.new_ends = (
-            solver,
-            changes,
-            changes.log,
-            changes.new[:2],
-        )
+        self.solver, self.changes = solver, changes
+        self.log, self.new_ends = changes.log, changes.new[:2]
         self.graph, self.sources, self.ordinals = solver.graph, solver.sources, solver.ordinals
 
     @cached_property
@@ -74,10 +70,8 @@ class ScenarioSolver(Searched):
         log, n_new = self.log, len(self.changes.new.u)
         if junctions is None:
             return self._plain
-        if n_new and (
-            len(log.pairs) > MANY_CHANGES
-            or n_trips * n_new * _ARCS_A_TRIP > len(self.graph.csr.head)
-        ):
+        is_large = n_trips >= self.chunk or len(log.pairs) > MANY_CHANGES  # a chunk is one of many
+        if n_new and (is_large or n_trips * n_new * _ARCS_A_TRIP > len(self.graph.csr.head)):
             return self._on_new_overlay
         if (weights := log.weights) is None:
             return searches, log.pairs
