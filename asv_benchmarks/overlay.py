@@ -115,4 +115,4 @@ class Memory:
     @unit("bytes")
     def track_generated(self) -> int:
         program = "from fastoracle._graphs.town import town; graph = town(int(sys.argv[1]))"
-        return peak_bytes(_BUILD_AND_ASK.format(program), 50 if QUICK else 4_000)
+        return peak_bytes(_BUILD_AND_ASK.format(program), 50 if QUICK else 2_000)
