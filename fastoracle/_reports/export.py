@@ -26,7 +26,7 @@ from .._writers.atomic import replacing
 from .._writers.gis import DRIVERS, write_gis
 from .._writers.results import check_export, needs_shapes
 from .._writers.tables import TableWriter
-from .matching import NO_LINKS, as_table, is_of_places, links_between, match, rows_of
+from .matching import NO_LINKS, as_table, is_of_places, links_taken, match, rows_of
 from .network import Network
 from .shapes import shapes_of
 
@@ -122,7 +122,7 @@ def _route_table(network: Network, labels: list[Any], avoid_link: Any) -> pa.Tab
     graph = graph if network.always is None else network.always.changes.applied(graph)
     route = listed(labels, graph.labels, "the route")
     closed = NO_LINKS if avoid_link is None else links_of(graph, avoid_link, "avoid_link")
-    links, lengths = links_between(graph, route[:-1], route[1:], closed)
+    links, lengths = links_taken(graph, route[:-1], route[1:], closed)
     return pa.table(
         {
             "step": to_arrow(np.arange(1, len(links) + 1)),

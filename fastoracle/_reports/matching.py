@@ -54,7 +54,7 @@ def match(graph: InnerGraph, result: pa.Table, first_new: int) -> Matched:
             graph, links[new] = with_new_links(graph, first_new, *ends)
         return Matched(graph, links)
     if has_ends:
-        return Matched(graph, links_between(graph, *_ends(graph, result))[0])
+        return Matched(graph, links_taken(graph, *_ends(graph, result))[0])
     if "vertex" in names:
         return Matched(graph, vertices=numbers_in(result, "vertex", graph.labels))
     if (own_name := graph.links.names.link) and own_name in names:
@@ -104,7 +104,7 @@ def rows_of(table: pa.Table, rows: Array) -> pa.Table:
     return pa.Table.from_arrays(table.take(pa.array(rows, mask=gaps)).columns, schema=schema)
 
 
-def links_between(
+def links_taken(
     graph: InnerGraph, u: Array, v: Array, closed: Array = NO_LINKS
 ) -> tuple[Array, Array]:
     """Return the link that a route takes from each u to its v, and its length from u to v.
@@ -135,7 +135,7 @@ def links_of_edges(graph: InnerGraph, u: Array, v: Array) -> Array:
     merged = (u * n + v)[np.equal(copies, 1)]
     parallel = [link for link, _, _ in _arcs_along(graph, merged)]
     is_own = np.greater(copies, 0)  # and not the edge of a scenario's new link
-    closed = np.concatenate([links_between(graph, u[is_own], v[is_own])[0], *parallel])
+    closed = np.concatenate([links_taken(graph, u[is_own], v[is_own])[0], *parallel])
     return closed if links.owner is None else links.owner[closed].astype(np.int64)
 
 

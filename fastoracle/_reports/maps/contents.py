@@ -23,7 +23,7 @@ from ..._scenarios.view import Scenario
 from ..._spatial.points import Points
 from ..._tabular.geometry import find_geometry
 from ..elements import Changed
-from ..matching import NO_LINKS, Matched, as_table, is_of_places, links_between, match, numbers_in
+from ..matching import NO_LINKS, Matched, as_table, is_of_places, links_taken, match, numbers_in
 from ..network import Network
 from .basemap import Basemap
 from .canvas import Canvas
@@ -65,7 +65,7 @@ def of_trip(network: Network, s: Any, t: Any, top: int) -> Drawing:
         labels, shown = ask("path", changed), changed or _nothing(graph)
         vertices = listed(labels or [], graph.labels, "the route")
         after = shown.changes.applied(graph) if changed else graph
-        links = links_between(after, vertices[:-1], vertices[1:])[0]
+        links = links_taken(after, vertices[:-1], vertices[1:])[0]
         is_new = links >= len(graph.links)
         links[is_new] = shown.new[links[is_new] - len(graph.links)]
         return Route(name, shown, links, float(ask("distance", changed)))
