@@ -136,7 +136,7 @@ def listed(
     values: Any, labels: Labels, name: str, noun: str = "vertex", *, as_text: bool = False
 ) -> Array:
     """Look up one label or several. With `as_text`, they may be spelled as somebody typed them."""
-    if isinstance(values, tuple) and not _is_label(labels, values):
+    if isinstance(values, tuple) and not labels.is_one_label(values):
         values = list(values)
     place: Place = (lambda _: name) if as_text or np.isscalar(values) else row_of(name)
     try:
@@ -162,13 +162,6 @@ def _links_in_table(closures: Closures) -> Array:
         np.bincount(at, minlength=np.sum(u != NONE)) == 0, "no link has these ends", row[u != NONE]
     )
     return np.append(link[link != NONE], between).astype(Index)
-
-
-def _is_label(labels: Labels, value: tuple[Any, ...]) -> bool:
-    try:
-        return labels.has_tuples and labels.find_one(value) is not None
-    except TypeError:  # it holds something that cannot be hashed
-        return False
 
 
 def _mask(given: Any, name: str) -> Array | None:

@@ -53,6 +53,13 @@ class Labels(ABC):
         """Look up a built-in int or str, without the overhead of arrays."""
         return self._numbers.get(label)
 
+    def is_one_label(self, value: Any) -> bool:
+        """Tell a label from a sequence of labels. Where no label is a tuple, assume a sequence."""
+        try:
+            return self.has_tuples and self.find_one(value) is not None
+        except TypeError:  # it holds something that cannot be hashed
+            return False
+
     def parse(self, texts: pa.Array) -> Column:
         """Read large_string `texts` as labels of this set; those that name none stay text."""
         return to_objects(map(self._parse_one, texts.to_pylist()))

@@ -165,13 +165,6 @@ def _links(labels: Labels, given: Any) -> Operand:
         raise type(error)(message + advice) from None
 
 
-def _is_label(graph: InnerGraph, value: Any) -> bool:
-    try:
-        return graph.labels.find_one(value) is not None
-    except TypeError:  # it holds something that cannot be hashed
-        return False
-
-
 def _is_column_of_tuples(values: Any) -> bool:
     is_column = getattr(values, "ndim", 0) == 1 and getattr(values, "dtype", None) == np.dtype("O")
     return is_column and isinstance(next(iter(values), None), tuple)
@@ -185,7 +178,7 @@ def _split_pairs(graph: InnerGraph, pairs: Any) -> list[Operand]:
         pairs = list(pairs)
     if tuples and isinstance(pairs, Sequence | Set | Iterator) and not isinstance(pairs, str):
         pairs = list(pairs)
-        if not all(_is_label(graph, end) for end in pairs):  # so its tuples are pairs
+        if not all(graph.labels.is_one_label(end) for end in pairs):  # so its tuples are pairs
             pairs = [list(pair) if isinstance(pair, tuple) else pair for pair in pairs]
     if type(pairs) is np.ndarray and pairs.shape[-1:] == (2,) and not all(pairs.strides):
         return [Operand.of(graph, "avoid_edge", pairs[..., side]) for side in (0, 1)]

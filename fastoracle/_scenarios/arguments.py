@@ -137,7 +137,7 @@ def _rows_of_links(graph: InnerGraph, links: Any) -> tuple[Array, Array, list[An
     if isinstance(links, str) or not hasattr(links, "__iter__"):
         raise InputTypeError(f"links: expected rows (u, v, weight), not {show(links)}")
     rows = list(links.to_numpy(object) if hasattr(links, "columns") else links)
-    if isinstance(links, tuple) and rows and (np.isscalar(rows[0]) or _is_label(labels, rows[0])):
+    if isinstance(links, tuple) and rows and (np.isscalar(rows[0]) or labels.is_one_label(rows[0])):
         rows = [links]
     for at, row in enumerate(rows):
         if not isinstance(row, tuple | list | np.ndarray) or len(row) not in (2, 3):
@@ -233,11 +233,6 @@ def _any_edges(view: ScenarioSolver, edges: Any) -> tuple[Array, Array, tuple[in
 
 def _is_two_columns(labels: Labels, edges: tuple[Any, ...]) -> bool:
     """Tell `(u, v)` from a tuple of pairs."""
-    return len(edges) == 2 and all(not isinstance(x, tuple) or _is_label(labels, x) for x in edges)
-
-
-def _is_label(labels: Labels, value: tuple[Any, ...]) -> bool:
-    try:
-        return labels.has_tuples and labels.find_one(value) is not None
-    except TypeError:  # it holds something that cannot be hashed
-        return False
+    return len(edges) == 2 and all(
+        not isinstance(x, tuple) or labels.is_one_label(x) for x in edges
+    )

@@ -161,11 +161,6 @@ class Changes(NamedTuple):
         """Whether some trip could get shorter."""
         return bool(np.any(self.pairs["after"] < self.pairs["before"]))
 
-    @property
-    def is_void(self) -> bool:
-        """Whether every distance stays as it is, for all that is known without a search."""
-        return self.log.weights is None and not len(self.log.pairs)
-
     def applied_links(self, graph: InnerGraph) -> Links:
         """Return the links as the changes leave them: closed ones infinite, and new ones last."""
         return applied_links(self.log, self.new.u, self.new.v, self.vertices)
