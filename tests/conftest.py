@@ -5,6 +5,7 @@ import pytest
 
 import fastoracle as fo
 from asv_benchmarks.shapes import thin_road
+from fastoracle._layouts import solver
 from fastoracle._store import write
 from fastoracle_kernels.base import pauses
 
@@ -13,6 +14,12 @@ from fastoracle_kernels.base import pauses
 def _compile_in_silence(monkeypatch):
     """Or what a test finds on standard error would depend on the tests before it."""
     monkeypatch.setattr(pauses, "say", lambda _: None)
+
+
+@pytest.fixture(autouse=True)
+def _staged_at_once(monkeypatch):
+    """Or few tests would ask enough to reach the staged kernels. Tiny graphs test the other."""
+    monkeypatch.setattr(solver, "_STAGED_FROM", 0)
 
 
 @pytest.fixture(scope="session")

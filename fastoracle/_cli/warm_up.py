@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 import fastoracle as fo
 
 _BATCH = 5_000  # trips, enough for the kernels of large batches
+_LONG_STUDY = 20_000  # queries, after which an oracle takes its staged kernel
 
 
 class Network(NamedTuple):
@@ -59,6 +60,8 @@ def _oracle(layout: Any, network: Network, folder: Path) -> None:
     sources: Any = None if layout in ("hubs", "overlay") else [1, 2]
     oracle = fo.build(graph, sources, layout=layout, vertex_failures=layout != "shared")
     sources = sources or graph.labels[1:]
+    if layout != "overlay":
+        oracle.distance(*_trips(graph, sources, _LONG_STUDY), avoid_edge=(1, 2))
     for failure in {"avoid_edge": (1, 2)}, {"avoid_link": 1}:
         _ask(oracle, graph, sources, _BATCH, **failure)
     s, t = _trips(graph, sources, 2)

@@ -27,6 +27,9 @@ __all__ = ["Failure", "Solver"]
 
 _HUB_QUERY_COST = 30
 _CACHED_BYTES = 1 << 26  # smaller tables are found in the processor's cache in any order
+# The first so many queries lose less in the scalar kernel than it takes to load the staged one
+# from the cache, let alone to compile it.
+_STAGED_FROM = 1 << 14
 _USUAL_ROUTE = 512  # vertices; only the first guess at the space that routes need
 
 
@@ -34,6 +37,7 @@ class Solver(Answerer):
     """Answers by looking up tables."""
 
     origin: tuple[Any, ...] | None = None  # what to pickle instead of mapped tables
+    _asked = 0  # queries in batches
 
     def __init__(self, layout: Layout, sources: Array, tables: Tables) -> None:
         self.layout = layout
@@ -76,7 +80,8 @@ class Solver(Answerer):
 
     def answer(self, ordinals: Array, targets: Array, failure: Failure, out: Array) -> int:
         queries = _queries(ordinals, targets, failure)
-        if is_tiny(self.graph.n_vertices, len(self.graph.csr.head)):  # which saves a compilation
+        self._asked += len(out)
+        if self._asked < _STAGED_FROM or is_tiny(self.graph.n_vertices, len(self.graph.csr.head)):
             return self._scalar_kernel.answer(queries, out)
         return self.layout.answer(self.tables, queries, out)
 

@@ -61,6 +61,11 @@ def step(function: Function) -> Function:
     return _register(function, lambda _: function, function)
 
 
+def subroutine(function: Function) -> Function:
+    """Mark a long step that a kernel calls in several places, so that it is compiled once."""
+    return _register(function, lambda _: function, function, inline=False)
+
+
 def by_type(choices: dict[type, Callable[..., Any]]) -> Callable[..., Any]:
     """Return a step that is `choices[C]` wherever its first argument is the named tuple `C`.
 
@@ -84,18 +89,20 @@ def bound(function: Any, *fixed: Any, example: tuple[Any, ...]) -> Callable[...,
     return partial(function.compile(tuple(map(numba.typeof, fixed + example))), *fixed)
 
 
-def _register(name: Function, choose: Callable[[Signature], Any], like: Any) -> Function:
+def _register(
+    name: Function, choose: Callable[[Signature], Any], like: Any, inline: bool = True
+) -> Function:
     if SHORTCUTS:
-        SHORTCUTS.register(name, choose, like)
+        SHORTCUTS.register(name, choose, like, inline)
     else:  # as `register_jitable` does
-        declare = overload(name, jit_options=_OPTIONS | {"forceinline": True}, strict=False)
+        declare = overload(name, jit_options=_OPTIONS | {"forceinline": inline}, strict=False)
         declare(lambda *types, **_: choose(types))
     return name
 
 
 def _with_shortcuts(function: Callable[..., Any]) -> Any:
     assert SHORTCUTS
-    options = _OPTIONS | {"no_cfunc_wrapper": True, "pipeline_class": SHORTCUTS.LeanCompiler}
+    options = _OPTIONS | {"no_cfunc_wrapper": True, "pipeline_class": SHORTCUTS.KernelCompiler}
     dispatcher = numba.njit(nogil=True, **options)(function)
     cache, load_or_compile = SHORTCUTS.Cache(dispatcher, *caching.folders()), dispatcher.compile
 

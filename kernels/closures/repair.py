@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import NONE, Array, Index, Records, Scalar
-from ..base.jit import kernel, step
+from ..base.jit import kernel, step, subroutine
 from ..containers import heap
 from ..containers.csr import arc_length
 from ..replacement.search import is_zone
@@ -98,7 +98,7 @@ def _spread(
     return True
 
 
-@kernel
+@subroutine
 def _check(origin: Searched, outward: Front, inward: Front, marked: Marked, y: Scalar) -> None:
     """Count a vertex as lost, unless it has an arc to rely on."""
     network, distance = inward.network, origin.distance[y]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import NONE, Array, Index, Records, Scalar, record
-from ..base.jit import step
+from ..base.jit import step, subroutine
 from ..base.machine import LANES
 from ..base.workspace import aligned
 from . import lanes
@@ -137,7 +137,7 @@ def open_child(overlay: Overlay, scratch: Scratch, number: Scalar, holds_target:
         change = scratch.changes[change].next
 
 
-@step
+@subroutine
 def open_cell(overlay: Overlay, scratch: Scratch, number: Scalar, holds_target: bool) -> None:
     """The nodes and bounds of its boundary must be in their place, in the next front."""
     cells, tally, state = overlay.cells, scratch.tally[0], scratch.states[number]

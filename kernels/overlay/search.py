@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import NONE, Array, Index, Records, Scalar, record
-from ..base.jit import kernel, step
+from ..base.jit import kernel, step, subroutine
 from ..base.machine import LANES, least_lane, prefetch
 from ..closures.trips import Answers, Trips, keep_route
 from .cells import arc_of, clique_of, entrance_of
@@ -103,7 +103,7 @@ def _prepare(
         while number and scratch.states[number].opened != tally.stamp:
             scratch.path[depth], number, depth = number, cells.cells[number].parent, depth + 1
         for at in range(depth - 1, -1, -1):
-            _open(overlay, scratch, scratch.path[at], i == 0)
+            open_child(overlay, scratch, scratch.path[at], i == 0)
     for at in range(-1 if tally.scale or tally.is_full else len(listed) - 1, -1, -1):
         apply_change(overlay, scratch, listed[at])
 
@@ -145,12 +145,7 @@ def _attach(overlay: Overlay, scratch: Scratch, at: int) -> None:
     change.next, scratch.states[holder].first_change = scratch.states[holder].first_change, at
 
 
-@kernel
-def _open(overlay: Overlay, scratch: Scratch, number: Scalar, holds_target: Scalar) -> None:
-    open_child(overlay, scratch, number, holds_target)
-
-
-@step
+@subroutine
 def _search(overlay: Overlay, scratch: Scratch, first: Scalar, last: Scalar) -> Scalar:
     """Return the distance between two nodes. Each node's list of cliques is used up."""
     tally, x = scratch.tally[0], Index(first)
@@ -164,7 +159,7 @@ def _search(overlay: Overlay, scratch: Scratch, first: Scalar, last: Scalar) -> 
             if scratch.states[number].changed != tally.stamp:
                 _relax_clique(overlay, scratch, x, distance, at)
             elif scratch.states[number].opened != tally.stamp:
-                _open(overlay, scratch, number, np.bool_(False))
+                open_child(overlay, scratch, number, np.bool_(False))
         at = node.first_arc
         while at != NONE:
             _relax(scratch, x, NONE, scratch.arcs[at].head, distance + scratch.arcs[at].length)

@@ -1,7 +1,7 @@
 """One query at a time, in any layout.
 
 The same kernel loops over a batch. That is slower than the staged kernels where tables miss the
-cache, but on a tiny graph it saves compiling those.
+cache, but for a tiny graph or a short study it saves compiling those.
 """
 
 from functools import partial

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import fastoracle as fo
+from fastoracle._layouts import solver
 from fastoracle_kernels.containers import csr
 from fastoracle_kernels.containers.sorting import build_csr
 from fastoracle_kernels.hubs import index
@@ -80,3 +81,13 @@ def test_large_tables_are_packed_in_place():
         edge = tuple(oracle.path(s, t)[:2])
         answers = oracle.distance(np.full(case.n, s), range(case.n), avoid_edge=edge)
         assert answers.tolist() == case.distances(s, edge)
+
+
+@pytest.mark.parametrize("named", [False, True])
+def test_answers_stay_when_a_study_outgrows_the_scalar_kernel(monkeypatch, named):
+    monkeypatch.setattr(csr, "TINY", 0)
+    for case, sources in random_cases(8, size=20, weights="ties", directed=False):
+        monkeypatch.setattr(solver, "_STAGED_FROM", 3 * len(sources) * case.n * len(case.pairs()))
+        oracle = fo.build(case.graph(), sources if named else None)
+        for _ in range(4):
+            assert_every_answer(oracle, case, sources)
