@@ -110,7 +110,7 @@ def _with_shortcuts(function: Callable[..., Any]) -> Any:
         if signature in dispatcher.overloads or cache.has(signature):
             return load_or_compile(signature)
         with _compiling(function, lock=cache.file_name(signature)):
-            return load_or_compile(signature)
+            return _on_a_roomy_stack(load_or_compile, signature)
 
     dispatcher.compile = compile_once
     return dispatcher
@@ -131,7 +131,7 @@ def _with_public_numba(function: Callable[..., Any]) -> Any:
         # All signatures share an index, which two processes must not rewrite at once.
         with _compiling(function, lock=name):
             try:
-                entry = load_or_compile(signature)
+                entry = _on_a_roomy_stack(load_or_compile, signature)
             except NumbaError:
                 raise
             except Exception:  # unpickling a damaged file can raise anything
@@ -158,6 +158,17 @@ def _compiling(function: Callable[..., Any], lock: str) -> Iterator[None]:
         finally:
             if was_collecting:
                 gc.enable()
+
+
+def _on_a_roomy_stack(function: Callable[[Signature], Any], signature: Signature) -> Any:
+    """CPython maps its stack in small chunks, and unmaps one whenever a call returns from it.
+
+    The compiler's recursion would do so all the time. A huge frame gets a chunk of twice its size.
+    """
+    return function(signature)
+
+
+_on_a_roomy_stack.__code__ = _on_a_roomy_stack.__code__.replace(co_stacksize=1 << 16)
 
 
 def _refuse(*_: Any) -> NoReturn:

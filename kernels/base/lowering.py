@@ -8,6 +8,7 @@ to pass it to a step. LLVM would remove all that, so the machine code gains noth
 from collections import Counter
 from collections.abc import Sequence
 from functools import cache, partial
+from operator import gt, lt
 from typing import Any
 
 from numba import types
@@ -15,6 +16,8 @@ from numba.core import cgutils, ir
 from numba.core.analysis import compute_cfg_from_blocks, compute_use_defs, must_use_alloca
 from numba.core.lowering import Lower
 from numba.core.registry import cpu_target
+
+_BEATS: dict[Any, Any] = {min: lt, max: gt}
 
 
 class KernelLower(Lower):  # type: ignore[misc]
@@ -33,7 +36,8 @@ class KernelLower(Lower):  # type: ignore[misc]
             # numba lowers the blocks in the order of their labels.
             earlier = {other for other in dominators.get(label, ()) if other < label}
             on_stack |= {name for name in names if home.get(name) not in earlier}
-        self._singly_assigned_vars, self._blk_local_varmap = home.keys() - on_stack, {}
+        self._singly_assigned_vars = home.keys() - on_stack
+        self._blk_local_varmap: dict[str, Any] = {}
 
     def lower_getitem(self, result: Any, expr: Any, array: Any, index: Any, signature: Any) -> Any:
         if not self._is_item(array, index):
@@ -61,8 +65,14 @@ class KernelLower(Lower):  # type: ignore[misc]
         return self.context.cast(self.builder, value, signature.return_type, result)
 
     def _lower_call_normal(self, function: Any, expr: Any, signature: Any) -> Any:
-        if getattr(function, "typing_key", None) is len and _is_vector(signature.args[0]):
+        builtin = getattr(function, "typing_key", None)
+        if builtin is len and _is_vector(signature.args[0]):
             return self._field(expr.args[0], "nitems")
+        if is_min_or_max(function, signature.args):
+            common = signature.return_type
+            one, other = (self._cast_var(argument, common) for argument in expr.args)
+            beats = self.context.get_function(*_resolve(_BEATS[builtin], (common, common)))
+            return self.builder.select(beats(self.builder, (other, one)), other, one)
         return super()._lower_call_normal(function, expr, signature)
 
     def _is_item(self, array: Any, index: Any) -> bool:
@@ -92,6 +102,12 @@ class StepLower(KernelLower):
     def extract_function_arguments(self) -> Any:
         self.fnargs = self.call_conv.get_arguments(self.function)
         return self.fnargs
+
+
+def is_min_or_max(function: Any, arguments: Sequence[Any]) -> bool:
+    """Tell a call on two numbers, for which numba would compile a function of its own."""
+    are_numbers = [isinstance(argument, types.Integer | types.Float) for argument in arguments]
+    return are_numbers == [True, True] and getattr(function, "typing_key", None) in _BEATS
 
 
 def for_steps(context: Any) -> Any:

@@ -13,34 +13,42 @@ from typing import Any
 
 from numba import types
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler, DefaultPassBuilder, Flags, compile_extra
-from numba.core.compiler_machinery import register_pass
+from numba.core.compiler import Compiler, Flags, compile_extra
 from numba.core.registry import cpu_target
-from numba.core.typed_passes import NativeLowering
+from numba.core.targetconfig import ConfigStack
+from numba.core.typed_passes import (
+    AnnotateTypes,
+    NativeLowering,
+    NoPythonBackend,
+    NopythonTypeInference,
+    PreLowerStripPhis,
+)
+from numba.core.untyped_passes import (
+    FixupArgs,
+    GenericRewrites,
+    IRProcessing,
+    ReconstructSSA,
+    TranslateByteCode,
+)
 from numba.extending import lower_builtin, type_callable
 
 from .kernel_files import Cache, Signature
-from .lowering import KernelLower, StepLower, for_steps
+from .lowering import KernelLower, StepLower, for_steps, is_min_or_max
 
 __all__ = ["Cache", "KernelCompiler", "register"]
 
-_NEEDLESS_PASSES = {
-    *("with_lifting", "inline_closure_likes", "make_function_op_code_to_jit_function"),
-    *("inline_inlinables", "inline_overloads", "find_literally", "literal_unroll"),
-    *("LiteralPropagation", "Rewrite dynamic raises"),
-    "nopython_rewrites",  # of array expressions
-    "ir_legalization",  # which places the reference counts that we forgo
-}
+# Of numba's passes, those that a kernel needs. What the first few make of it holds for all types.
+_UNTYPED_PASSES = TranslateByteCode, IRProcessing, GenericRewrites, ReconstructSSA
+_TYPED_PASSES = FixupArgs, NopythonTypeInference, PreLowerStripPhis, AnnotateTypes
+_untyped: dict[Callable[..., Any], Any] = {}
 
 
-@register_pass(mutates_CFG=True, analysis_only=False)
 class _KernelLowering(NativeLowering):  # type: ignore[misc]
-    _name, lowering_class = "fastoracle_kernel_lowering", KernelLower
+    lowering_class = KernelLower
 
 
-@register_pass(mutates_CFG=True, analysis_only=False)
 class _StepLowering(NativeLowering):  # type: ignore[misc]
-    _name, lowering_class = "fastoracle_step_lowering", StepLower
+    lowering_class = StepLower
 
 
 class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
@@ -52,6 +60,9 @@ class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage.name == "linkonce_odr":  # a step, which no other kernel shares
+                function.linkage = "internal"
         if not hasattr(self._codegen, "_pass_builder"):  # an older numba, which optimises twice
             super()._optimize_final_module()
             return
@@ -68,18 +79,24 @@ class KernelCompiler(Compiler):  # type: ignore[misc]
     _library: Any = _KernelLibrary
     _lowering: Any = _KernelLowering
 
-    def define_pipelines(self) -> list[Any]:
-        state = self.state
+    def _compile_core(self) -> Any:
+        state, function = self.state, self.state.func_id.func
         state.typingctx = _typing_context()
         state.library = self._library(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
-        pipeline = DefaultPassBuilder.define_nopython_pipeline(state)
-        pipeline.passes = [
-            (self._lowering if stage is NativeLowering else stage, purpose)
-            for stage, purpose in pipeline.passes
-            if stage.name() not in _NEEDLESS_PASSES
-        ]
-        return [pipeline]
+        with ConfigStack().enter(state.flags.copy()):
+            if function not in _untyped:
+                self._run(*_UNTYPED_PASSES)
+                _untyped[function] = state.func_ir
+            state.func_ir = _untyped[function].copy()
+            state.func_ir.func_id = state.func_id
+            self._run(*_TYPED_PASSES, self._lowering, NoPythonBackend)
+        return state.cr
+
+    def _run(self, *passes: Any) -> None:
+        """numba's pass manager would analyse the function again after each."""
+        for each in passes:
+            each().run_pass(self.state)
 
 
 class _StepCompiler(KernelCompiler):
@@ -95,6 +112,8 @@ def _typing_context() -> Any:
     def resolve(function: Any, arguments: Signature, keywords: Any) -> Any:
         if keywords or isinstance(function, str):  # one that is named takes values, not types
             return usual.resolve_function_type(function, arguments, keywords)
+        if is_min_or_max(function, arguments):
+            return usual.unify_types(*map(types.unliteral, arguments))(*arguments)
         return remembered(function, *arguments)
 
     ours = copy.copy(usual)
@@ -126,7 +145,10 @@ def register(
     def call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         _, description, library = _translate(choose(signature.args), signature.args, inline)
         context.add_linking_libs([library])
-        return for_steps(context).call_internal(builder, description, signature, values)
+        called = builder, description, signature, values
+        if context.enable_boundscheck:  # no step raises any other error
+            return for_steps(context).call_internal(*called)
+        return for_steps(context).call_internal_no_propagate(*called)[1]
 
     signature_for.pysig = inspect.signature(like)  # type: ignore[attr-defined]
     type_callable(name)(lambda _context: signature_for)

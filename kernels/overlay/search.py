@@ -159,7 +159,7 @@ def _search(overlay: Overlay, scratch: Scratch, first: Scalar, last: Scalar) -> 
             if scratch.states[number].changed != tally.stamp:
                 _relax_clique(overlay, scratch, x, distance, at)
             elif scratch.states[number].opened != tally.stamp:
-                open_child(overlay, scratch, number, np.bool_(False))
+                open_child(overlay, scratch, number, False)
         at = node.first_arc
         while at != NONE:
             _relax(scratch, x, NONE, scratch.arcs[at].head, distance + scratch.arcs[at].length)

@@ -28,6 +28,10 @@ def assigned_on_some_paths(array, limit):
     return total + i
 
 
+def extremes(a, b):
+    return min(a, b), max(a, b), min(a, 1), max(0.5, b)
+
+
 @step
 def degree(graph, x, is_doubled):
     return (graph.first[x + 1] - graph.first[x]) << is_doubled
@@ -61,6 +65,23 @@ def test_bounds_are_checked_on_request(index):
 def test_a_variable_keeps_its_value_between_rounds():
     given = np.array([9, 1, 7, 2, 2]), 5
     assert compiled(assigned_on_some_paths)(*given) == assigned_on_some_paths(*given) == 43
+
+
+def test_least_and_greatest():
+    ours, usual = compiled(extremes), numba.njit(extremes)
+    for kinds in (np.uint32, np.int64), (np.float32, float), (np.uint64, np.int64):
+        for numbers in (0, 3), (2**31 + 1, 2):
+            given = [kind(number) for kind, number in zip(kinds, numbers, strict=True)]
+            assert repr(ours(*given)) == repr(usual(*given))
+    for given in (np.nan, 1.0), (1.0, np.nan), (-np.inf, np.inf):
+        np.testing.assert_array_equal(ours(*given), extremes(*given))
+
+
+def test_an_error_leaves_a_step_where_bounds_are_checked(monkeypatch):
+    monkeypatch.setattr(numba.config, "BOUNDSCHECK", 1)
+    graph = Csr(np.zeros(2, np.int8), np.empty(0), np.empty(0))
+    with pytest.raises(IndexError):
+        compiled(through_steps)(graph, graph, 1)
 
 
 def test_tuples_reach_a_step_whole():
