@@ -1,11 +1,11 @@
 """Small random graphs of many shapes."""
 
-import os
 import random
 import zlib
 from itertools import combinations, pairwise
 
 from tests.brute import Case
+from tests.depth import seeds
 
 WEIGHTS = {
     "unit": None,
@@ -119,11 +119,6 @@ def random_case(seed, *, size=24, weights="unit", directed=False, parallel=False
     edges = [(u, v, rng.choice(WEIGHTS[weights] or [1])) for u, v in pairs]
     sources = [name[0], *rng.sample(range(n), min(rng.choice([0, 1, 2, 4, n]), n))]
     return Case(n, edges, directed, weights != "unit"), list(dict.fromkeys(sources))
-
-
-def seeds(count):
-    """FASTORACLE_SLOW makes every random test more thorough."""
-    return range(count * 5 // 2 if os.environ.get("FASTORACLE_SLOW") else count)
 
 
 def random_cases(count, **options):

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.depth import slow
+
 ROOT = Path(__file__).parents[1]
 PREAMBLE = """
 import fastoracle, fastoracle_kernels, fastoracle._cli as cli
@@ -50,6 +52,7 @@ def use(site, program, prints, **environment):
     return done.stderr
 
 
+@slow
 def test_from_git_it_compiles_once(source, tmp_path):
     git = "git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.invalid"
     for command in ["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "test"]:
@@ -74,6 +77,7 @@ def test_editable_past_what_an_earlier_release_left(source, tmp_path):
     assert Path(found) == source / "kernels" / "containers" / "__init__.py"
 
 
+@slow
 def test_from_a_wheel_with_nowhere_to_write(source, tmp_path):
     site = tmp_path / "site"
     pip("wheel", "--wheel-dir", tmp_path, source)

@@ -18,6 +18,7 @@ from types import ModuleType
 from typing import Any, NoReturn, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.errors import NumbaError
 from numba.extending import overload
 
@@ -30,6 +31,7 @@ Signature = tuple[Any, ...]
 SOURCE_KEY = caching.source_key()  # changes whenever any kernel does
 _TESTED = (0, 61), (0, 68)  # by .ci/floors and .ci/run
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_entries: dict[Any, Callable[..., Any]] = {}  # by kernel and kinds of arguments
 _one_thread, _pauses = RLock(), Pauses()
 
 
@@ -86,7 +88,20 @@ def bound(function: Any, *fixed: Any, example: tuple[Any, ...]) -> Callable[...,
     """
     if function is _refuse:
         _refuse()
-    return partial(function.compile(tuple(map(numba.typeof, fixed + example))), *fixed)
+    given = fixed + example
+    if (key := (function, _kind_of(given))) not in _entries:
+        _entries[key] = function.compile(tuple(map(numba.typeof, given)))
+    return partial(_entries[key], *fixed)
+
+
+def _kind_of(value: Any) -> Any:
+    """Return all that numba's type of an argument depends on, in a tenth of the time."""
+    if isinstance(value, tuple):
+        return type(value), *map(_kind_of, value)
+    if isinstance(value, np.ndarray):
+        flags = value.flags
+        return value.dtype, value.ndim, flags.c_contiguous, flags.f_contiguous, flags.writeable
+    return type(value)
 
 
 def _register(

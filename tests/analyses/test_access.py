@@ -10,8 +10,8 @@ from asv_benchmarks.shapes import grid, ladder
 from fastoracle._base import memory
 from fastoracle_kernels.containers import csr
 from tests.analyses.impact_truth import random_changes, turned
+from tests.depth import seeds
 from tests.link_cases import LinkCase, Row, random_links
-from tests.shapes import seeds
 
 COLUMNS = ["vertex", "facility", "before", "after", "facility_after"]
 LINE = fo.as_graph([("a", "b", 1), ("b", "c", 2), ("c", "d", 4), ("x", "y", 1)], weight=True)

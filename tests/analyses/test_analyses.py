@@ -106,7 +106,7 @@ def test_edge_impact_on_long_graphs(shape, vertex_failures):
 @pytest.mark.parametrize("setting", SETTINGS)
 def test_the_subgraph_keeps_every_distance_under_every_failure(setting):
     dropped = 0
-    for oracle, case, sources in random_oracles(setting, 120):
+    for oracle, case, sources in random_oracles(setting, 240):
         graph = oracle.fault_tolerant_subgraph()
         lengths = [1] * graph.n_edges if graph.weights is None else graph.weights.tolist()
         edges = list(zip(*(end.tolist() for end in graph.edges()), lengths, strict=True))

@@ -18,8 +18,8 @@ from tests.analyses.impact_truth import (
     summed,
     turned,
 )
+from tests.depth import seeds
 from tests.link_cases import LinkCase, Row, random_links
-from tests.shapes import seeds
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(has no route|has no volume)")
 

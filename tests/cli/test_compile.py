@@ -16,6 +16,7 @@ from numba.extending import is_jitted
 import fastoracle_kernels
 from asv_benchmarks.first_run import README_EXAMPLE, SIDES, TOUR
 from fastoracle_kernels.base import caching
+from tests.depth import slow
 
 COMMAND = sys.executable, "-m", "fastoracle", "compile", "--processes", "2"
 
@@ -65,6 +66,7 @@ def called_by(function):
     return direct.union(*map(called_by, direct - {function}))
 
 
+@slow
 def test_it_misses_no_kernel(tmp_path):
     compiled = kernels_used(tmp_path / "compile", COMMAND)
     assert kernels_for_python() - {line.split()[0] for line in compiled} == set()

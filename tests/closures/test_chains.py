@@ -14,8 +14,9 @@ import fastoracle as fo
 from asv_benchmarks.shapes import thin_road
 from fastoracle._searching import overlay
 from tests.closures.methods import LAYOUTS, build
+from tests.depth import seeds
 from tests.link_cases import LinkCase, Row, random_links
-from tests.shapes import WEIGHTS, seeds
+from tests.shapes import WEIGHTS
 
 pytestmark = pytest.mark.filterwarnings("ignore:reverse. the link")
 

@@ -12,8 +12,9 @@ import fastoracle as fo
 from asv_benchmarks.shapes import thin_road
 from tests.brute import Case
 from tests.closures.methods import LAYOUTS, build
+from tests.depth import seeds
 from tests.link_cases import LinkCase, Row, random_links
-from tests.shapes import WEIGHTS, random_case, seeds
+from tests.shapes import WEIGHTS, random_case
 
 
 def assert_equal(found, expected, case):

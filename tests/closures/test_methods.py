@@ -1,7 +1,6 @@
 """Which method a scenario takes, how little it searches, and that it is right on real networks."""
 
 import math
-import os
 
 import numpy as np
 import pytest
@@ -15,6 +14,7 @@ from fastoracle._oracle import inner_solver
 from fastoracle._scenarios import methods
 from fastoracle._searching.plain import plain_searches
 from tests.closures.truth import distances_without
+from tests.depth import slow_case
 
 SIDE = 60
 CORNER = SIDE * SIDE - 1
@@ -158,12 +158,10 @@ def search_table(graph, tails, heads, lengths, source):
         ("networks/berlin-center_net.tntp.xz", {"weight": True, "directed": True}),
         ("studies/rnv_arcs.csv.gz", {"weight": "ms", "directed": True}),
         ("graphs/road/NY.gr.xz", {}),
-        ("graphs/road/FLA.gr.xz", {}),
+        slow_case("graphs/road/FLA.gr.xz", {}),
     ],
 )
 def test_real_roads(real_graphs, real_networks, real_studies, file, options):
-    if "FLA" in file and not os.environ.get("FASTORACLE_SLOW"):
-        pytest.skip("set FASTORACLE_SLOW=1 for the largest road networks")
     read = fo.read_graph(real_graphs.parent / file, **options)
     (u, v), weights = read.edges(), np.ones(read.n_edges) if read.weights is None else read.weights
     table = {"u": u, "v": v, "length": weights}

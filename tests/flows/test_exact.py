@@ -10,9 +10,9 @@ import pytest
 import fastoracle as fo
 from asv_benchmarks.shapes import thin_road
 from fastoracle._analyses.flows import rerouting
+from tests.depth import seeds
 from tests.flows.truth import assert_worst, both_ways, listed_flows, random_trips, without
 from tests.link_cases import Row, random_links
-from tests.shapes import seeds
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*has no route to begin with")
 each_rule = pytest.mark.parametrize("ties", ["routes", "ecmp"])

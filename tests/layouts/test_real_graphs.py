@@ -1,13 +1,12 @@
 """Sampled on-path failures on public graphs, after saving and loading, against scipy."""
 
-import os
-
 import numpy as np
 import pytest
 from scipy.sparse.csgraph import dijkstra
 
 import fastoracle as fo
 from fastoracle._cli import main
+from tests.depth import slow_case
 
 pytestmark = pytest.mark.filterwarnings("ignore::fastoracle.FastOracleWarning")
 
@@ -40,12 +39,9 @@ def assert_sampled_failures(oracle, count, zones=()):
     assert mattered >= count // 3
 
 
-def slow(*values):
-    skip = not os.environ.get("FASTORACLE_SLOW")
-    return pytest.param(*values, marks=pytest.mark.skipif(skip, reason="set FASTORACLE_SLOW=1"))
-
-
-@pytest.mark.parametrize(("name", "layout"), [("NY", "auto"), ("NY", "shared"), slow("NE", "auto")])
+@pytest.mark.parametrize(
+    ("name", "layout"), [("NY", "auto"), slow_case("NY", "shared"), slow_case("NE", "auto")]
+)
 def test_large_road_networks(real_graphs, tmp_path, name, layout):
     store, count = str(tmp_path / "oracle"), "2" if name == "NE" else "4"
     graph = str(real_graphs / "road" / f"{name}.gr.xz")
@@ -56,7 +52,13 @@ def test_large_road_networks(real_graphs, tmp_path, name, layout):
 
 @pytest.mark.parametrize(
     ("name", "count"),
-    [("luxembourg", 30), ("as-caida", 60), ("facebook_combined", 90), ("NY", 16), slow("FLA", 12)],
+    [
+        ("luxembourg", 30),
+        ("as-caida", 60),
+        ("facebook_combined", 90),
+        slow_case("NY", 16),
+        slow_case("FLA", 12),
+    ],
 )
 def test_any_pair(real_graphs, tmp_path, name, count):
     graph = fo.read_graph(min(real_graphs.glob(f"*/{name}*")), weight=False)

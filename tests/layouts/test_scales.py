@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import fastoracle as fo
+from tests.depth import seeds
 from tests.link_cases import random_links
-from tests.shapes import seeds
 
 
 @pytest.mark.parametrize("zones", [False, True])

@@ -38,7 +38,7 @@ def candidates(tables, row, t, depth):
 
 def test_each_case_alone_decides_some_queries():
     decided = Counter()
-    for seed, (case, sources) in enumerate(random_cases(100, size=40)):
+    for seed, (case, sources) in enumerate(random_cases(200, size=40)):
         oracle = fo.build(case.graph(), sources[:8], layout="shared", seed=seed)
         tables = oracle._solver.tables
         for row, s in enumerate(sources[:8]):

@@ -6,8 +6,8 @@ import pytest
 import fastoracle as fo
 from fastoracle._layouts.answerer import Answerer
 from fastoracle._querying import distance, rows
+from tests.depth import seeds
 from tests.link_cases import random_links
-from tests.shapes import seeds
 
 
 @pytest.fixture

@@ -12,8 +12,8 @@ import pytest
 import fastoracle as fo
 from fastoracle._base import memory
 from tests.closures import methods
+from tests.depth import seeds
 from tests.link_cases import Row, random_links
-from tests.shapes import seeds
 
 MODES = [("unit", False), ("ties", True), ("zeros", False), ("zeros", True), ("floats", True)]
 KINDS = [

@@ -15,7 +15,7 @@ from fastoracle._base import limits as _limits
 from fastoracle._inputs.coordinates import placed_vertices
 from fastoracle._inputs.lists import vertices_of
 from fastoracle._inputs.queries import read_queries
-from tests.shapes import seeds
+from tests.depth import seeds
 
 from .samples import NODES, SAMPLES, graphml
 from .test_saved_forms import FORMS, zipped

@@ -2,7 +2,6 @@
 
 import bz2
 import math
-import os
 import sys
 from pathlib import Path
 
@@ -17,6 +16,7 @@ import fastoracle as fo
 from asv_benchmarks.streets import osmnx_drive, write_xml
 from fastoracle._base import limits, memory
 from fastoracle._readers.formats import osm_rules
+from tests.depth import slow_case
 from tests.readers.meaning import arcs_of, search
 
 STEP = 111.319491  # metres between neighbours: node i lies i thousandths of a degree east
@@ -159,12 +159,12 @@ def test_without_the_extra(read, monkeypatch):
         read(extract(*WAYS))
 
 
-@pytest.mark.parametrize(("name", "n_barred", "n_one_way"), [("its-example", 0, 0), ("rnv", 96, 9)])
+@pytest.mark.parametrize(
+    ("name", "n_barred", "n_one_way"), [("its-example", 0, 0), slow_case("rnv", 96, 9)]
+)
 def test_against_osmnx(real_studies, tmp_path, name, n_barred, n_one_way):
     """OSMnx measures on a sphere, and heeds fewer access tags. Nothing else differs."""
     pytest.importorskip("osmnx")
-    if n_barred and not os.environ.get("FASTORACLE_SLOW"):
-        pytest.skip("OSMnx takes long over this extract: set FASTORACLE_SLOW=1")
     path = real_studies / f"{name}.osm.pbf"
     graph = fo.read_graph(path, weight=True, directed=True, parallel="keep")
     theirs = osmnx_drive(write_xml(path, tmp_path / "drive.osm"), simplify=False)

@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 import fastoracle as fo
-from tests.shapes import seeds
+from tests.depth import seeds
 from tests.spatial.test_snapping import BARE, ROAD, STOPS, layer, road_through, scattered
 
 ON_FIRST = shapely.box(10.7005, 59.9995, 10.7015, 60.0005)

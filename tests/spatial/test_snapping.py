@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 import fastoracle as fo
-from tests.shapes import seeds
+from tests.depth import seeds
 
 GEOD = pyproj.Geod(ellps="WGS84")
 # The middle, the radius in metres, and the systems of the graph and of the points.

@@ -8,8 +8,8 @@ import pytest
 import fastoracle as fo
 from fastoracle._graphs.graph import inner_graph
 from fastoracle._scenarios.files import read_scenarios
+from tests.depth import seeds
 from tests.readers.meaning import arcs_of, shortest
-from tests.shapes import seeds
 
 from .network import ROADS, scenarios
 
