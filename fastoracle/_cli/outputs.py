@@ -22,7 +22,7 @@ def is_for_a_person(output: str | None) -> bool:
     return output is None and sys.stdout.isatty()
 
 
-def question_name(output: str | None) -> None:
+def warn_of_misleading_suffix(output: str | None) -> None:
     """Any name is taken for a plain table, but some promise another format."""
     if Path(output or "").suffix.lower() in _NOT_TEXT:
         warn(f"{show(output)} gets CSV; see --help for the formats that this command writes")

@@ -13,7 +13,7 @@ from .._writers.results import check_export, needs_shapes
 from . import inputs, trips
 from .cases import Case, cases_of
 from .messages import tell
-from .outputs import is_for_a_person, question_name, write_table
+from .outputs import is_for_a_person, warn_of_misleading_suffix, write_table
 
 
 def run(options: Namespace) -> None:
@@ -21,7 +21,7 @@ def run(options: Namespace) -> None:
     if is_for_a_map := needs_shapes(options.output):
         check_export(oracle.graph, options.output, [options.closures])
     else:
-        question_name(options.output)
+        warn_of_misleading_suffix(options.output)
     s, t = inputs.stored_trip(oracle, options)
     cases = cases_of(oracle, options)
     routes = [(case, case.path(s, t)) for case in cases]

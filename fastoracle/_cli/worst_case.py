@@ -7,11 +7,11 @@ import pyarrow as pa
 from .._adapters import query_files
 from . import inputs, trips
 from .cases import cases_of
-from .outputs import question_name, write_table
+from .outputs import warn_of_misleading_suffix, write_table
 
 
 def run(options: Namespace) -> None:
-    question_name(options.output)
+    warn_of_misleading_suffix(options.output)
     is_one_trip, oracle = trips.is_one_trip(options), inputs.open_oracle(options)
     if not is_one_trip:
         file = trips.trip_file(cases_of(oracle, options), options)

@@ -74,7 +74,7 @@ class Closures:
         table = self.table
         at = table.choose(roles.SCENARIO, "the scenario", self._taken)
         if at is None:
-            self._question_groups()
+            self._warn_of_unnamed_scenarios()
         return None if at is None else scenario_names(table, at)
 
     def counted_rows(self) -> Array:
@@ -130,7 +130,7 @@ class Closures:
         nothing = indices(len(rows), NONE)
         return rows, Failures(nothing, nothing, nothing, links.astype(Index))
 
-    def _question_groups(self) -> None:
+    def _warn_of_unnamed_scenarios(self) -> None:
         """Tell of a column that may set scenarios apart: by its name, or by standing first."""
         table, names = self.table, self.table.names
         first = [0] if 0 not in self._taken and (self._columns.at or self._further) else []

@@ -97,11 +97,11 @@ def named_in(table: Table, labels: Labels, role: roles.Role) -> Array:
     if at is None and (at := label_column(table, role, labels)) is None and not is_alone:
         raise table.lacks("a column 'vertex', or points")
     if at in candidates(table.names, roles.COUNTER):
-        _question_counter(table, at or 0, labels, role)
+        _warn_of_row_counter(table, at or 0, labels, role)
     return find_all(label_cells(table, at or 0, labels), labels, table.place)
 
 
-def _question_counter(table: Table, at: int, labels: Labels, role: roles.Role) -> None:
+def _warn_of_row_counter(table: Table, at: int, labels: Labels, role: roles.Role) -> None:
     """Ids that only count the rows are vertices by chance, if another column holds some too."""
     told = {at, *candidates(table.names, role), *(axis_positions(table.names) or ())}
     rivals = (other for other in range(table.width) if other not in told)

@@ -105,7 +105,7 @@ def _columns(table: Table, graph: InnerGraph) -> tuple[tuple[int, int], FailureC
         failing.at |= _doubtful_link(table, graph, trip)
     if not failing.at and (x := position(names, "x")) is not None:
         failing.at["vertex"] = x  # as the literature calls the vertex that fails
-    _question_the_rest(table, graph, trip, failing)
+    _warn_of_unused_columns(table, graph, trip, failing)
     return trip, failing
 
 
@@ -122,7 +122,7 @@ def _doubtful_link(table: Table, graph: InnerGraph, trip: tuple[int, int]) -> di
     return {"link": at}
 
 
-def _question_the_rest(
+def _warn_of_unused_columns(
     table: Table, graph: InnerGraph, trip: tuple[int, int], failing: FailureColumns
 ) -> None:
     names, taken = table.names, {*trip, *failing.at.values()}

@@ -117,11 +117,16 @@ def failure_operands(
         return VERTEX, [Operand.of(graph, "avoid_vertex", avoid_vertex)]
     if avoid_edge is None:
         return NOTHING, []
-    if not isinstance(avoid_edge, tuple):
-        return EDGE, _split_pairs(graph, avoid_edge)
-    if len(avoid_edge) != 2:
-        raise InputError(f"avoid_edge is a tuple (u, v), not one of {len(avoid_edge)} item(s)")
-    return EDGE, [Operand.of(graph, "avoid_edge", end) for end in avoid_edge]
+    return EDGE, edge_operands(graph, "avoid_edge", avoid_edge)
+
+
+def edge_operands(graph: InnerGraph, name: str, edges: Any) -> list[Operand]:
+    """Return the two ends of a tuple `(u, v)`, or of rows of pairs."""
+    if not isinstance(edges, tuple):
+        return _split_pairs(graph, name, edges)
+    if len(edges) != 2:
+        raise InputError(f"{name} is a tuple (u, v), not one of {len(edges)} item(s)")
+    return [Operand.of(graph, name, end) for end in edges]
 
 
 def one_ordinal(solver: AnyAnswerer, s: Any) -> int:
@@ -170,10 +175,10 @@ def _is_column_of_tuples(values: Any) -> bool:
     return is_column and isinstance(next(iter(values), None), tuple)
 
 
-def _split_pairs(graph: InnerGraph, pairs: Any) -> list[Operand]:
+def _split_pairs(graph: InnerGraph, name: str, pairs: Any) -> list[Operand]:
     tuples = graph.labels.has_tuples
     if getattr(pairs, "nlevels", 0) == 2 and not tuples:  # a pandas MultiIndex
-        return [Operand.of(graph, "avoid_edge", pairs.get_level_values(at)) for at in (0, 1)]
+        return [Operand.of(graph, name, pairs.get_level_values(at)) for at in (0, 1)]
     if _is_column_of_tuples(pairs):
         pairs = list(pairs)
     if tuples and isinstance(pairs, Sequence | Set | Iterator) and not isinstance(pairs, str):
@@ -181,13 +186,13 @@ def _split_pairs(graph: InnerGraph, pairs: Any) -> list[Operand]:
         if not all(graph.labels.is_one_label(end) for end in pairs):  # so its tuples are pairs
             pairs = [list(pair) if isinstance(pair, tuple) else pair for pair in pairs]
     if type(pairs) is np.ndarray and pairs.shape[-1:] == (2,) and not all(pairs.strides):
-        return [Operand.of(graph, "avoid_edge", pairs[..., side]) for side in (0, 1)]
-    column, shape = as_column(pairs, lambda at: f"avoid_edge, row {at // 2}", tuples=tuples)
+        return [Operand.of(graph, name, pairs[..., side]) for side in (0, 1)]
+    column, shape = as_column(pairs, lambda at: f"{name}, row {at // 2}", tuples=tuples)
     shape = (0, 2) if shape == (0,) else shape
     if shape[-1:] != (2,):
-        raise InputError(f"avoid_edge is a tuple (u, v) or rows of pairs, not the shape {shape}")
+        raise InputError(f"{name} is a tuple (u, v) or rows of pairs, not the shape {shape}")
     if isinstance(column, np.ndarray):
         ends = [column[side::2] for side in (0, 1)]
     else:
         ends = [column.take(to_arrow(np.arange(side, len(column), 2))) for side in (0, 1)]
-    return [Operand(graph, "avoid_edge", end, shape[:-1]) for end in ends]
+    return [Operand(graph, name, end, shape[:-1]) for end in ends]

@@ -18,7 +18,7 @@ from .._inputs.lists import edges_of, is_tabular, links_of, listed, vertices_of
 from .._inputs.vertices import find_all, label_cells
 from .._labels import Labels, Place, row_of
 from .._querying.broadcast import common_shape
-from .._querying.validation import failure_operands, not_an_edge, place_in
+from .._querying.validation import edge_operands, not_an_edge, place_in
 from .._tabular import roles
 from .._tabular.ends import named_ends
 from .._tabular.names import candidates, fold, pair_position, weight_position
@@ -51,14 +51,14 @@ def with_weights(view: ScenarioSolver, weights: Any, reverse: Any) -> Changes:
     if links is None:
         changes = changes.with_all_weights(graph, forward)
     else:
-        _question_idle(view, links, forward, "weights")
+        _warn_of_idle_weights(view, links, forward, "weights")
         changes = changes.with_weights(graph, links, forward)
     if backward is None:
         return changes
     if back_links is None:
         back_links = np.arange(len(backward), dtype=Index)
     else:
-        _question_idle(view, back_links, backward, "reverse")
+        _warn_of_idle_weights(view, back_links, backward, "reverse")
     return changes.with_weights(graph, back_links, np.full(len(backward), np.nan), backward)
 
 
@@ -118,7 +118,7 @@ def _lengths(view: ScenarioSolver, given: Any, size: int, complain: Complaint) -
     return checked_lengths(numbers, size, is_open, view.graph.n_vertices, complain)
 
 
-def _question_idle(view: ScenarioSolver, links: Array, lengths: Array, name: str) -> None:
+def _warn_of_idle_weights(view: ScenarioSolver, links: Array, lengths: Array, name: str) -> None:
     """A weight opens no direction that the input does not have."""
     rows = view.graph.links
     links = links[(lengths < np.inf) & (links < len(rows))]
@@ -209,7 +209,9 @@ def _edges(view: ScenarioSolver, edges: Any) -> tuple[Array, Array]:
     elif is_tabular(edges, graph.labels) and (ends := edges_of(graph, edges, "edges")):
         (u, v), shape = ends, ends[0].shape
     else:
-        u, v, shape = _any_edges(view, edges)
+        sides = edge_operands(graph, "edges", edges)
+        shape = common_shape(sides)
+        u, v = (np.broadcast_to(x.vertices().reshape(x.held), shape).flatten() for x in sides)
     if _edge_test(graph)(u, v) >= 0 and (bad := view.first_non_edge(u, v)) >= 0:
         raise not_an_edge(graph, place_in("edges", shape)(bad), u[bad], v[bad])
     return u, v
@@ -218,17 +220,6 @@ def _edges(view: ScenarioSolver, edges: Any) -> tuple[Array, Array]:
 @per_object
 def _edge_test(graph: InnerGraph) -> Callable[[Array, Array], int]:
     return bound(first_non_edge, graph.csr, example=(frozen(_NOTHING),) * 2)
-
-
-def _any_edges(view: ScenarioSolver, edges: Any) -> tuple[Array, Array, tuple[int, ...]]:
-    """Read whatever `avoid_edge` takes, under this argument's own name."""
-    try:
-        _, ends = failure_operands(view, edges, None)
-        shape = common_shape(ends)
-        u, v = (np.broadcast_to(x.vertices().reshape(x.held), shape).flatten() for x in ends)
-    except (InputError, InputTypeError) as error:
-        raise type(error)(str(error).replace("avoid_edge", "edges")) from None
-    return u, v, shape
 
 
 def _is_two_columns(labels: Labels, edges: tuple[Any, ...]) -> bool:

@@ -53,7 +53,7 @@ def snap(graph: InnerGraph, points: Points, threads: int = 1) -> tuple[Array, Ar
     if crs is None or index.degrees is None:
         gaps, items = _query(index, points.on(positions) * _unit(positions), threads)
         far = 2 * index.long_link or np.inf
-        _question_flat_map(index, positions, points)
+        _warn_of_flat_map(index, positions, points)
     else:
         degrees = in_degrees(points.xy, crs, points.where, points.place)
         gaps, items = _query(index, _in_space(degrees), threads)
@@ -156,7 +156,7 @@ def _refuse_wrong_system(index: _Index, points: Points, crs: str, least: float, 
     )
 
 
-def _question_flat_map(index: _Index, positions: Positions, points: Points) -> None:
+def _warn_of_flat_map(index: _Index, positions: Positions, points: Points) -> None:
     """Without a system, degrees are taken for a plane, which stretches east and west."""
     low, high = index.tree.mins, index.tree.maxes
     middle = abs(low + high) / 2

@@ -95,7 +95,7 @@ class Geometry:
         lines = self.lines()
         import shapely
 
-        self.question_unit("lengths are")
+        self.warn_of_unknown_unit("lengths are")
         if self._unit:
             return np.asarray(shapely.length(lines) * self._unit)
         parts = Polylines.of(lines)
@@ -118,7 +118,7 @@ class Geometry:
         """Place points in a plane or in space, so that short distances are metres on the ground."""
         return points * self._unit if self._unit else geocentric(points, self._system)
 
-    def question_unit(self, subject: str) -> None:
+    def warn_of_unknown_unit(self, subject: str) -> None:
         if self.crs is None:
             warn(
                 f"column {show(self.name)} has no coordinate system, so {subject} in the units "

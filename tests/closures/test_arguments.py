@@ -138,3 +138,9 @@ def test_a_scenario_stands_for_its_graph(oracle):
     assert fo.detours(view)["detour"].to_pylist()[:2] == [7, 6]
     assert fo.impact(view, sources=["a"])["total_increase"].to_pylist() == [8, 2, 0, 0]
     assert fo.flows(view, demand=[("a", "c", 1)])["forward"].to_pylist() == [1, 1, 0, 0]
+
+
+def test_an_error_names_the_argument_and_leaves_the_label_as_it_is():
+    oracle = fo.build([("a", "b"), ("b", "c")])
+    with pytest.raises(fo.NotFoundError, match=r"^edges.*'avoid_edge' is not"):
+        oracle.without(edges=[["a", "avoid_edge"]])

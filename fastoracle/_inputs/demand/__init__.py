@@ -46,7 +46,7 @@ class Demand(NamedTuple):
             return found
         if pair is None and table.geometry is not None:
             raise table.lacks("origin, destination and volume", " (places go with nearest=)")
-        long_table.question_pair(table, pair)
+        long_table.warn_of_unused_pair(table, pair)
         ends, volumes = long_table.read(table, pair, 2)
         origins, destinations = (zones.in_column(table, at) for at in ends)
         zones.warn_if_unsure(origins, destinations)

@@ -40,7 +40,7 @@ def named_pair(names: Sequence[Any]) -> tuple[int, int] | None:
     return trip_ends(names) or named_ends(names)
 
 
-def question_pair(table: Table, pair: tuple[int, int] | None) -> None:
+def warn_of_unused_pair(table: Table, pair: tuple[int, int] | None) -> None:
     if pair and (other := trip_ends(table.names, pair)):
         used, unused = ([table.names[at] for at in ends] for ends in (pair, other))
         advice = "remove the columns that are not meant"
@@ -103,7 +103,7 @@ def _unnamed_volumes(table: Table, ends: Sequence[int]) -> list[int]:
 
 
 def volumes_in(table: Table, at: int) -> Array:
-    question_points(table, table.column(at))
+    warn_of_thousands_marks(table, table.column(at))
     return checked_volumes(table.numbers(at, "volume"), table.complaint("volume"))
 
 
@@ -117,7 +117,7 @@ def checked_volumes(numbers: Array, complain: Complaint) -> Array:
     return numbers
 
 
-def question_points(table: Table, volumes: Column) -> None:
+def warn_of_thousands_marks(table: Table, volumes: Column) -> None:
     """Warn of 1.400 for 1400, as spreadsheets write it where the comma marks decimals."""
     if table.delimiter not in (";", "\t") or not is_text(volumes):
         return

@@ -16,7 +16,7 @@ from ..._labels.columns import to_list, to_objects
 from ..._tabular.table import Table
 from ..vertices import unguard_labels
 from ..zones import Zones
-from .long_table import checked_volumes, question_points
+from .long_table import checked_volumes, warn_of_thousands_marks
 
 _Triples = tuple[Array, Array, Array]
 
@@ -140,7 +140,7 @@ def _entries(
 
     if not table.is_typed:  # all cells together tell what a comma means
         columns = [concatenate(columns)]
-        question_points(table, columns[0])
+        warn_of_thousands_marks(table, columns[0])
     volumes = np.concatenate([numbers(at, column) for at, column in enumerate(columns)])
     volumes[np.isnan(volumes) & np.equal.outer(destinations, origins).ravel()] = 0
     filled = np.flatnonzero(checked_volumes(volumes, complain))

@@ -25,10 +25,10 @@ from ..._tabular.text_table import TextTable
 from ..link_table.assembly import read_table
 from ..options import Options
 from .edge_list_checks import (
-    question_labels,
-    question_shape,
     refuse_other_shapes,
     refuse_second_header,
+    warn_of_odd_labels,
+    warn_of_odd_shape,
 )
 from .konect import with_copies, with_events
 from .snap_header import number_ends, read_preamble
@@ -95,8 +95,8 @@ class _EdgeTable(TextTable):
         refuse_second_header(dialect, (ends[0], ends[1]), u, v, cast(Array, self.lines))
         labels, (tails, heads) = number_ends([u, v], preamble, self.place)
         if not self.names and not self._options.columns:
-            question_shape(dialect, EdgeList(labels, tails, heads, self.place))
-        question_labels(dialect, labels)
+            warn_of_odd_shape(dialect, EdgeList(labels, tails, heads, self.place))
+        warn_of_odd_labels(dialect, labels)
         return labels, [tails, heads]
 
 

@@ -58,7 +58,7 @@ def refuse_second_header(
             raise dialect.file.error(lines[again.argmax()], "the header appears again")
 
 
-def question_shape(dialect: Dialect, edges: EdgeList) -> None:
+def warn_of_odd_shape(dialect: Dialect, edges: EdgeList) -> None:
     """Warn of a table without a header that may have one after all, or may be something else."""
     first, rows = dialect.sample[0], [line.cells for line in dialect.sample]
     confirm = "columns=(0, 1) confirms that every line is an edge"
@@ -86,7 +86,7 @@ def question_shape(dialect: Dialect, edges: EdgeList) -> None:
     dialect.file.warn_once("shape", first.number, doubt)
 
 
-def question_labels(dialect: Dialect, labels: Labels) -> None:
+def warn_of_odd_labels(dialect: Dialect, labels: Labels) -> None:
     """Warn of a label that may stand for none, or of two that look the same on a screen."""
     if not isinstance(labels, TextLabels):
         return

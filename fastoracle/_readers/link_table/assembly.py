@@ -22,8 +22,8 @@ from .candidates import Roles
 from .codes import read_circuits, read_closed
 from .conventions import GRID_ENDS
 from .directions import with_directions, with_keys, with_streets
-from .ends import choose_ends, choose_weight, find, last_resort, question_third_end
-from .link_ids import are_keys, question_pieces, read_ids, whole_numbers
+from .ends import choose_ends, choose_weight, find, last_resort, warn_of_third_end
+from .link_ids import are_keys, read_ids, warn_of_renumbered_pieces, whole_numbers
 from .shapes import ends_by_shapes
 
 
@@ -68,7 +68,7 @@ def _from_ends(ends: tuple[int, int], roles: Roles) -> EdgeList:
     labels, (tails, heads) = table.number_ends(ends)
     names = ColumnNames(*(str(table.names[at]) for at in ends)) if table.names else ColumnNames()
     if has_more and options.columns is None:
-        question_third_end(table, ends)
+        warn_of_third_end(table, ends)
     arcs = True if core(names.u) == "init" else table.arcs  # a TNTP network in another format
     edges = EdgeList(labels, tails, heads, table.place, arcs=arcs, names=names)
     if not table.names and weight is not None and not options.weighted:
@@ -89,7 +89,7 @@ def _from_lines(lines: Lines, roles: Roles) -> EdgeList:
     edges = _described(edges, roles, weight)
     if pieces is None:
         return _with_columns(_with_crescents(_with_ids(edges, roles), table), roles)
-    question_pieces(roles)
+    warn_of_renumbered_pieces(roles)
     edges = _with_columns(_with_crescents(edges, table), roles)
     return pieces.cut(edges, [str(table.names[at]) for at in roles.used.get("weight", ())])
 
@@ -137,7 +137,7 @@ def _weighted(
         raise options.no_weights(table.where, table.names)
     unit = "metres" if geometry.crs else "that of the coordinates, which have no coordinate system"
     if roles.pieces:
-        geometry.question_unit("lengths are")
+        geometry.warn_of_unknown_unit("lengths are")
     metres = roles.pieces.metres if roles.pieces else geometry.metres()
     return replace(edges, weights=metres).noting(weight="the lines' lengths", unit=unit)
 

@@ -53,15 +53,15 @@ def read_closed(roles: Roles, is_grid: bool) -> Array | None:
         if (directions := _decoded(roles, "in_service", at, is_grid, doubts)) is not None:
             roles.use("service", at)
             closed.append(directions == Direction.CLOSED)
-            _question_share(roles, at, closed[-1])
+            _warn_of_mass_outage(roles, at, closed[-1])
     if not closed and (doubts := doubts + _lookalike_doubts(roles, "in_service", is_grid)):
         warn(doubts[0])
     if not closed and "in_service" not in roles.options.roles:
-        _question_modes(roles)
+        _warn_of_ignored_modes(roles)
     return np.any(closed, axis=0) if closed else None
 
 
-def _question_share(roles: Roles, at: int, closed: Array) -> None:
+def _warn_of_mass_outage(roles: Roles, at: int, closed: Array) -> None:
     """A guess that takes out most of a network has probably read its codes the wrong way round."""
     if "in_service" not in roles.named and closed.mean() > 0.5:
         table, name = roles.table, show(roles.table.name_of(at))
@@ -73,7 +73,7 @@ def _question_share(roles: Roles, at: int, closed: Array) -> None:
         )
 
 
-def _question_modes(roles: Roles) -> None:
+def _warn_of_ignored_modes(roles: Roles) -> None:
     for at in map(roles.at, MODES):
         if at is not None and len(set(roles.table.words(at)[0])) > 1:
             warn(

@@ -24,7 +24,7 @@ _FEW_VERTICES = 10  # among which connectivity proves little
 _UNMISTAKABLE = "directed", "isdirected", "type"
 
 
-def question_coded(edges: EdgeList, roles: Roles, coded: Coded) -> Coded:
+def check_directions(edges: EdgeList, roles: Roles, coded: Coded) -> Coded:
     """Check a column of directions that no option has named. Return the better reading."""
     table, name = roles.table, roles.table.name_of(coded.at)
     if "direction" in roles.named or fold(name) in _UNMISTAKABLE:
@@ -40,7 +40,7 @@ def question_coded(edges: EdgeList, roles: Roles, coded: Coded) -> Coded:
     return coded
 
 
-def question_uncoded(edges: EdgeList, roles: Roles, weight: int | None) -> None:
+def warn_of_missing_directions(edges: EdgeList, roles: Roles, weight: int | None) -> None:
     """Check a table whose rows are all one-way for want of a column that says otherwise."""
     table, options = roles.table, roles.options
     if not options.directed or edges.arcs is not None or "direction" in options.roles:

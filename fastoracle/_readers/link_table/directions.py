@@ -17,7 +17,7 @@ from ..._inputs.vertices import find_some
 from ..._tabular.names import fold, weight_position
 from .candidates import Roles
 from .codes import Coded, read_directions
-from .connectivity import question_coded, question_uncoded
+from .connectivity import check_directions, warn_of_missing_directions
 
 
 def with_directions(
@@ -45,9 +45,9 @@ def with_directions(
     coded = None if is_settled and "direction" not in roles.named else read_directions(roles)
     if coded is None:
         if directions is None and edges.directions is None:
-            question_uncoded(edges, roles, weight)
+            warn_of_missing_directions(edges, roles, weight)
         return edges if directions is None else replace(edges, directions=directions)
-    edges = _by_directions(edges, roles, question_coded(edges, roles, coded), weight)
+    edges = _by_directions(edges, roles, check_directions(edges, roles, coded), weight)
     if directions is None or edges.directions is None:
         return edges
     if back is not None and not is_settled and (lost := edges.directions & ~directions > 0).any():

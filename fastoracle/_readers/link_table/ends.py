@@ -37,7 +37,7 @@ def choose_ends(table: Table, options: Options, taken: Collection[int]) -> tuple
     return ends[0], ends[1]
 
 
-def question_third_end(table: Table, ends: tuple[int, int]) -> None:
+def warn_of_third_end(table: Table, ends: tuple[int, int]) -> None:
     """A transformer with three windings, or a PyPSA link with a `bus2`, joins three vertices."""
     folded = [fold(name) for name in table.names]
     second = folded[ends[1]]

@@ -41,13 +41,13 @@ def read_ids(roles: Roles) -> tuple[int, Labels] | None:
         advice = "link_id= names another column, and False takes the numbers"
         warn(f"{doubt}, so links are known by {known_by} ({advice})")
     elif found is None and roles.options.roles.get("link_id") is not False:
-        _question_numbers(roles)
+        _warn_of_unused_ids(roles)
     if found and "link_id" not in roles.named:
-        _question_total(table, *found)
+        _warn_of_total_row(table, *found)
     return found
 
 
-def question_pieces(roles: Roles) -> None:
+def warn_of_renumbered_pieces(roles: Roles) -> None:
     """Pieces are numbered from 0, which a user of the rows' ids might not expect."""
     table = roles.table
     for at in roles.usual("link_id")[:1]:
@@ -61,7 +61,7 @@ def question_pieces(roles: Roles) -> None:
             )
 
 
-def _question_numbers(roles: Roles) -> None:
+def _warn_of_unused_ids(roles: Roles) -> None:
     """Warn of numbers that look like ids, since each would name another row than its own."""
     table = roles.table
     usual = [at for at in roles.usual("link_id") if fold(table.names[at]) not in NAMES]
@@ -84,7 +84,7 @@ def _question_numbers(roles: Roles) -> None:
             return
 
 
-def _question_total(table: Table, at: int, ids: Labels) -> None:
+def _warn_of_total_row(table: Table, at: int, ids: Labels) -> None:
     """A spreadsheet's last row may add up all columns, those of the ends included."""
     if len(ids) and _TOTAL.fullmatch(last := str(ids.label(len(ids) - 1))):
         advice = f"remove it if it is a sum; link_id={show(table.name_of(at))} says it is not"

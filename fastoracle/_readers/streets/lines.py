@@ -48,7 +48,7 @@ def join_lines(table: Table, geometry: Geometry, options: Options) -> Lines:
     junctions = Junctions(geometry, is_end, _levels(lines, *levels.values()) if levels else None)
     vertex = junctions.vertex
     if options.tolerance:
-        geometry.question_unit("tolerance= is")
+        geometry.warn_of_unknown_unit("tolerance= is")
         gaps = junctions.gaps(options.tolerance, inner=bool(options.split))
         vertex = components(junctions.n_vertices, gaps.end, gaps.other)[vertex]
     is_junction = is_end | junctions.is_shared(vertex) if options.split else is_end
@@ -66,9 +66,9 @@ def join_lines(table: Table, geometry: Geometry, options: Options) -> Lines:
         cut, starts, stops = lines.cut(is_junction)
         pieces = Pieces.of(geometry, cut, number[starts], number[stops])
     else:
-        _question_parts(geometry)
+        _warn_of_loose_parts(geometry)
     sizes = component_sizes(len(coordinates), number[starts], number[stops])
-    _question_junctions(table.where, sizes, _missed(junctions, geometry, vertex, options))
+    _warn_of_missed_junctions(table.where, sizes, _missed(junctions, geometry, vertex, options))
     return Lines(_without_missing(edges, geometry), geometry, pieces, tuple(levels))
 
 
@@ -114,7 +114,7 @@ def _note(table: Table, options: Options, levels: tuple[int, ...], junctions: Ju
     return ", ".join(parts)
 
 
-def _question_parts(geometry: Geometry) -> None:
+def _warn_of_loose_parts(geometry: Geometry) -> None:
     if len(split := np.flatnonzero(np.bincount(geometry.polylines.row) > 1)):
         warn(
             f"{len(split):,} line(s) have parts that do not join end to end, the first at "
@@ -163,7 +163,7 @@ def _suspect_gaps(junctions: Junctions, geometry: Geometry, *, inner: bool) -> G
     return Gaps(*(column[once] for column in gaps))
 
 
-def _question_junctions(where: str, sizes: Array, missed: _Missed) -> None:
+def _warn_of_missed_junctions(where: str, sizes: Array, missed: _Missed) -> None:
     facts, advice = [], []
     if len(sizes) > 1:
         facts.append(
