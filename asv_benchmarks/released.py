@@ -1,7 +1,7 @@
 """Our time over that of the last release, which is taken from the project's history.
 
 A shared machine changes its speed by the minute, more than most changes to the code do. So both
-sides run within one benchmark: warm work takes turns, and cold starts share one core.
+sides run within one benchmark, and on one core: warm work takes turns, and cold starts share it.
 """
 
 import io
@@ -23,7 +23,7 @@ from .workloads import WORKLOADS
 RELEASE = "4e17bf0"
 
 _PROJECT = Path(__file__).resolve().parents[1]
-_ROUNDS, _ENOUGH_SECONDS = 40, 10
+_ROUNDS, _ENOUGH_SECONDS = 40, 15
 _COLD = {
     "readme": ["-c", README_EXAMPLE],
     "demo": ["-m", "fastoracle", "demo"],
@@ -45,6 +45,12 @@ class AgainstRelease:
         shutil.copytree(_PROJECT / __package__, shared / __package__)
         return [str(shared), os.pathsep.join(map(str, (shared, release)))]
 
+    def setup(self, *_: Any) -> None:
+        if not hasattr(os, "sched_setaffinity"):
+            raise NotImplementedError("the two sides cannot be held to one core")
+        if not QUICK:
+            os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
+
     @unit("times the release's time")
     def track_warm(self, paths: list[str], workload: str) -> float:
         with ExitStack() as stack:
@@ -65,9 +71,6 @@ class AgainstRelease:
     @unit("times the release's CPU time")
     def track_cold(self, paths: list[str], program: str) -> float:
         """We start again for as long as the release runs, so that neither has the core alone."""
-        if not hasattr(os, "sched_setaffinity"):
-            raise NotImplementedError("the two sides cannot be held to one core")
-        os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
         with ExitStack() as stack:
 
             def start(path: str) -> int:

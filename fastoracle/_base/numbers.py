@@ -22,11 +22,12 @@ NUMBER = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
 _DECIMAL_COMMA = r"^[-+]?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?$"
 _THOUSANDS_COMMA = r"^[-+]?[1-9][0-9]{0,2},[0-9]{3}$"
 _GROUPED = r"^[-+]?[0-9]{1,3}([.,'\x{2019}\pZ][0-9]{3})+([.,][0-9]+)?$"
+_NUMBER = re.compile(NUMBER)
 _UNGROUP = "save it without separators and with a decimal point"
 
 
 def is_number(cell: str) -> bool:
-    return re.match(NUMBER, cell) is not None
+    return _NUMBER.match(cell) is not None
 
 
 def is_count(cell: str) -> bool:

@@ -33,7 +33,8 @@ _SORTED_FROM, _SORTED_AT_ONCE = 1 << 13, 1 << 20  # queries
 def distance(solver: AnyAnswerer, s: Any, t: Any, avoid: Avoided, threads: Any) -> Any:
     """Return a float for single labels, and otherwise an array."""
     if threads is None or (type(threads) is int and threads > 0):
-        if (one := _answer_plain(solver, s, t, *avoid)) == one:  # not NaN
+        edge, vertex, link = avoid
+        if (one := _answer_plain(solver, s, t, edge, vertex, link)) == one:  # not NaN
             return one
         if (few := _answer_few(solver, s, t, *avoid)) is not None:
             return few
@@ -65,10 +66,13 @@ def _answer_plain(solver: AnyAnswerer, s: Any, t: Any, edge: Any, vertex: Any, l
         kind, u, v = VERTEX, vertex, vertex
     else:
         return np.nan
-    if not (type(s) in plain and type(t) in plain and type(u) in plain and type(v) in plain):
-        return np.nan
+    if not type(s) is type(t) is type(u) is type(v) is int:
+        try:
+            s, t, u, v = plain[type(s)](s), plain[type(t)](t), plain[type(u)](u), plain[type(v)](v)
+        except KeyError:
+            return np.nan
     find = solver.graph.labels.find_one
-    ordinal, t = solver.ordinals.find_one(find(plain[type(s)](s))), find(plain[type(t)](t))
+    ordinal, t = solver.ordinals.find_one(find(s)), find(t)
     if ordinal is None or t is None:
         return np.nan
     if link is not None:
@@ -76,7 +80,7 @@ def _answer_plain(solver: AnyAnswerer, s: Any, t: Any, edge: Any, vertex: Any, l
             return np.nan
         link = solver.link_labels.find_one(plain[type(link)](link))
         return np.nan if link is None else links.link_distance(solver, ordinal, t, link)
-    u, v = (t, t) if kind == NOTHING else (find(plain[type(u)](u)), find(plain[type(v)](v)))
+    u, v = (t, t) if kind == NOTHING else (find(u), find(v))
     return np.nan if u is None or v is None else solver.answer_one(ordinal, t, kind, u, v)
 
 

@@ -110,17 +110,18 @@ class _Spool:
         sink = pa.BufferOutputStream()
         with pa.ipc.new_stream(sink, table.schema) as stream:
             stream.write_table(table)
-        self._sizes.append((self._file.write(queries.tobytes()), self._file.write(sink.getvalue())))
+        write = self._file.write
+        self._sizes.append((write(queries.view(np.uint8).data), write(sink.getvalue())))
 
     def editing(self) -> Iterator[Array]:
         """Yield the queries of each batch, and store whatever is changed in them."""
         start = 0
         for size, table_size in self._sizes:
             self._file.seek(start)
-            queries = np.frombuffer(self._file.read(size), QUERY).copy()
+            queries = np.frombuffer(bytearray(self._file.read(size)), QUERY)
             yield queries
             self._file.seek(start)
-            self._file.write(queries.tobytes())
+            self._file.write(queries.view(np.uint8).data)
             start += size + table_size
 
     def batches(self) -> Iterator[tuple[Array, pa.Table]]:
@@ -153,7 +154,8 @@ def _answer(spool: _Spool, threads: int, page: Solver) -> None:
 
 def _lower(page: Solver, queries: Array) -> None:
     for kind in np.flatnonzero(np.bincount(queries["kind"])).tolist():
-        rows = np.flatnonzero(queries["kind"] == kind)
+        chosen = queries["kind"] == kind
+        rows = slice(None) if chosen.all() else np.flatnonzero(chosen)
         source, target, u, v, least = (
             queries[name][rows] for name in ("source", "target", "u", "v", "distance")
         )

@@ -130,11 +130,21 @@ def edge_operands(graph: InnerGraph, name: str, edges: Any) -> list[Operand]:
 
 
 def one_ordinal(solver: AnyAnswerer, s: Any) -> int:
+    found = solver.ordinals.find_one(_known(solver.graph, s))
+    if found is not None:
+        return found
     return int(Operand.of(solver.graph, "s", s).single().ordinals(solver)[0])
 
 
 def one_target(solver: AnyAnswerer, t: Any) -> int:
+    if (found := _known(solver.graph, t)) is not None:
+        return found
     return int(Operand.of(solver.graph, "t", t).single().vertices()[0])
+
+
+def _known(graph: InnerGraph, label: Any) -> int | None:
+    """Find a built-in label without the work on arrays."""
+    return graph.labels.find_one(label) if type(label) in (int, str) else None
 
 
 def one_failure(

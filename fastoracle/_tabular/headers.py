@@ -12,9 +12,8 @@ from fastoracle_kernels.text.tokens import PLAIN
 
 from .._base.numbers import is_number
 from .names import weight_position
-from .text import BLANKS, Line, TextFile
+from .text import BLANKS, LINE_END, Line, TextFile
 
-_LINE_END = re.compile(rb"\r\n?|\n")
 # R's write.table quotes the header and the row numbers, and gives those no name.
 _R_HEADER, _R_ROW = re.compile(rb'".*"$'), re.compile(rb'"1"[ \t]')
 
@@ -96,7 +95,7 @@ def with_unnamed_columns(
     for at, (line, below) in enumerate(pairwise(plain[:21]), 1):
         if len(line.cells) < 2 or any(map(is_number, line.cells)):
             continue
-        raw = _LINE_END.split(file.head, below.number)
+        raw = LINE_END.split(file.head, below.number)
         text, numeric = raw[line.number - 1].rstrip(b" "), starts_with_numbers(below)
         # Among words, a cell too many may be a label that was split.
         width = max(len(row.cells) for row in plain[at:]) if numeric else usual_width(plain[at:])

@@ -23,6 +23,7 @@ from .unpack import Input
 
 BLANKS = " "  # as a delimiter: any run of spaces and tabs
 WHOLE_LINE = "\n"
+LINE_END = re.compile(rb"\r\n?|\n")
 BLOCK_BYTES = 1 << 20
 
 _LONGEST_HEAD = 1 << 24

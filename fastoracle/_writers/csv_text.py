@@ -13,6 +13,8 @@ _NEEDS_QUOTES = r'[",;|\t\r\n]|^[ #%]| $'
 
 
 def csv_header(names: list[str], delimiter: str, *, terminal: bool) -> bytes:
+    if all(name.isascii() and name.isidentifier() for name in names):
+        return f"{delimiter.join(names)}\n".encode()  # which spares importing Arrow's functions
     columns = [text_array([name]) for name in names]
     return csv_rows(pa.Table.from_arrays(columns, names), delimiter, terminal=terminal)
 
@@ -53,7 +55,8 @@ def _without_exponents(column: pa.Array) -> pa.Array:
     """Spell out whole numbers, which Arrow would write as 1e+10 from there on."""
     values = np.frombuffer(column.buffers()[1] or b"", np.float64)[column.offset :][: len(column)]
     whole = (abs(values) <= MAX_EXACT_LENGTH) & (values == np.rint(values))
-    whole &= to_numpy(column.is_valid(), bool)
+    if column.null_count:
+        whole &= to_numpy(column.is_valid(), bool)
     integers = to_arrow(np.where(whole, values, 0).astype(np.int64))
     if whole.all():
         return integers

@@ -13,9 +13,12 @@ from typing import NamedTuple
 import numba
 
 _ROOT = Path(__file__).parents[1]
+# By subpackage. Git may check the files out with other line endings on Windows.
 _SOURCES = {
-    file: file.read_bytes().replace(b"\r\n", b"\n")  # as Git may check them out on Windows
-    for file in sorted(_ROOT.rglob("*.py"))
+    file.parent.name: b"".join(map(Path.read_bytes, sorted(file.parent.glob("*.py")))).replace(
+        b"\r\n", b"\n"
+    )
+    for file in sorted(_ROOT.glob("*/__init__.py"))
 }
 _LONGEST_WAIT = 120  # seconds, for a process that may have been suspended
 
@@ -28,15 +31,16 @@ class Folders(NamedTuple):
 @cache
 def source_key(package: str | None = None) -> str:
     """Return a hash of the code that a subpackage depends on, or by default of all kernels."""
-    used = (file for file in _SOURCES if not package or file.parent.name in _imported_by(package))
+    used = (name for name in _SOURCES if not package or name in _imported_by(package))
     return hashlib.sha256(b"".join(map(_SOURCES.__getitem__, used))).hexdigest()[:10]
 
 
 @cache
 def _imported_by(package: str) -> frozenset[str]:
     """Return a subpackage, and all that it imports, directly or not."""
-    text = b"".join(source for file, source in _SOURCES.items() if file.parent.name == package)
-    imported = {name.decode() for name in re.findall(rb"from \.\.(\w+)", text)}
+    imported = {
+        name.decode() for name in re.findall(rb"from \.\.(\w+)", _SOURCES.get(package, b""))
+    }
     return frozenset([package]).union(*map(_imported_by, imported))
 
 

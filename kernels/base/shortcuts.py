@@ -41,6 +41,7 @@ __all__ = ["Cache", "KernelCompiler", "register"]
 _UNTYPED_PASSES = TranslateByteCode, IRProcessing, GenericRewrites, ReconstructSSA
 _TYPED_PASSES = FixupArgs, NopythonTypeInference, PreLowerStripPhis, AnnotateTypes
 _untyped: dict[Callable[..., Any], Any] = {}
+_undeclared: list[tuple[Any, ...]] = []  # steps, which a process that only loads never needs
 
 
 class _KernelLowering(NativeLowering):  # type: ignore[misc]
@@ -78,6 +79,11 @@ class _StepLibrary(_KernelLibrary):
 class KernelCompiler(Compiler):  # type: ignore[misc]
     _library: Any = _KernelLibrary
     _lowering: Any = _KernelLowering
+
+    def __init__(self, *arguments: Any) -> None:
+        while _undeclared:
+            _declare(*_undeclared.pop())
+        super().__init__(*arguments)
 
     def _compile_core(self) -> Any:
         state, function = self.state, self.state.func_id.func
@@ -137,7 +143,10 @@ def register(
     name: Any, choose: Callable[[Signature], Callable[..., Any]], like: Any, inline: bool
 ) -> None:
     """Let kernels call `name`, which stands for what `choose` gives for the argument types."""
+    _undeclared.append((name, choose, like, inline))
 
+
+def _declare(name: Any, choose: Any, like: Any, inline: bool) -> None:
     def signature_for(*arguments: Any) -> Any:
         plain = tuple(map(types.unliteral, arguments))
         return _translate(choose(plain), plain, inline)[0]

@@ -9,6 +9,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,15 @@ _CACHE_LINE = 64
 # lower on Windows, which commits memory for the whole block, though most of it is never touched.
 _LARGEST_BLOCK = 1 << (27 if sys.platform == "win32" else 31)
 _MAPPED_FROM = 1 << 18
-_unused: ContextVar[NDArray[Any] | None] = ContextVar("unused", default=None)
+
+
+@dataclass(slots=True)
+class _Lease:
+    block: memoryview
+    used: int = 0
+
+
+_lease: ContextVar[_Lease | None] = ContextVar("lease", default=None)
 
 
 class Workspace:
@@ -39,21 +48,24 @@ class Workspace:
             block = self._blocks.pop()
         except IndexError:
             block = aligned(np.empty, self._block_bytes, np.uint8)
-        token = _unused.set(block)
+        token = _lease.set(_Lease(block.data))
         try:
             yield
         finally:
-            _unused.reset(token)
+            _lease.reset(token)
             self._blocks.append(block)
 
 
 def empty(size: int, dtype: DTypeLike) -> NDArray[Any]:
     """Like `np.empty`, but from the leased block while that has space."""
-    unused, n_bytes = _unused.get(), int(size) * np.dtype(dtype).itemsize
-    if unused is None or n_bytes > len(unused):
+    if (lease := _lease.get()) is None:
         return np.empty(size, dtype)
-    _unused.set(unused[n_bytes + -n_bytes % _CACHE_LINE :])
-    return np.ndarray(size, dtype, unused.data)
+    start, dtype = lease.used, np.dtype(dtype)
+    stop = start + int(size) * dtype.itemsize
+    if stop > len(lease.block):
+        return np.empty(size, dtype)
+    lease.used = stop + -stop % _CACHE_LINE
+    return np.ndarray(size, dtype, lease.block, start)
 
 
 def aligned(allocate: Any, size: int, dtype: DTypeLike) -> NDArray[Any]:

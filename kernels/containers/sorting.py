@@ -104,11 +104,12 @@ def _sort_tiny(
     edge = np.flatnonzero(tails != heads).repeat(1 if directed else 2)
     against = np.arange(len(edge)) % (1 if directed else 2) == 1
     x, y = np.where(against, (heads[edge], tails[edge]), (tails[edge], heads[edge]))
-    order = np.lexsort([y, x])
+    keys = (x.astype(np.int64) * n + y) * len(edge) + np.arange(len(edge))
+    pair, order = np.divmod(np.sort(keys), len(edge) or 1)
     x, y, against = x[order], y[order], against[order]
     lengths = weights[edge[order]] if len(weights) else np.ones(len(edge))
 
-    pairs = np.flatnonzero(np.diff(x.astype(np.int64) * n + y, prepend=-1))  # their first arcs
+    pairs = np.flatnonzero(np.diff(pair, prepend=-1))  # their first arcs
     sides = np.array([~against, against])
     along, back = np.add.reduceat(sides, pairs, axis=1, dtype=np.int64)
     least = np.minimum.reduceat(np.where(sides, lengths, np.inf), pairs, axis=1)

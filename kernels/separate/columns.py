@@ -46,6 +46,8 @@ def converted(columns: SourceColumns, width: Width, *, copy: bool = False) -> So
     types = Index, Index, cost, rank, bool, np.uint8, rank, rank, cost
     wanted = zip(SourceColumns._fields, columns, types, strict=True)
     shapes = {name: (len(c), dtype) for name, c, dtype in wanted if copy or c.dtype != dtype}
+    if not shapes:
+        return columns
     copies = dict(zip(shapes, lasting([*shapes.values()]), strict=True))
     for name, target in copies.items():
         if name == "excess":

@@ -11,7 +11,7 @@ from ..._base.arrow import substitute
 from ..._base.limits import check_size
 from ..._base.numbers import as_text
 from ..._labels import Column, Labels, Place, RangeLabels, encode
-from ..._tabular.text import TextFile
+from ..._tabular.text import LINE_END, TextFile
 from ..ids import typed_ids
 from .numbered_vertices import vertex_numbers
 
@@ -38,7 +38,7 @@ class Preamble:
 
 
 def read_preamble(file: TextFile, n_lines: int) -> Preamble:
-    top = b"\n".join(file.head.splitlines()[:n_lines] if n_lines else []) + b"\n"
+    top = b"\n".join(LINE_END.split(file.head, n_lines + 1)[:n_lines]) + b"\n"
     if konect := _KONECT.match(top):
         kind, counts = konect["kind"], [int(count) for count in konect.groups()[2:] if count]
         n_edges, *n_vertices = counts or [0]
