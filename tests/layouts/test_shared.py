@@ -9,6 +9,7 @@ import pytest
 import fastoracle as fo
 from asv_benchmarks.shapes import grid, many_combs, one_comb
 from fastoracle._layouts import SeparateBuilder
+from tests.depth import slow
 from tests.shapes import random_cases
 
 
@@ -73,6 +74,7 @@ def test_entries_stay_within_the_bound_for_each_target(family):
     assert n < entries <= n * (2 * math.sqrt(2 * n_sources * n) + 4 * n_sources)
 
 
+@slow
 def test_auto_switches_early_where_sources_share_hard_paths(monkeypatch, tmp_path):
     edges, sources = one_comb(8192, 32)
     made, columns = [], SeparateBuilder.make
