@@ -13,13 +13,7 @@ from typing import NamedTuple
 import numba
 
 _ROOT = Path(__file__).parents[1]
-# By subpackage. Git may check the files out with other line endings on Windows.
-_SOURCES = {
-    file.parent.name: b"".join(map(Path.read_bytes, sorted(file.parent.glob("*.py")))).replace(
-        b"\r\n", b"\n"
-    )
-    for file in sorted(_ROOT.glob("*/__init__.py"))
-}
+_PACKAGES = sorted(file.parent.name for file in _ROOT.glob("*/__init__.py"))
 _LONGEST_WAIT = 120  # seconds, for a process that may have been suspended
 
 
@@ -31,17 +25,21 @@ class Folders(NamedTuple):
 @cache
 def source_key(package: str | None = None) -> str:
     """Return a hash of the code that a subpackage depends on, or by default of all kernels."""
-    used = (name for name in _SOURCES if not package or name in _imported_by(package))
-    return hashlib.sha256(b"".join(map(_SOURCES.__getitem__, used))).hexdigest()[:10]
+    used = (name for name in _PACKAGES if not package or name in _imported_by(package))
+    return hashlib.sha256(b"".join(map(_source_of, used))).hexdigest()[:10]
 
 
 @cache
 def _imported_by(package: str) -> frozenset[str]:
     """Return a subpackage, and all that it imports, directly or not."""
-    imported = {
-        name.decode() for name in re.findall(rb"from \.\.(\w+)", _SOURCES.get(package, b""))
-    }
+    imported = {name.decode() for name in re.findall(rb"from \.\.(\w+)", _source_of(package))}
     return frozenset([package]).union(*map(_imported_by, imported))
+
+
+@cache
+def _source_of(package: str) -> bytes:
+    text = b"".join(map(Path.read_bytes, sorted((_ROOT / package).glob("*.py"))))
+    return text.replace(b"\r\n", b"\n")  # as Git may check the files out on Windows
 
 
 @cache

@@ -95,7 +95,7 @@ def bound(function: Any, *fixed: Any, example: tuple[Any, ...]) -> Callable[...,
 
 
 def _kind_of(value: Any) -> Any:
-    """Return all that numba's type of an argument depends on, in a tenth of the time."""
+    """Return all that numba's type of an argument depends on, which is far quicker to find."""
     if isinstance(value, tuple):
         return type(value), *map(_kind_of, value)
     if isinstance(value, np.ndarray):

@@ -59,9 +59,8 @@ class KernelLower(Lower):  # type: ignore[misc]
         if not all(isinstance(operand, types.Number) for operand in signature.args):
             return super().lower_binop(result, expr, operator)
         operands = list(map(self._cast_var, (expr.lhs, expr.rhs), signature.args))
-        value = self.context.get_function(*_resolve(operator, signature.args))(
-            self.builder, operands
-        )
+        generate = self.context.get_function(*_resolve(operator, signature.args))
+        value = generate(self.builder, operands)
         return self.context.cast(self.builder, value, signature.return_type, result)
 
     def _lower_call_normal(self, function: Any, expr: Any, signature: Any) -> Any:
@@ -134,8 +133,4 @@ def _resolve(operator: Any, operands: tuple[Any, ...]) -> tuple[Any, Any]:
 
 
 def _is_vector(array: Any) -> bool:
-    return type(array) is types.Array and (array.ndim, array.layout, array.aligned) == (
-        1,
-        "C",
-        True,
-    )
+    return type(array) is types.Array and array.ndim == 1 and array.layout == "C" and array.aligned
