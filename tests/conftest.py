@@ -18,7 +18,7 @@ def _compile_in_silence(monkeypatch):
 
 @pytest.fixture(autouse=True)
 def _staged_at_once(monkeypatch):
-    """Or few tests would ask enough to reach the staged kernels. Tiny graphs test the other."""
+    """Few tests ask enough to reach the batch kernels. Tiny graphs still test the scalar one."""
     monkeypatch.setattr(solver, "_STAGED_FROM", 0)
 
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 import fastoracle as fo
 
 _BATCH = 5_000  # trips, enough for the kernels of large batches
-_LONG_STUDY = 20_000  # queries, after which an oracle takes its staged kernel
+_LONG_STUDY = 20_000  # queries: more than an oracle answers without its kernel for batches
 
 
 class Network(NamedTuple):

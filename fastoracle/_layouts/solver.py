@@ -27,8 +27,8 @@ __all__ = ["Failure", "Solver"]
 
 _HUB_QUERY_COST = 30
 _CACHED_BYTES = 1 << 26  # smaller tables are found in the processor's cache in any order
-# The first so many queries lose less in the scalar kernel than it takes to load the staged one
-# from the cache, let alone to compile it.
+# Up to so many queries, batches loop over the scalar kernel. That loses less time than loading the
+# layout's own batch kernel from the cache would, let alone compiling it.
 _STAGED_FROM = 1 << 14
 _USUAL_ROUTE = 512  # vertices; only the first guess at the space that routes need
 

@@ -37,11 +37,11 @@ from .lowering import KernelLower, StepLower, for_steps, is_min_or_max
 
 __all__ = ["Cache", "KernelCompiler", "register"]
 
-# Of numba's passes, those that a kernel needs. What the first few make of it holds for all types.
+# The passes that a kernel needs. The untyped ones run once for a function, whatever its types.
 _UNTYPED_PASSES = TranslateByteCode, IRProcessing, GenericRewrites, ReconstructSSA
 _TYPED_PASSES = FixupArgs, NopythonTypeInference, PreLowerStripPhis, AnnotateTypes
-_untyped: dict[Callable[..., Any], Any] = {}
-_undeclared: list[tuple[Any, ...]] = []  # steps, which a process that only loads never needs
+_untyped: dict[Callable[..., Any], Any] = {}  # numba's IR of each function after those passes
+_undeclared: list[tuple[Any, ...]] = []  # steps; numba is told of them only if it must compile
 
 
 class _KernelLowering(NativeLowering):  # type: ignore[misc]
@@ -62,7 +62,7 @@ class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
 
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:
-            if function.linkage.name == "linkonce_odr":  # a step, which no other kernel shares
+            if function.linkage.name == "linkonce_odr":  # a step: keep its symbol to this kernel
                 function.linkage = "internal"
         if not hasattr(self._codegen, "_pass_builder"):  # an older numba, which optimises twice
             super()._optimize_final_module()
@@ -116,7 +116,8 @@ def _typing_context() -> Any:
     remembered = cache(lambda function, *given: usual.resolve_function_type(function, given, {}))
 
     def resolve(function: Any, arguments: Signature, keywords: Any) -> Any:
-        if keywords or isinstance(function, str):  # one that is named takes values, not types
+        # Operations such as "static_getitem" come as text, with arguments that may not be hashable.
+        if keywords or isinstance(function, str):
             return usual.resolve_function_type(function, arguments, keywords)
         if is_min_or_max(function, arguments):
             return usual.unify_types(*map(types.unliteral, arguments))(*arguments)
@@ -129,7 +130,7 @@ def _typing_context() -> Any:
 
 @cache
 def _translate(function: Callable[..., Any], arguments: Signature, inline: bool) -> Any:
-    """Keep only what a call needs: the rest would be most of the compiler's memory."""
+    """Lower a step to LLVM IR. Only what a call needs is kept, to save memory."""
     flags = Flags()
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
     flags.forceinline, flags.nrt, flags.error_model = inline, False, "numpy"

@@ -104,6 +104,7 @@ def _sort_tiny(
     edge = np.flatnonzero(tails != heads).repeat(1 if directed else 2)
     against = np.arange(len(edge)) % (1 if directed else 2) == 1
     x, y = np.where(against, (heads[edge], tails[edge]), (tails[edge], heads[edge]))
+    # One key holds the tail, the head and the arc's place, as sorting it is faster than lexsort.
     keys = (x.astype(np.int64) * n + y) * len(edge) + np.arange(len(edge))
     pair, order = np.divmod(np.sort(keys), len(edge) or 1)
     x, y, against = x[order], y[order], against[order]
